@@ -1,0 +1,1 @@
+"""Growth models, behind one forecast interface."""

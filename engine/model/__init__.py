@@ -1,0 +1,1 @@
+"""What the user has and has decided: project, runs, settings, units."""

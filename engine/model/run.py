@@ -1,0 +1,105 @@
+"""One inspection of a line, as its listing reports it."""
+
+import datetime
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from engine.model.anomalies import METAL_LOSS_KINDS, Kind
+from engine.model.units import UnitSystem
+
+
+def _empty(**dtypes: str) -> pd.DataFrame:
+    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()})
+
+
+def _no_welds() -> pd.DataFrame:
+    return _empty(row="int64", distance_m="float64", joint="str", elevation_m="float64")
+
+
+def _no_features() -> pd.DataFrame:
+    return _empty(
+        row="int64", distance_m="float64", event="str", comment="str", elevation_m="float64"
+    )
+
+
+def _no_repairs() -> pd.DataFrame:
+    return _empty(
+        kind="str", start_m="float64", end_m="float64", start_row="int64", end_row="int64"
+    )
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """How one column of the file was understood. A column that is not used has no field."""
+
+    header: str
+    field: str | None
+    unit: str | None
+
+
+@dataclass(frozen=True)
+class UnreadableRow:
+    """A row that is not blank, and could not be told to be any kind of feature."""
+
+    row: int
+    problem: str
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Every data row of the file is in one of anomalies, welds, features and unreadable.
+
+    Its frames are never written to. Runs are equal only if they are the same object.
+    """
+
+    file_name: str
+    anomalies: pd.DataFrame
+    """See engine.model.anomalies."""
+    sheet: str | None = None
+    sha256: str = ""
+    date: datetime.date | None = None
+    welds: pd.DataFrame = field(default_factory=_no_welds)
+    """The girth weld rows, each with the label of the joint that it starts."""
+    features: pd.DataFrame = field(default_factory=_no_features)
+    """Rows that are neither weld nor anomaly: fittings, markers, the ends of repairs."""
+    repairs: pd.DataFrame = field(default_factory=_no_repairs)
+    """Stretches of the line; the kind is sleeve, wrap, cut-out or recoat."""
+    unreadable: tuple[UnreadableRow, ...] = ()
+    columns: tuple[ColumnReading, ...] = ()
+    warnings: tuple[str, ...] = ()
+    units: UnitSystem = UnitSystem.SI
+    """The system that is nearest to the file's own units."""
+    synthetic: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.file_name}#{self.sheet}" if self.sheet else self.file_name
+
+    def metal_loss(self) -> pd.DataFrame:
+        """The anomalies that the corrosion methods assess."""
+        is_loss = self.anomalies["kind"].isin(METAL_LOSS_KINDS)
+        return self.anomalies if is_loss.all() else self.anomalies[is_loss].reset_index(drop=True)
+
+    def other_anomalies(self) -> pd.DataFrame:
+        """Dents, cracks, weld anomalies and the like, which are listed as not assessed."""
+        return self.anomalies[~self.anomalies["kind"].isin(METAL_LOSS_KINDS)]
+
+    def counts(self) -> dict[str, int]:
+        """Rows of each kind. They add up to the file's data rows."""
+        kind = self.anomalies["kind"]
+        metal_loss, cracks = int(kind.isin(METAL_LOSS_KINDS).sum()), int((kind == Kind.CRACK).sum())
+        return {
+            "metal_loss": metal_loss,
+            "welds": len(self.welds),
+            "cracks": cracks,
+            "other": len(kind) - metal_loss - cracks + len(self.features),
+            "unreadable": len(self.unreadable),
+        }
+
+    def places(self) -> pd.DataFrame:
+        """Distance and elevation of every sound row that has a distance, from upstream."""
+        frames = [self.anomalies[self.anomalies["problem"] == ""], self.welds, self.features]
+        places = pd.concat([frame[["distance_m", "elevation_m"]] for frame in frames])
+        return places[np.isfinite(places["distance_m"])].sort_values("distance_m", kind="stable")

@@ -1,0 +1,1 @@
+"""What to dig and when: verdicts, code deadlines, digs, pressure restriction."""

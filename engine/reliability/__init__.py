@@ -1,0 +1,1 @@
+"""Probability of failure: the fast path for whole lines, and Monte Carlo."""

@@ -1,0 +1,1 @@
+"""Burst pressure and acceptance: one module for each published method."""

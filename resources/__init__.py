@@ -1,0 +1,13 @@
+"""Data that ships with the application."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+
+def path(name: str) -> Path:
+    return Path(__file__).parent / name
+
+
+def load_toml(name: str) -> dict[str, Any]:
+    return tomllib.loads(path(name).read_text(encoding="utf-8"))
