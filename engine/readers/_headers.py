@@ -1,0 +1,181 @@
+"""What each header means, and which rows are the header."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from itertools import accumulate
+
+from engine.readers._names import NAMES, any_of, compact, fold, unit_named
+
+_SMALL, _LARGE = ("mm", "in", "cm", "mil"), ("m", "ft", "km", "mi")
+_RELATIVE = ("%", "fraction")
+_PRESSURES = ("MPa", "bar", "psi", "kPa", "ksi", "kgf/cm2")
+_ANGLES = ("h:mm", "hours", "degrees")
+UNITS: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(("distance", "to_weld", "joint_length"), _LARGE + _SMALL),
+    **dict.fromkeys(("length", "width", "wall", "thickness", "od"), _SMALL + _LARGE[:2]),
+    # A depth in metres or feet is the depth of cover.
+    **dict.fromkeys(("depth", "remaining_wall", "dent_depth"), _RELATIVE + _SMALL),
+    **dict.fromkeys(("depth_tolerance", "depth_with_tolerance"), _RELATIVE + _SMALL),
+    **dict.fromkeys(("smys", "smts", "maop", "design_pressure"), _PRESSURES),
+    **dict.fromkeys(("vendor_burst", "pressure"), _PRESSURES),
+    **dict.fromkeys(("clock", "seam_clock"), _ANGLES),
+    "length_tolerance": _SMALL,
+    "elevation": _LARGE[:2],
+}
+"""The units that each measured field can have, the usual ones first."""
+
+_BRACKETS = re.compile(r"[\[({（【]([^\])}）】]*)[\])}）】]?")
+_NUMBER = re.compile(r"\s*[-+<>]?[\d.,:]*\d[\d.,: %]*")
+_NEUTRAL = any_of(NAMES["headers"]["neutral"])
+_QUALIFIERS = any_of(NAMES["headers"]["qualifiers"])
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    field: str | None = None
+    unit: str | None = None
+    rank: int = 0
+    """Of two columns for one field, the lower is preferred."""
+
+
+@dataclass(frozen=True)
+class Header:
+    first_row: int
+    last_row: int
+    headings: tuple[Heading, ...]
+
+    @property
+    def fields(self) -> set[str]:
+        return {heading.field for heading in self.headings if heading.field}
+
+    @property
+    def layout(self) -> list[tuple[str | None, str | None]]:
+        return [(heading.field, heading.unit) for heading in self.headings]
+
+    def has(self, needs: Sequence[Collection[str]]) -> bool:
+        """Whether there is one field of each group."""
+        return all(self.fields.intersection(group) for group in needs)
+
+
+def _keys(folded: str) -> tuple[str, ...]:
+    """A name as it is spelled, and as its telling words in any order."""
+    telling = _NEUTRAL.sub(" ", folded).split()
+    return folded.replace(" ", ""), "".join(telling), " ".join(sorted(telling))
+
+
+@cache
+def _index() -> tuple[dict[str, list[tuple[str, int]]], ...]:
+    index: tuple[dict[str, list[tuple[str, int]]], ...] = ({}, {}, {})
+    for field, names in NAMES["fields"].items():
+        for rank, name in enumerate(names):
+            for known, key in zip(index, _keys(fold(name)), strict=True):
+                if key:
+                    known.setdefault(key, []).append((field, rank))
+    return index
+
+
+def _named(folded: str, unit: str | None) -> tuple[str, int] | None:
+    for known, key in zip(_index(), _keys(folded), strict=True):
+        found = [(f, r) for f, r in known.get(key, ()) if unit is None or unit in UNITS.get(f, ())]
+        if found:
+            # Without a unit, "Location" is more likely to say inside or outside than how far.
+            return min(found, key=lambda named: (named[0] in UNITS, named[0] != found[0][0]))
+    return None
+
+
+def _name_and_unit(folded: str) -> list[tuple[str, str | None]]:
+    """The ways to take a unit off the end, or a percent sign off the start."""
+    parts = folded.split()
+    ends = [(parts[:cut], parts[cut:]) for cut in range(max(1, len(parts) - 4), len(parts))]
+    if parts[:1] in (["pct"], ["percent"]):
+        ends.append((parts[1:], parts[:1]))
+    ways = [(" ".join(name), unit_named(" ".join(end))) for name, end in ends]
+    return [(name, unit) for name, unit in ways if unit]
+
+
+@lru_cache(4096)
+def heading(text: str) -> Heading:
+    """
+    >>> found = heading("ILI Wheel Count \\n[ft.]")
+    >>> found.field, found.unit, heading("Depth of cover [m]").field
+    ('distance', 'ft', None)
+    """
+    text = " ".join(text.replace("_x000D_", " ").split())
+    if len(text) > 200 or _NUMBER.fullmatch(text):
+        return Heading(text)
+    bare = re.sub(r"""(?<=[\s,])(["″']+)$""", r"[\1]", text)
+    brackets, bare = _BRACKETS.findall(bare), _BRACKETS.sub(" ", bare).strip()
+    units = {unit for each in brackets if (unit := unit_named(each))}
+    remarks = fold(" ".join(each for each in brackets if not unit_named(each)))
+    if len(units) > 1:
+        return Heading(text)
+    unit = units.pop() if units else None
+
+    names = [f"{fold(bare)} {remarks}".strip()]
+    if remarks and not _QUALIFIERS.search(remarks):
+        names.append(fold(bare))
+    for name in names:
+        ways = [way for way in _name_and_unit(name) if unit in (None, way[1])]
+        for words, stated in [*ways, (name, unit)]:
+            if named := _named(words, stated):
+                field, rank = named
+                symbol = NAMES["headers"]["symbols"].get(re.split(r"[\W_]", bare)[0])
+                if symbol and len(words) == 1 and stated in UNITS[symbol]:
+                    field = symbol
+                if not stated and not remarks:
+                    stated = NAMES["headers"]["implied_units"].get(words)
+                return Heading(text, field, stated, rank)
+    return Heading(text)
+
+
+def _may_be_header(cells: Sequence[str]) -> bool:
+    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+    return numbers * 3 < sum(bool(cell.strip()) for cell in cells)
+
+
+def count_fields(cells: Sequence[str]) -> int:
+    return len(one_row(0, cells).fields) if _may_be_header(cells) else 0
+
+
+def one_row(row: int, cells: Sequence[str]) -> Header:
+    return Header(row, row, tuple(map(heading, cells)))
+
+
+def _stacked(above: str, own: str, below: str) -> Heading:
+    """A heading on two rows. One that is merged over several columns is in the first of them."""
+    if not compact(below) and not unit_named(below):
+        return heading(own)
+    unit = unit_named(below)
+    both = heading(f"{above} [{below.strip('[]() ')}]" if unit else f"{above} {below}")
+    if both.field or unit:
+        return both
+    if heading(below).field and not _QUALIFIERS.search(fold(above)):
+        return replace(heading(below), text=both.text)
+    return heading(f"{own} [{below}]") if own.strip() and len(below) < 12 else both
+
+
+def _two_rows(row: int, upper: Sequence[str], next_row: int, lower: Sequence[str]) -> Header:
+    spread = accumulate(upper, lambda left, cell: cell if cell.strip() else left)
+    return Header(row, next_row, tuple(map(_stacked, spread, upper, lower)))
+
+
+def candidates(head: Sequence[Sequence[str]]) -> list[Header]:
+    """Every row, and every pair of rows, that names a field."""
+    rows = [(row, cells) for row, cells in enumerate(head) if any(map(str.strip, cells))]
+    found = []
+    for place, (row, cells) in enumerate(rows):
+        if not _may_be_header(cells):
+            continue
+        found.append(one_row(row, cells))
+        for next_row, lower in rows[place + 1 : place + 2]:
+            if not any(map(_NUMBER.fullmatch, lower)):
+                found.append(_two_rows(row, cells, next_row, lower))
+    return [header for header in found if header.fields]
+
+
+def merit(header: Header) -> tuple[int, int, int]:
+    units = sum(bool(heading.field and heading.unit) for heading in header.headings)
+    return len(header.fields), units, header.first_row - header.last_row

@@ -1,0 +1,253 @@
+"""The pipe at each row: what the row states, or else what the last weld above it does."""
+
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.model.arrays import Bools, Floats, Ints
+from engine.model.errors import InputError
+from engine.model.grades import GRADE_NAMES, grade
+from engine.readers._cells import Texts
+from engine.readers._clock import read_clock
+from engine.readers._events import Events, joint_starts
+from engine.readers._measures import (
+    Measure,
+    differing,
+    disagreement,
+    first_measure,
+    measures,
+    plain_numbers,
+)
+from engine.readers._names import NAMES, any_of, fold
+from engine.readers._remarks import Remarks
+from engine.readers._table import Table, row_list
+
+# Wide enough for any line pipe, and narrow enough to catch most wrong units.
+_LIMITS = {
+    "wall": (1.0, 80.0),
+    "OD": (20.0, 3000.0),
+    "SMYS": (150.0, 1000.0),
+    "SMTS": (250.0, 1300.0),
+    "MAOP": (0.01, 100.0),
+    "design pressure": (0.01, 100.0),
+    "design factor": (0.1, 1.0),
+}
+_OUT_OF_ORDER_M = 1.0
+_LONGEST_JOINT_M = 30.0
+_SEAMS = {seam: any_of(names) for seam, names in NAMES["seams"].items()}
+
+
+def _last(rows: Bools) -> Ints:
+    """For each row, the nearest of these rows at or above it, or -1."""
+    return np.maximum.accumulate(np.where(rows, np.arange(len(rows)), -1))
+
+
+def _next(rows: Bools) -> Ints:
+    """For each row, the nearest of these rows at or below it, or -1."""
+    above = _last(rows[::-1])[::-1]
+    return np.where(above < 0, -1, len(rows) - 1 - above)
+
+
+def _at(values: Any, places: Ints, blank: Any) -> Any:
+    return np.where(places >= 0, values[places], blank)
+
+
+@dataclass(frozen=True)
+class _Filler:
+    table: Table
+    events: Events
+    distance_m: Floats
+    starts: Bools
+    problems: Remarks
+
+    def misplaced(self, sources: Ints) -> Bools:
+        """Rows whose distance shows that the row above does not describe their pipe."""
+        along, slack = self.distance_m, _OUT_OF_ORDER_M
+        before = along < _at(along, sources, np.nan) - slack
+        return before | (along > _at(along, _next(self.starts), np.nan) + slack)
+
+    def sources(self, filled: Bools, values: Any, label: str = "") -> Ints:
+        """The row that gives each row its value, or -1. With a label, doubt is a problem."""
+        start, above = _last(self.starts), _last(filled)
+        sources = np.where(~filled & _at(filled, start, False), start, above)
+        if len(pd.unique(values[filled])) < 2:
+            return sources
+        copied = ~filled & (sources >= 0)
+        # An anomaly speaks for its own joint, but not for where the pipe next changes.
+        below = _next(filled)
+        between = self.events.is_anomaly[sources] & ((sources < start) | (start < 0))
+        between &= (below < 0) | (values[below] != values[sources])
+        unsure = copied & (between | self.misplaced(sources))
+        if label:
+            self.problems.add(
+                unsure,
+                f"{label} is blank, and the rows above do not settle it. Fill in the cell, or "
+                "sort the file by distance.",
+            )
+        return np.where(unsure, -1, sources)
+
+    def blame(self, bad: Bools, sources: Ints, label: str, shown: Any, fault: str) -> None:
+        rows = _at(bad, sources, False)
+        if rows.any():
+            origin = self.table.rows[sources[rows]].astype(str).astype(object)
+            origin = np.where(bad[rows], "", " (from row " + origin + ")")
+            self.problems.add(rows, f"{label} " + shown(sources[rows]) + origin + fault)
+
+    def number(self, measure: Measure, label: str, *, essential: bool = True) -> Floats:
+        if not measure.filled.any():
+            return measure.values
+        low, high = _LIMITS[label]
+        # Some listings put 0 in every cell that does not apply to a fitting.
+        fitting = ~self.events.is_anomaly & ~self.starts
+        filled = measure.filled & ~(fitting & (measure.values == 0))
+        sound = (measure.values >= low) & (measure.values <= high) & (measure.bounds == 0)
+        sources = self.sources(filled, measure.values, label if essential else "")
+        if essential:
+            fault = " is not a number. Correct the cell."
+            self.blame(measure.unreadable, sources, label, measure.shown, fault)
+            fault = " is not possible. Correct the cell, or the unit in the header."
+            self.blame(filled & ~sound & ~measure.unreadable, sources, label, measure.shown, fault)
+        elif (bad := filled & ~sound).any():
+            self.table.warn(
+                f"The {label} {measure.shown(bad)[0]} is not possible, and was not used: "
+                f"{row_list(self.table.rows[bad])}."
+            )
+        return _at(np.where(sound, measure.values, np.nan), sources, np.nan)
+
+
+def read_pipe(
+    table: Table, events: Events, distance_m: Floats, problems: Remarks
+) -> dict[str, Any]:
+    """Columns of the anomaly table, for every row of the file."""
+    starts = events.is_weld | joint_starts(table, events.is_anomaly)
+    fill = _Filler(table, events, distance_m, starts, problems)
+
+    def stated(field: str, label: str, essential: bool = True) -> Floats:
+        measure = first_measure(table, field, essential=essential)
+        return fill.number(measure, label, essential=essential)
+
+    wall_mm, od_mm = fill.number(_wall(table, events), "wall"), stated("od", "OD")
+    solid = od_mm <= 2 * wall_mm
+    problems.add(solid, "the wall is half of the OD or more. Correct them, or their units.")
+    smys_mpa = stated("smys", "SMYS")
+    joint = _joints(fill)
+    seams = table.text("seam_type")
+    seam_type = seams.map(_seam_type)
+    return {
+        "wall_mm": wall_mm,
+        "od_mm": np.where(solid, np.nan, od_mm),
+        "smys_mpa": smys_mpa,
+        "smts_mpa": stated("smts", "SMTS"),
+        "grade": _grades(fill, smys_mpa),
+        "maop_mpa": stated("maop", "MAOP"),
+        "design_mpa": stated("design_pressure", "design pressure", essential=False),
+        "design_factor": fill.number(plain_numbers(table, "design_factor"), "design factor"),
+        "seam_type": _at(seam_type, fill.sources(seams.filled, seam_type), ""),
+        "seam_clock_h": _seam_positions(fill, joint),
+        "joint": joint,
+        "to_weld_m": _to_weld(fill),
+    }
+
+
+def _wall(table: Table, events: Events) -> Measure:
+    walls = measures(table, "wall", essential=True)
+    ranks = [column.heading.rank for column in table.columns("wall")]
+    for place in range(1, len(walls)):
+        rows = differing(walls[place - 1].values, walls[place].values)
+        if rows.any() and ranks[place - 1] == ranks[place]:
+            raise disagreement(table, walls[place - 1], walls[place], rows)
+        if rows.any():
+            table.warn(
+                f"The wall is that of {walls[place - 1].name} where {walls[place].name} differs "
+                f"from it: {row_list(table.rows[rows])}."
+            )
+    if walls:
+        return reduce(Measure.backed_by, walls)
+
+    thickness = first_measure(table, "thickness", essential=True)
+    values = thickness.values[events.is_loss & np.isfinite(thickness.values)]
+    if len(np.unique(values)) > min(max(2, len(values) / 2), 8):
+        raise table.refusal(
+            f"column {thickness.name} varies from row to row ({thickness.cells.examples()}), so it "
+            f"may be the wall or what is left of it. Head it 'Wall thickness [{thickness.unit}]' "
+            f"or 'Remaining wall [{thickness.unit}]'."
+        )
+    return thickness
+
+
+def _grade_name(text: str) -> str:
+    for spelling in (text, f"X{text}"):
+        try:
+            return grade(spelling).name
+        except InputError:
+            continue
+    return ""
+
+
+def _grades(fill: _Filler, smys_mpa: Floats) -> Texts:
+    cells = fill.table.text("grade")
+    names = cells.map(_one_grade)
+    sources = fill.sources(cells.filled, cells.codes, "grade")
+    fill.blame(
+        cells.filled & (names == ""),
+        np.where(np.isnan(smys_mpa), sources, -1),
+        "grade",
+        lambda rows: "'" + cells.take(rows).texts() + "'",
+        f" is not an API 5L grade. Use one of {', '.join(GRADE_NAMES)}, or add a SMYS column.",
+    )
+    return _at(names, sources, "")
+
+
+def _one_grade(text: str) -> str:
+    """L360/X52 is one grade; X42/X52 is not."""
+    names = set(map(_grade_name, text.split("/")))
+    return names.pop() if len(names) == 1 else ""
+
+
+def _seam_type(text: str) -> str:
+    return next((seam for seam, names in _SEAMS.items() if names.search(fold(text))), "")
+
+
+def _joints(fill: _Filler) -> Texts:
+    cells = fill.table.text("joint").replaced(r"^(\d+)[.,]0+$", r"\1")
+    labels, filled = cells.replaced(r"^(\d+),(\d\d?)$", r"\1.\2").texts(), cells.filled
+    unlabelled = fill.starts & ~filled
+    if filled.any():
+        labels[unlabelled] = "row " + fill.table.rows[unlabelled].astype(str).astype(object)
+    else:
+        labels[unlabelled] = (np.arange(unlabelled.sum()) + 1).astype(str).astype(object)
+    sources = _last(filled | fill.starts)
+    far = fill.distance_m - _at(fill.distance_m, sources, np.nan) > _LONGEST_JOINT_M
+    unsure = ~filled & ~fill.starts & (fill.misplaced(sources) | (far & ~fill.starts.any()))
+    return _at(labels, np.where(unsure, -1, sources), "")
+
+
+def _seam_positions(fill: _Filler, joint: Texts) -> Floats:
+    """Each joint is laid with its seam at another angle."""
+    hours = read_clock(fill.table, "seam_clock")
+    if np.isnan(hours).all():
+        return hours
+    written = np.logical_or.reduce([c.cells.filled for c in fill.table.columns("seam_clock")])
+    sources = _last(written | fill.starts)
+    same_joint = (_at(joint, sources, "") == joint) & (joint != "")
+    return np.where(written, hours, _at(hours, np.where(same_joint, sources, -1), np.nan))
+
+
+def _to_weld(fill: _Filler) -> Floats:
+    stated = first_measure(fill.table, "to_weld")
+    values = stated.values[fill.events.is_anomaly]
+    # A few centimetres on the wrong side is an anomaly that starts before its weld.
+    if (values > 0.5).any() and (values < -0.5).any():
+        fill.table.warn(
+            f"Not used: column {stated.name} has both signs, so it is not always the distance to "
+            "the upstream weld."
+        )
+        fill.table.disuse(stated.place)
+        stated = Measure.absent(fill.table.size)
+    start = _last(fill.starts)
+    derived = fill.distance_m - _at(fill.distance_m, start, np.nan)
+    derived[(derived < 0) | (derived > _LONGEST_JOINT_M) | fill.misplaced(start)] = np.nan
+    return np.where(np.isnan(stated.values), derived, np.abs(stated.values))

@@ -1,0 +1,61 @@
+"""How the anomalies of a table bear on each other: metal loss in dents, and members of clusters."""
+
+import numpy as np
+import pandas as pd
+
+from engine.model.anomalies import METAL_LOSS_KINDS, Kind
+from engine.model.arrays import Bools, Floats, Ints
+from engine.readers._cells import Texts
+
+# The reach, to each side, of a dent whose size the file does not give.
+_REACH_M = 0.15
+_REACH_H = 1.0
+
+
+def in_dents(anomalies: pd.DataFrame) -> Bools:
+    """Metal loss that overlaps a dent, along the pipe and round it."""
+    start, clock = anomalies["distance_m"].to_numpy(), anomalies["clock_h"].to_numpy()
+    length = anomalies["length_mm"].to_numpy() / 1e3
+    end = start + np.nan_to_num(length)
+    half_width: Floats = (anomalies["width_mm"] / (np.pi * anomalies["od_mm"]) * 6).to_numpy()
+    placed = np.isfinite(start)
+    dents = np.flatnonzero((anomalies["kind"] == Kind.DENT).to_numpy() & placed)
+    losses = np.flatnonzero(anomalies["kind"].isin(METAL_LOSS_KINDS).to_numpy() & placed)
+    losses = losses[np.argsort(start[losses], kind="stable")]
+
+    reach = np.where(np.isnan(length), _REACH_M, 0)
+    first = np.searchsorted(np.maximum.accumulate(end[losses]), (start - reach)[dents])
+    counts = np.searchsorted(start[losses], (end + reach)[dents], side="right") - first
+    counts = counts.clip(0)
+    dent = np.repeat(dents, counts)
+    loss = losses[np.arange(counts.sum()) + np.repeat(first - counts.cumsum() + counts, counts)]
+
+    apart = np.abs((clock[loss] - clock[dent] + 6) % 12 - 6)
+    allowed = np.nan_to_num(half_width[dent], nan=_REACH_H) + np.nan_to_num(half_width[loss])
+    # Without a clock position, nothing shows that the two are apart.
+    overlaps = (end[loss] >= start[dent] - reach[dent]) & ~(apart > allowed)
+    found = np.zeros(len(anomalies), bool)
+    found[loss[overlaps]] = True
+    return found
+
+
+def parents(anomalies: pd.DataFrame, cluster_ids: Texts) -> Ints:
+    """The id of each member's cluster row, or 0.
+
+    The cluster is assessed in place of its members, so it must be sound, be the only one of that
+    name, and be no shallower or shorter than the member.
+    """
+    found = np.zeros(len(anomalies), np.int64)
+    linked = cluster_ids.astype(bool)
+    if not linked.any():
+        return found
+    rows = anomalies[linked].assign(name=cluster_ids[linked])
+    clusters = rows[rows["kind"] == Kind.CLUSTER]
+    key = ["name", "joint"] if clusters["name"].duplicated().any() else ["name"]
+    clusters = clusters.drop_duplicates(key, keep=False)
+    members = rows[rows["kind"] == Kind.METAL_LOSS].reset_index()
+    pairs = members.merge(clusters[clusters["problem"] == ""], on=key, suffixes=("", "_of"))
+    for size in ("depth_pct", "depth_mm", "length_mm"):
+        pairs = pairs[~(pairs[size] > pairs[f"{size}_of"])]
+    found[pairs["index"].to_numpy()] = pairs["id_of"].to_numpy()
+    return found

@@ -1,0 +1,165 @@
+"""Delimited text: its encoding, its delimiter and its cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter, deque
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from engine.model.arrays import Bools, Ints
+from engine.model.errors import InputError
+from engine.readers._cells import Cells
+from engine.readers._grid import HEAD_ROWS
+from engine.readers._headers import count_fields
+from engine.readers._names import count_known
+
+_DELIMITERS = ",;\t|"
+_MARKED = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ("cp1252", "cp1251", "gb18030", "cp850", "cp866", "mac_roman")
+_SAMPLE = 200_000
+_MAX_COLUMNS = 16_384
+
+
+class TextGrid:
+    def __init__(self, name: str, content: bytes) -> None:
+        text = _decoded(name, content)
+        try:
+            delimiter = _delimiter(text[:_SAMPLE])
+            # A quote after the padding would not be seen to open its cell.
+            if f'{delimiter} "' in text[:_SAMPLE]:
+                gap = re.escape(delimiter)
+                text = re.sub(rf'(?<={gap}) +(?="[^"\r\n]*" *(?:{gap}|\r|\n|$))', "", text)
+            self._columns, self._counts = _parsed(name, text, delimiter)
+            self.height, self.width = len(self._counts), len(self._columns)
+            if '"' in text:
+                self._check_quotes(name, text, delimiter)
+        except (csv.Error, pa.ArrowInvalid) as error:
+            raise InputError(
+                f"{name} cannot be split into rows and columns. Look for a quotation mark that is "
+                "never closed, or save the listing again as CSV or xlsx."
+            ) from error
+
+    def row(self, row: int) -> list[str]:
+        return [column[row].as_py() for column in self._columns]
+
+    def cells(self, column: int, rows: Ints) -> Cells:
+        return Cells.from_text(self._columns[column].take(rows))
+
+    def percent_formatted(self, column: int, rows: Ints) -> Bools:
+        return np.zeros(len(rows), bool)
+
+    def shifted(self, header_row: int, rows: Ints) -> Bools:
+        counts, expected = self._counts[rows], int(self._counts[header_row])
+        # A delimiter at the end of every row shifts nothing.
+        shifted = counts > max(expected, np.bincount(counts, minlength=1).argmax())
+        for column in range(expected, self.width):
+            shifted |= self.cells(column, rows).filled
+        return shifted
+
+    def _check_quotes(self, name: str, text: str, delimiter: str) -> None:
+        """An open quote would swallow the rows below it without a sign."""
+        gap = re.escape(delimiter)
+        swallowed_row = rf"\n(?:[^\n{gap}]*{gap}){{{min(max(self.width - 2, 1), 50)}}}"
+        for column in self._columns:
+            if not pc.any(pc.match_substring(column, "\n")).as_py():
+                continue
+            swallows = pc.match_substring_regex(column, swallowed_row)
+            swallows = pc.and_(swallows, pc.match_substring_regex(column, rf"\d{gap}|{gap}\d"))
+            if (row := pc.index(swallows, True).as_py()) >= 0:
+                raise InputError(
+                    f"{name}, row {row + 1}: a quotation mark opens a cell that runs on over the "
+                    "rows below. Close or remove it."
+                )
+        if text.count('"') % 2 and text.count("\n") > self.height:
+            deque(csv.reader(io.StringIO(text), delimiter=delimiter, strict=True), maxlen=0)
+
+
+def _decoded(name: str, content: bytes) -> str:
+    encoding = next((code for mark, code in _MARKED.items() if content.startswith(mark)), None)
+    start = content[:2000]
+    if encoding is None and start.count(0) > len(start) / 10:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = content.decode(encoding or _code_page(content), errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if not text.strip():
+        raise InputError(f"{name} is empty. Export it again.")
+    if re.search(r"[\x00-\x08]", text[:_SAMPLE]) or re.match(r"\s*(%PDF|<[?!a-zA-Z])", text):
+        raise InputError(f"{name} is neither a workbook nor CSV text. Save it as xlsx or CSV.")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text if text.endswith("\n") else text + "\n"
+
+
+def _code_page(content: bytes) -> str:
+    foreign = (line for line in content.splitlines() if not line.isascii())
+    sample = b"\n".join(islice(foreign, 100))[:20_000]
+    # UTF-8 is among them for the file with a few stray bytes.
+    pages = (*_CODE_PAGES, "utf-8")
+    return max(pages, key=lambda page: count_known(sample.decode(page, errors="replace")))
+
+
+def _head(text: str, delimiter: str) -> list[list[str]]:
+    return list(islice(csv.reader(io.StringIO(text[:100_000]), delimiter=delimiter), HEAD_ROWS))
+
+
+def _delimiter(text: str) -> str:
+    """The one that yields the best header. Counting would be misled by decimal commas."""
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        return max(map(count_fields, _head(text, delimiter)), default=0), text.count(delimiter)
+
+    return max((mark for mark in _DELIMITERS if mark in text), key=merit, default=",")
+
+
+def _parsed(name: str, text: str, delimiter: str) -> tuple[list[pa.Array], Ints]:
+    """The columns, and the number of cells in each row."""
+    lengths = Counter(len(row) for row in _head(text, delimiter) if len(row) > 1)
+    usual = lengths.most_common(1)[0][0] if lengths else 1
+    names = [str(column) for column in range(usual)]
+    odd: dict[int, str] = {}
+
+    def set_aside(row: Any) -> str:
+        odd[row.number - 1] = row.text
+        return "skip"
+
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(text.encode()),
+        # Arrow numbers the odd rows only when it runs on one thread.
+        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+        pyarrow.csv.ParseOptions(
+            delimiter=delimiter,
+            newlines_in_values=True,
+            ignore_empty_lines=False,
+            invalid_row_handler=set_aside,
+        ),
+        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+    )
+    columns = [column.combine_chunks() for column in table.columns]
+    counts = np.full(len(table) + len(odd), usual)
+    if not odd:
+        return columns, counts
+
+    rows = [next(csv.reader([line], delimiter=delimiter)) for line in odd.values()]
+    counts[list(odd)] = list(map(len, rows))
+    if counts.max() > _MAX_COLUMNS:
+        raise InputError(f"{name} has a row of {counts.max()} cells. Save it again as CSV or xlsx.")
+    order = np.argsort(np.r_[np.delete(np.arange(len(counts)), list(odd)), list(odd)])
+    columns += [pa.repeat("", len(table))] * (counts.max() - usual)
+    return [
+        pa.concat_arrays([column, pa.array([r[i] if i < len(r) else "" for r in rows])]).take(order)
+        for i, column in enumerate(columns)
+    ], counts

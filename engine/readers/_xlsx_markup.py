@@ -1,0 +1,82 @@
+"""What calamine leaves out of an xlsx sheet: which cells are errors, and which show a percentage.
+
+It gives #REF! as a blank, which would be filled from above, and 40 % as 0.4.
+"""
+
+import io
+import re
+import zipfile
+import zlib
+from functools import reduce
+from xml.etree import ElementTree
+
+_BUILT_IN_PERCENT = {"9", "10"}
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].')
+_PLACE = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
+_STYLE = re.compile(rb"""\bs=["'](\d+)""")
+_ERROR = re.compile(rb"""t=["']e["'][^<>]*>(?:<f[^<>]*>(?:[^<>]*</f>)?)?(?:<v>([^<>]*))?""")
+_UNREADABLE = (KeyError, StopIteration, OSError, EOFError, RuntimeError, ValueError)
+
+
+class SheetMarkup:
+    """Other kinds of workbook have no such markup, and yield no cells."""
+
+    def __init__(self, content: bytes, sheet: str) -> None:
+        self._xml, self._percent_styles = b"", set[bytes]()
+        try:
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                self._xml = archive.read(_sheet_path(archive, sheet))
+                self._percent_styles = _percent_styles(archive)
+        except (*_UNREADABLE, zipfile.BadZipFile, zlib.error, ElementTree.ParseError):
+            pass
+
+    def errors(self) -> list[tuple[int, int, str]]:
+        """Row, column and text of each."""
+        if b'"e"' not in self._xml and b"'e'" not in self._xml:
+            return []
+        found = []
+        for error in _ERROR.finditer(self._xml):
+            tag = self._xml[self._xml.rfind(b"<", 0, error.start()) : error.end()]
+            if place := _PLACE.search(tag):
+                text = (error[1] or b"#ERROR").decode(errors="replace")
+                found.append((int(place[2]) - 1, _column_number(place[1]), text))
+        return found
+
+    def percent_rows(self, column: int) -> list[int]:
+        if not self._percent_styles:
+            return []
+        cell = rb"""<(?:\w+:)?c ([^>]*?\br=["']%s(\d+)["'][^>]*)>""" % _column_letters(column)
+        return [
+            int(row) - 1
+            for attributes, row in re.findall(cell, self._xml)
+            if (style := _STYLE.search(attributes)) and style[1] in self._percent_styles
+        ]
+
+
+def _sheet_path(archive: zipfile.ZipFile, name: str) -> str:
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    sheet = next(s for s in book.iterfind(".//{*}sheet") if s.get("name") == name)
+    link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+    return target[1:] if target.startswith("/") else f"xl/{target}"
+
+
+def _percent_styles(archive: zipfile.ZipFile) -> set[bytes]:
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    formats = _BUILT_IN_PERCENT | {
+        each.get("numFmtId", "")
+        for each in styles.iterfind("{*}numFmts/{*}numFmt")
+        if "%" in _LITERAL.sub("", each.get("formatCode", ""))
+    }
+    cell_styles = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return {b"%d" % number for number, style in cell_styles if style.get("numFmtId") in formats}
+
+
+def _column_number(letters: bytes) -> int:
+    return reduce(lambda number, letter: number * 26 + letter - 64, letters, 0) - 1
+
+
+def _column_letters(number: int) -> bytes:
+    before, last = divmod(number, 26)
+    return (_column_letters(before - 1) if before else b"") + bytes([65 + last])
