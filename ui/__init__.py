@@ -1,0 +1,1 @@
+"""The window and the command line: they adapt the engine to the user, and hold no engineering."""

@@ -1,0 +1,42 @@
+"""The entries for PCORRC and Shell-92. Neither has a safety factor of its own, so they take F."""
+
+from typing import Any
+
+from engine.methods._sheet import Sheet, ratio_text
+from engine.methods.method import Method, deeper_than
+from engine.model.settings import Settings
+from engine.strength import pcorrc, shell92
+from engine.strength.box import Box
+from engine.strength.limits import Limit
+
+
+class Pcorrc(Method):
+    id = "pcorrc"
+    source = "PCORRC (Stephens and Leis, 2000), for steel with a Charpy energy of 61 J or more"
+    model_error = (1.322, 0.213)
+    burst_mpa = staticmethod(pcorrc.burst_mpa)
+
+    def _limits(self, box: Box, settings: Settings) -> dict[Limit, Any]:
+        too_deep = deeper_than(box, pcorrc.MAX_DEPTH_RATIO)
+        return super()._limits(box, settings) | {Limit.DEEPER_THAN_80: too_deep}
+
+    def _work(self, sheet: Sheet, settings: Settings) -> tuple[str, str]:
+        box = sheet.box
+        factor = pcorrc.length_factor(box.od_mm, box.wall_mm, box.depth_mm, box.length_mm)
+        sheet.add("Length factor", "k = 1 − exp(−0.157 × L / √(0.5 × D × (t − d)))", factor)
+        return "2 × t × SMTS / D × (1 − d / t × k)", "F × Pb"
+
+
+class Shell92(Method):
+    id = "shell-92"
+    source = "Shell-92 (Ritchie and Last, 1995)"
+    model_error = (1.552, 0.198)
+    burst_mpa = staticmethod(shell92.burst_mpa)
+
+    def _limits(self, box: Box, settings: Settings) -> dict[Limit, Any]:
+        too_deep = deeper_than(box, shell92.MAX_DEPTH_RATIO)
+        return super()._limits(box, settings) | {Limit.DEEPER_THAN_85: too_deep}
+
+    def _work(self, sheet: Sheet, settings: Settings) -> tuple[str, str]:
+        sheet.add("Bulging factor", "M = √(1 + 0.805 × z)", shell92.bulging(sheet.z()))
+        return f"1.8 × t × SMTS / D × {ratio_text('d / t', 'M')}", "F × Pb"

@@ -1,0 +1,222 @@
+"""The line as it is assessed: each metal-loss row with its pipe, pressure, tolerance and place."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.model.arrays import Bools, Floats, Ints
+from engine.model.errors import MissingInputError
+from engine.model.pipe import Sourced, first_of, given_or_assumed, pipe_by_row
+from engine.model.pressure import Pressures, pressures_along
+from engine.model.project import Project
+from engine.model.setting import Origin
+from engine.model.settings import DECLARED, Settings
+from engine.model.sizing import sizing_sd
+from engine.model.timeline import Timeline
+from engine.model.units import Quantity, UnitSystem
+
+# Stands in for a joint where the listing has neither welds nor joint numbers.
+_USUAL_JOINT_M = 12.0
+_REQUIRED = {"od_mm": "od_mm", "wall_mm": "wall_mm", "smys_mpa": "grade", "maop_mpa": "maop_mpa"}
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """Arrays have one entry for each row of `table`, which is the run's metal loss."""
+
+    table: pd.DataFrame
+    timeline: Timeline
+    sources: Mapping[str, Sourced]
+    start_m: float
+    end_m: float
+    distance_m: Floats
+    joint_index: Ints
+    """Rises along the line. A defect with no distance has a joint to itself."""
+    od_mm: Floats
+    wall_mm: Floats
+    smys_mpa: Floats
+    smts_mpa: Floats
+    design_factor: Floats
+    pressures: Pressures
+    pressure_mpa: Floats
+    depth_mm: Floats
+    length_mm: Floats
+    width_mm: Floats
+    depth_tolerance_mm: Floats
+    absolute_sizing: Bools
+    depth_sd_mm: Floats
+    length_sd_mm: Floats
+    seam_type: pd.Series
+    on_seam: Bools
+    on_girth_weld: Bools
+    repaired: Bools
+    problem: pd.Series
+    """Why the row cannot be assessed, or empty."""
+    assessable: Bools
+    counted: Bools
+    """False for a member of a cluster, where the cluster's row stands for it."""
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    @property
+    def length_m(self) -> float:
+        """NaN where the listing gives no distances."""
+        return self.end_m - self.start_m if self.end_m > self.start_m else np.nan
+
+
+def _missing(pipe: Mapping[str, Sourced], project: Project) -> tuple[str, ...]:
+    keys = [key for name, key in _REQUIRED.items() if np.isnan(pipe[name].values).all()]
+    return tuple(key for key in keys if not (key == "maop_mpa" and project.pressure_profile))
+
+
+def line_of(project: Project) -> Line:
+    run, settings = project.run, project.settings
+    table = run.metal_loss()
+    pipe = pipe_by_row(table, settings)
+    if len(table) and (missing := _missing(pipe, project)):
+        wanted = ", ".join(f"{DECLARED[key].label} ({DECLARED[key].option})" for key in missing)
+        raise MissingInputError(f"{run.name} lacks pipe data. Give: {wanted}.", missing)
+
+    places, distance = run.places(), table["distance_m"].to_numpy()
+    od, wall = pipe["od_mm"].values, pipe["wall_mm"].values
+    length, width = table["length_mm"].to_numpy(), table["width_mm"].to_numpy()
+    depth = _in_mm(table, "depth", wall)
+    pressures = pressures_along(
+        distance, pipe["maop_mpa"].values, places, settings, project.pressure_profile
+    )
+    sizing, absolute = _sizing(table, wall, settings)
+    tolerance, certainty = sizing["depth_tolerance"].values, settings.certainty_pct / 100
+    problem = _problems(table, pipe, pressures.total_mpa, depth, run.units)
+    assessable = (problem == "").to_numpy()
+    seam_type = table["seam_type"].replace("", settings.seam)
+    return Line(
+        table=table,
+        timeline=Timeline.of(run.date, settings),
+        sources=pipe | sizing,
+        start_m=places["distance_m"].min(),
+        end_m=places["distance_m"].max(),
+        distance_m=distance,
+        joint_index=_joint_index(table),
+        od_mm=od,
+        wall_mm=wall,
+        smys_mpa=pipe["smys_mpa"].values,
+        smts_mpa=pipe["smts_mpa"].values,
+        design_factor=pipe["design_factor"].values,
+        pressures=pressures,
+        pressure_mpa=pressures.total_mpa,
+        depth_mm=np.where(_possible_depth(depth, wall), np.minimum(depth, wall), np.nan),
+        length_mm=length,
+        width_mm=width,
+        depth_tolerance_mm=tolerance,
+        absolute_sizing=absolute,
+        depth_sd_mm=sizing_sd(tolerance, certainty),
+        length_sd_mm=sizing_sd(sizing["length_tolerance_mm"].values, certainty),
+        seam_type=seam_type,
+        on_seam=_on_seam(table, od) & (seam_type != "seamless").to_numpy(),
+        on_girth_weld=_on_girth_weld(table, run.welds["distance_m"].to_numpy()),
+        repaired=(table["repair"] != "").to_numpy(),
+        problem=problem,
+        assessable=assessable,
+        counted=~_covered_by_cluster(table, depth, assessable),
+    )
+
+
+def _in_mm(table: pd.DataFrame, name: str, wall_mm: Floats) -> Floats:
+    """A value that the file states in percent of the wall, or in mm."""
+    return np.fmax(table[f"{name}_pct"].to_numpy() / 100 * wall_mm, table[f"{name}_mm"].to_numpy())
+
+
+def _possible_depth(depth_mm: Floats, wall_mm: Floats) -> Bools:
+    return (depth_mm >= 0) & (depth_mm <= wall_mm * (1 + 1e-9))
+
+
+def _sizing(
+    table: pd.DataFrame, wall_mm: Floats, settings: Settings
+) -> tuple[dict[str, Sourced], Bools]:
+    """The tolerances in mm, and whether that of depth is absolute, as an ultrasonic tool's is."""
+    stated, default = _in_mm(table, "depth_tolerance", wall_mm), settings.depth_tolerance
+    depth = first_of(
+        len(table),
+        (stated, Origin.FILE),
+        (default.mm(wall_mm), given_or_assumed(settings, "depth_tolerance")),
+    )
+    length = first_of(
+        len(table),
+        (table["length_tolerance_mm"].to_numpy(), Origin.FILE),
+        (settings.length_tolerance_mm, given_or_assumed(settings, "length_tolerance_mm")),
+    )
+    absolute = np.where(np.isnan(stated), not default.relative, table["depth_tolerance_pct"].isna())
+    return {"depth_tolerance": depth, "length_tolerance_mm": length}, absolute
+
+
+def _problems(
+    table: pd.DataFrame,
+    pipe: Mapping[str, Sourced],
+    pressure_mpa: Floats,
+    depth_mm: Floats,
+    units: UnitSystem,
+) -> pd.Series:
+    """The reader's own finding, or else the first fault that the settings bring to light."""
+    problem = table["problem"].to_numpy(object, copy=True)
+    od, wall, length = pipe["od_mm"].values, pipe["wall_mm"].values, table["length_mm"].to_numpy()
+
+    def note(faulty: Bools, template: str, *values: Floats) -> None:
+        for i in np.flatnonzero(faulty & (problem == "")):
+            problem[i] = template.format(*(units.exact(v[i], Quantity.WALL) for v in values))
+
+    known = {key: pipe[name].values for name, key in _REQUIRED.items()} | {"maop_mpa": pressure_mpa}
+    for key, values in known.items():
+        setting = DECLARED[key]
+        note(np.isnan(values), f"{setting.label} is missing. Give it ({setting.option}).")
+    note(~(wall > 0) | (wall > od / 4), "a wall of {} cannot go with a diameter of {}.", wall, od)
+    note(np.isnan(depth_mm), "the depth is missing. Fill it in, and open the file again.")
+    note(depth_mm < 0, "the depth, {}, is negative. Correct it in the file.", depth_mm)
+    note(
+        ~_possible_depth(depth_mm, wall),
+        "the depth, {}, is more than the {} wall. Check the wall, and the depth and its unit.",
+        depth_mm,
+        wall,
+    )
+    note(np.isnan(length), "the length is missing. Fill it in, and open the file again.")
+    note(~(length > 0), "the length, {}, must be more than zero. Correct it in the file.", length)
+    return pd.Series(problem, dtype="str")
+
+
+def _covered_by_cluster(table: pd.DataFrame, depth_mm: Floats, assessable: Bools) -> Bools:
+    """A member that is deeper or longer than its cluster, or outlives it, stands for itself."""
+    cluster, length = pd.Index(table["id"]).get_indexer(table["parent"]), table["length_mm"]
+    live = assessable & (table["repair"] == "").to_numpy()
+    within = (depth_mm <= depth_mm[cluster]) & (length.to_numpy() <= length.to_numpy()[cluster])
+    return (cluster >= 0) & live[cluster] & within
+
+
+def _joint_index(table: pd.DataFrame) -> Ints:
+    distance = table["distance_m"].to_numpy()
+    labels, labelled = pd.factorize(table["joint"])[0], (table["joint"] != "").to_numpy()
+    stretch = np.where(labelled, 0.0, np.floor(distance / _USUAL_JOINT_M))
+    keys = pd.DataFrame({"label": labels, "stretch": stretch})
+    # A label may come back further on, where the numbering restarts.
+    order = np.lexsort((distance, stretch, labels))
+    starts = (keys.iloc[order].diff() != 0).any(axis=1).to_numpy()
+    starts = starts | (np.diff(distance[order], prepend=np.nan) > 3 * _USUAL_JOINT_M)
+    joint = np.empty(len(table), np.int64)
+    joint[order] = np.cumsum(starts) - 1
+    along = np.argsort(distance[order][starts], kind="stable")
+    return np.argsort(along)[joint]
+
+
+def _on_seam(table: pd.DataFrame, od_mm: Floats) -> Bools:
+    """Where the file says so, or the defect's width, taken about its clock, spans the seam."""
+    hours = np.abs((table["clock_h"] - table["seam_clock_h"] + 6).to_numpy() % 12 - 6)
+    spans = hours / 12 * np.pi * od_mm <= np.nan_to_num(table["width_mm"].to_numpy()) / 2
+    return spans | (table["seam_weld"] == "on").to_numpy()
+
+
+def _on_girth_weld(table: pd.DataFrame, welds_m: Floats) -> Bools:
+    start = table["distance_m"].to_numpy()
+    end, welds = start + table["length_mm"].to_numpy() / 1e3, np.sort(welds_m[np.isfinite(welds_m)])
+    crosses = np.searchsorted(welds, start) < np.searchsorted(welds, end, "right")
+    return (crosses & np.isfinite(end)) | (table["girth_weld"] == "on").to_numpy()

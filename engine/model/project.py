@@ -1,0 +1,76 @@
+"""The whole state of a piece of work: inspections, settings and decisions."""
+
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import TYPE_CHECKING
+
+from engine.model.pressure_profile import PressureProfile
+from engine.model.rules import RuleSet, rule_set
+from engine.model.settings import Settings
+
+if TYPE_CHECKING:  # The window starts without pandas.
+    from engine.model.run import Run
+
+
+class Action(StrEnum):
+    MOVE = "move"
+    """Repair in the stated calendar year."""
+    DONE = "done"
+    """It has been repaired."""
+    RESET = "reset"
+    """Back to the computed schedule."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A dated record on an anomaly's id. Records are only added; the latest for an id holds."""
+
+    anomaly_id: int
+    action: Action
+    recorded: datetime.date
+    year: int | None = None
+
+    def __post_init__(self) -> None:
+        if (self.action is Action.MOVE) != (self.year is not None):
+            raise ValueError("a move has a year, and no other decision has")
+
+
+@dataclass(frozen=True)
+class Project:
+    runs: tuple["Run", ...]
+    """Inspections of one line, oldest first. The last is assessed."""
+    settings: Settings = field(default_factory=Settings)
+    code: RuleSet | None = None
+    """The rule set that the user chose."""
+    pressure_profile: PressureProfile | None = None
+    decisions: tuple[Decision, ...] = ()
+
+    @property
+    def run(self) -> "Run":
+        return self.runs[-1]
+
+    @property
+    def rules(self) -> RuleSet:
+        return self.code or rule_set()
+
+    def with_run(self, run: "Run") -> "Project":
+        """With the assessed run read anew. Decisions stay, and hold where their ids are found."""
+        return replace(self, runs=(*self.runs[:-1], run))
+
+    def with_date(self, date: datetime.date | None) -> "Project":
+        return self if date == self.run.date else self.with_run(replace(self.run, date=date))
+
+    def with_decisions(self, decisions: Iterable[Decision]) -> "Project":
+        return replace(self, decisions=(*self.decisions, *decisions))
+
+    def decisions_in_force(self) -> dict[int, Decision]:
+        latest = {decision.anomaly_id: decision for decision in self.decisions}
+        return {key: d for key, d in latest.items() if d.action is not Action.RESET}
+
+    def orphans(self) -> list[Decision]:
+        """Decisions on anomalies that the assessed run does not have."""
+        in_force, ids = self.decisions_in_force(), self.run.anomalies["id"]
+        found = set(ids[ids.isin(list(in_force))])
+        return [decision for key, decision in in_force.items() if key not in found]

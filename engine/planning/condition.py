@@ -1,0 +1,117 @@
+"""Each defect's strength on the assessment date, and the time at which growth uses it up."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.growth.forecast import Forecast
+from engine.methods import METHODS, Method
+from engine.model.arrays import Floats, Ints, chunks
+from engine.model.line import Line
+from engine.model.progress import Progress
+from engine.model.seams import SUSCEPTIBLE_SEAMS
+from engine.model.settings import Settings
+from engine.model.timeline import YEARS
+from engine.strength.acceptance import DEPTH_LIMIT, ROUNDING, Checks, checks
+from engine.strength.box import Box, Strength
+from engine.strength.limits import Limit, exceeded
+
+_CHUNK = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    method: Method
+    box: Box
+    """The sizes on the assessment date."""
+    strength: Strength
+    reported: Strength
+    """At the sizes reported, from which a code's deadline counts."""
+    erf: Floats
+    erf_with_tolerance: Floats
+    dnv_burst_mpa: Floats
+    limits: Ints
+    checks: Checks
+    depth_rate_mm_yr: Floats
+    """The mean over the coming year."""
+    erf_years: Floats
+    """From the inspection until ERF passes 1 at the mean growth; infinite past the horizon."""
+    depth_years: Floats
+
+
+def condition_of(
+    line: Line, forecast: Forecast, settings: Settings, progress: Progress
+) -> Condition:
+    method, reported = METHODS[settings.method], Box.of(line)
+    now, pressure = line.timeline.now, line.pressure_mpa
+    box = grown(reported, forecast, np.arange(len(line)), now) if now else reported
+    strength = method.assess(box, settings)
+    erf = strength.erf(pressure)
+    tolerance = 0.0 if method.allows_for_sizing else line.depth_tolerance_mm
+    deeper = replace(box, depth_mm=np.minimum(box.depth_mm + tolerance, box.wall_mm))
+    depths = forecast.mean(np.arange(len(line)), np.array([now, now + 1])).depth_mm
+    erf_years, depth_years = _years_to_limits(line, reported, forecast, settings, progress)
+    return Condition(
+        method=method,
+        box=box,
+        strength=strength,
+        reported=method.assess(reported, settings) if now else strength,
+        erf=erf,
+        erf_with_tolerance=method.assess(deeper, settings).erf(pressure),
+        dnv_burst_mpa=METHODS["dnv-b"].assess(box, settings).burst_mpa,
+        limits=strength.limits | _limits_of_place(line),
+        checks=checks(
+            fpr=strength.burst_mpa / pressure,
+            erf=erf,
+            depth_ratio=box.depth_mm / line.wall_mm,
+            tolerance_ratio=line.depth_tolerance_mm / line.wall_mm,
+            exempt=method.exempt(box, pressure),
+        ),
+        depth_rate_mm_yr=depths[:, 1] - depths[:, 0],
+        erf_years=erf_years,
+        depth_years=depth_years,
+    )
+
+
+def grown(reported: Box, forecast: Forecast, index: Ints, years: float) -> Box:
+    """Some of the reported defects, at their mean size at a later time."""
+    box, sizes = reported.take(index), forecast.mean(index, np.array([years]))
+    length = np.where(np.isnan(box.length_mm), np.nan, sizes.length_mm[:, 0])
+    return replace(box, depth_mm=np.minimum(sizes.depth_mm[:, 0], box.wall_mm), length_mm=length)
+
+
+def _limits_of_place(line: Line) -> Ints:
+    susceptible = line.seam_type.isin(SUSCEPTIBLE_SEAMS).to_numpy()
+    return exceeded(
+        {
+            Limit.ON_SEAM: line.on_seam & susceptible,
+            Limit.IN_DENT: line.table["in_dent"].to_numpy(),
+            Limit.GOUGE: line.table["gouge"].to_numpy(),
+        }
+    )
+
+
+def _years_to_limits(
+    line: Line, reported: Box, forecast: Forecast, settings: Settings, progress: Progress
+) -> tuple[Floats, Floats]:
+    method = METHODS[settings.method]
+    erf_years, depth_years = np.full((2, len(line)), np.inf)
+    for index in chunks(np.flatnonzero(line.assessable), _CHUNK):
+        progress(index[0] / len(line))
+        box, sizes = reported.take(index[:, None]), forecast.mean(index, YEARS)
+        depth = np.minimum(sizes.depth_mm, box.wall_mm)
+        box = replace(box, depth_mm=depth, length_mm=sizes.length_mm)
+        pressure = line.pressure_mpa[index, None]
+        margin = method.allowed_mpa(box, settings) / pressure - 1 + ROUNDING
+        exempt = method.exempt(box, pressure)
+        erf_years[index] = _first_below_zero(np.where(exempt, np.maximum(margin, 0.0), margin))
+        depth_years[index] = _first_below_zero(DEPTH_LIMIT - sizes.depth_mm / box.wall_mm)
+    return erf_years, depth_years
+
+
+def _first_below_zero(margin: Floats) -> Floats:
+    """For defect × year. Within the year the margin is taken to fall in a straight line."""
+    rows, year = np.arange(len(margin)), (margin < 0).argmax(axis=1)
+    after, before = margin[rows, year], margin[rows, np.maximum(year - 1, 0)]
+    within = np.where(year > 0, after / np.minimum(after - before, -1e-300), 0.0)
+    return np.where(after < 0, year - within, np.inf)

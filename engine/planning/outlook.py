@@ -1,0 +1,124 @@
+"""Probability of failure of segments and of the whole line, without and with the repairs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.model.arrays import Floats, Ints, chunks
+from engine.model.line import Line
+from engine.model.progress import Progress
+from engine.model.timeline import YEARS
+from engine.reliability.fast import Probabilities
+from engine.reliability.measures import hazard, series
+
+_CHUNK = 1024
+_MOST_SEGMENTS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """The last axis is the year. Each probability is that of one such failure or more."""
+
+    pof: Floats
+    leak: Floats
+    rupture: Floats
+    expected: Floats
+    """The expected number of failures to date."""
+
+    def __getitem__(self, segment: int) -> "Curves":
+        return Curves(*(values[segment] for values in vars(self).values()))
+
+    def failure_rate(self, length_m: float) -> Floats:
+        """Expected failures per km in each year from the first, which takes in those at year 0."""
+        return np.diff(self.expected[1:], prepend=0.0) / (length_m / 1e3)
+
+    def mean_failure_rate(self, length_m: float, years: int) -> float:
+        """Expected failures per km and year, from the inspection until that year."""
+        return float(self.expected[years] / years / (length_m / 1e3))
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    unrepaired: Curves
+    repaired: Curves
+    segment_edges_m: Floats
+    """Empty where the listing has no distances."""
+    segment_of: Ints
+    """For each defect; one past the last segment where it has no distance."""
+    segments_unrepaired: Curves
+    segments_repaired: Curves
+
+
+def with_repairs(failed: Floats, repair_year: Floats, this_year: int) -> Floats:
+    """Defect × year. A repair is done at the start of its year, and the defect keeps what it has
+    gathered until then. This year's repairs are taken as done before the line runs at pressure."""
+    last = np.minimum(YEARS, repair_year[:, None]).astype(np.intp)
+    return np.take_along_axis(failed, last, axis=1) * (repair_year > this_year)[:, None]
+
+
+def outlook_of(
+    line: Line,
+    probabilities: Probabilities,
+    index: Ints,
+    repair_year: Floats,
+    segment_m: float,
+    progress: Progress,
+) -> Outlook:
+    """Over the defects that `index` picks."""
+    edges = _segment_edges(line, segment_m)
+    count = max(len(edges) - 1, 0)
+    segment = np.searchsorted(edges[1:-1], line.distance_m, "right")
+    segment = np.where(np.isfinite(line.distance_m) & (count > 0), segment, count)
+    sums = np.zeros((2, 4, count + 1, len(YEARS)))
+    for done, part in enumerate(chunks(index[np.argsort(segment[index], kind="stable")], _CHUNK)):
+        progress(done * _CHUNK / len(index))
+        present, starts = np.unique(segment[part], return_index=True)
+        terms = _terms(probabilities, part, repair_year, line.timeline.this_year)
+        sums[:, :, present] += np.add.reduceat(terms, starts, axis=2)
+    return Outlook(
+        unrepaired=_curves(sums[0].sum(axis=1)),
+        repaired=_curves(sums[1].sum(axis=1)),
+        segment_edges_m=edges,
+        segment_of=segment,
+        segments_unrepaired=_curves(sums[0, :, :count]),
+        segments_repaired=_curves(sums[1, :, :count]),
+    )
+
+
+def curves_of(
+    line: Line, probabilities: Probabilities, index: Ints, repair_year: Floats
+) -> tuple[Curves, Curves]:
+    """Some defects as one system: without, and with, their repairs."""
+    sums = np.zeros((2, 4, len(YEARS)))
+    for part in chunks(index, _CHUNK):
+        sums += _terms(probabilities, part, repair_year, line.timeline.this_year).sum(axis=2)
+    return _curves(sums[0]), _curves(sums[1])
+
+
+def _terms(found: Probabilities, index: Ints, repair_year: Floats, this_year: int) -> Floats:
+    """What adds up over defects: without and with repairs × Curves' fields × defect × year."""
+    left = [found.failed[index], found.ruptured[index]]
+    mended = [with_repairs(p, repair_year[index], this_year) for p in left]
+    return np.array(
+        [
+            [hazard(fail), hazard(np.maximum(fail - rupture, 0)), hazard(rupture), fail]
+            for fail, rupture in (left, mended)
+        ]
+    )
+
+
+def _curves(sums: Floats) -> Curves:
+    pof, leak, rupture = series(sums[:3])
+    # Rounding in the difference that gives the leaks must not make them fall with time.
+    return Curves(pof, np.maximum.accumulate(leak, axis=-1), rupture, sums[3])
+
+
+def _segment_edges(line: Line, segment_m: float) -> Floats:
+    """At whole multiples of the length. The launcher's few negative metres join the first."""
+    if not line.length_m > 0:
+        return np.empty(0)
+    segment_m *= math.ceil(line.length_m / segment_m / _MOST_SEGMENTS)
+    start = 0.0 if -segment_m < line.start_m < 0 else line.start_m
+    inner = np.arange(math.floor(start / segment_m) + 1, math.ceil(line.end_m / segment_m))
+    return np.concatenate([[line.start_m], inner * segment_m, [line.end_m]])

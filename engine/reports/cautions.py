@@ -1,0 +1,104 @@
+"""What the engineer should know before relying on an assessment."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.assessment import Assessment
+from engine.model.pipe import design_pressure_mpa
+from engine.model.setting import Origin
+from engine.model.settings import DECLARED
+from engine.model.units import Quantity, UnitSystem
+from engine.reports.reading import bad_rows
+from engine.reports.words import count, rows, span_text
+from engine.strength.acceptance import Verdict
+from engine.strength.limits import Limit, limit_words
+
+
+def cautions(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list[str]:
+    return [
+        *bad_rows(assessment.project.run, assessment.line.problem),
+        *_about_dates(assessment),
+        *_about_the_pipe(assessment, units),
+        *assessment.project.run.warnings,
+        *_about_the_plan(assessment),
+    ]
+
+
+def _about_dates(assessment: Assessment) -> Iterator[str]:
+    project, timeline = assessment.project, assessment.line.timeline
+    interval = project.settings.interval_years
+    if project.run.date is None:
+        yield (
+            f"No inspection date was given, so today, {timeline.inspected}, is assumed. If the "
+            "inspection is older, every repair year is too late: give its date (--date)."
+        )
+    if timeline.now >= interval:
+        yield (
+            f"The next inspection was due on {timeline.anniversary(interval)}. The verdicts rest "
+            "on an old inspection, and hold for the current year only."
+        )
+    if interval > (longest := assessment.plan.deadlines.longest_interval_years):
+        yield f"{project.rules.name} allows at most {longest:g} years until the next inspection."
+    if len(project.runs) > 1:
+        yield f"Only the last run, {project.run.name}, is used, for growth too."
+
+
+def _about_the_pipe(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
+    line, settings = assessment.line, assessment.project.settings
+    design = design_pressure_mpa(line.od_mm, line.wall_mm, line.smys_mpa, line.design_factor)
+    if (over := line.pressure_mpa > design * 1.005).any():
+        yield (
+            f"At {count(int(over.sum()), 'defect')} the pressure is above the design pressure of "
+            f"sound pipe ({units.text(design[over].min(), Quantity.PRESSURE)} at the lowest). "
+            "Check the MAOP, diameter, wall, grade and design factor."
+        )
+    given = {
+        "od_mm": (settings.od_mm, Quantity.LENGTH),
+        "wall_mm": (settings.wall_mm, Quantity.WALL),
+        "smys_mpa": (settings.stated_smys_mpa, Quantity.STRESS),
+    }
+    for key, (value, quantity) in given.items():
+        in_file = line.sources[key].by_origin().get(Origin.FILE)
+        if value and in_file is not None and (np.abs(in_file / value - 1) > 0.02).any():
+            yield (
+                f"{DECLARED[key].label}: the listing's {span_text(in_file, quantity, units)} is "
+                f"used wherever it has one, and not your {units.exact(value, quantity)}."
+            )
+    stated = line.table["maop_mpa"].dropna().to_numpy()
+    if settings.maop_mpa and (np.abs(stated / settings.maop_mpa - 1) > 0.005).any():
+        yield (
+            f"MAOP: your {units.exact(settings.maop_mpa, Quantity.PRESSURE)} is used, and not the "
+            f"listing's {span_text(stated, Quantity.PRESSURE, units)}."
+        )
+    profile = assessment.project.pressure_profile
+    if profile and profile.elevation_m and settings.density_kg_m3 is None:
+        yield f"{profile.name} has elevations, but with no product density they add no static head."
+
+
+def _about_the_plan(assessment: Assessment) -> Iterator[str]:
+    project, plan, row = assessment.project, assessment.plan, assessment.line.table["row"]
+    if plan.schedule.late.any():
+        yield f"Moved past the due date: {rows(row[plan.schedule.late].tolist())}."
+    is_open = plan.verdicts.verdict != Verdict.REPAIRED
+    for limit in Limit:
+        outside = is_open & (assessment.condition.limits & limit > 0)
+        if limit is not Limit.BAD_INPUT and outside.any():
+            yield (
+                f"Outside the method's limits ({limit_words(limit)[0]}): "
+                f"{rows(row[outside].tolist(), 5)}."
+            )
+    in_play = np.unique(plan.deadlines.rule[is_open & (plan.deadlines.rule >= 0)])
+    if not all(project.rules.rules[number].confirmed for number in in_play):
+        yield (
+            f"Some deadlines come from rules of {project.rules.name} that we have not confirmed "
+            "against its text. Check them in your edition."
+        )
+    if orphans := project.orphans():
+        found = ", ".join(
+            f"{d.action} {d.year or ''}".strip() + f" of {d.recorded}" for d in orphans
+        )
+        yield (
+            f"{count(len(orphans), 'decision finds its', 'decisions find their')} defect no longer "
+            f"in the listing, and so have no effect: {found}."
+        )

@@ -1,0 +1,113 @@
+"""How each column of the result tables is named and shown, wherever a person reads it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.model.units import Quantity, UnitSystem, probability_text, two_digits
+
+
+@dataclass(frozen=True)
+class Column:
+    label: str
+    quantity: Quantity | None = None
+    show: Callable[[float], str] | None = None
+    """For a number that its quantity's decimals do not suit. A column with neither holds text."""
+    help: str = ""
+
+    def header(self, units: UnitSystem) -> str:
+        return units.header(self.label, self.quantity) if self.quantity else self.label
+
+    def text(self, value: float, units: UnitSystem) -> str:
+        if math.isnan(value):
+            return "–"
+        if self.show:
+            return self.show(units.convert(value, self.quantity) if self.quantity else value)
+        return units.number(value, self.quantity or Quantity.NUMBER)
+
+
+def _whole(value: float) -> str:
+    return f"{value:.0f}"
+
+
+def _date(days: float) -> str:
+    return str(np.datetime64(int(days), "D"))
+
+
+def _erf(value: float) -> str:
+    """Rounded up, so that a failing ERF never reads 1.00."""
+    return f"{math.ceil(value * 1000 - 1e-6) / 1000:.3f}" if value < 100 else "> 100"
+
+
+def _life(years: float) -> str:
+    return f"{math.floor(years * 10 + 1e-6) / 10:.1f}" if math.isfinite(years) else "long"
+
+
+def _pof(label: str, help: str = "") -> Column:
+    return Column(label, show=probability_text, help=help)
+
+
+_NEXT = "By the next inspection, if not repaired."
+COLUMNS = {
+    "row": Column("Row", show=_whole, help="The row's number in the listing."),
+    "verdict": Column("Verdict"),
+    "distance_m": Column("Distance", Quantity.DISTANCE),
+    "joint": Column("Joint"),
+    "clock": Column("Clock"),
+    "depth_pct": Column("Depth", Quantity.PERCENT, help="As reported, in % of the wall."),
+    "length_mm": Column("Length", Quantity.LENGTH),
+    "width_mm": Column("Width", Quantity.LENGTH),
+    "wall_mm": Column("Wall", Quantity.WALL),
+    "erf": Column("ERF", show=_erf, help="Pressure over safe pressure. Above 1 fails."),
+    "erf_with_tolerance": Column("ERF + tol.", show=_erf, help="With the depth tolerance added."),
+    "safe_mpa": Column("Safe", Quantity.PRESSURE),
+    "burst_mpa": Column("Burst", Quantity.PRESSURE),
+    "dnv_burst_mpa": Column("DNV burst", Quantity.PRESSURE, help="By DNV-RP-F101 Part B."),
+    "pressure_mpa": Column("Pressure", Quantity.PRESSURE, help="At the defect."),
+    "repair_year": Column("Repair", show=_whole, help="A year in brackets is an outlook."),
+    "life_years": Column(
+        "Life",
+        Quantity.YEARS,
+        _life,
+        "Until ERF 1, 80 % of the wall or the target probability. Long: past the 30 years.",
+    ),
+    "pof_now": _pof("PoF now", "The probability of failure on the assessment date."),
+    "warning_level": Column("Level now"),
+    "pof_next": _pof("PoF next", _NEXT),
+    "leak_next": _pof("Leak", _NEXT),
+    "rupture_next": _pof("Rupture", _NEXT),
+    "warning_level_next": Column("Level next", help=_NEXT),
+    "pof_next_repaired": _pof("With repairs", "By the next inspection, with the repairs done."),
+    "depth_rate_mm_yr": Column("Rate", Quantity.RATE),
+    "reason": Column("Reason"),
+    "limits": Column("Limits exceeded"),
+    "dimension_class": Column("Class"),
+    "surface": Column("Surface"),
+    "to_weld_m": Column("From weld", Quantity.DISTANCE),
+    "vendor_erf": Column("Vendor's ERF", show=_erf),
+    "notes": Column("Notes"),
+    "event": Column("Event"),
+    "comment": Column("Comment"),
+    "year": Column("Year", show=_whole, help="A year in brackets is an outlook."),
+    "dig": Column("Dig", show=_whole),
+    "due": Column("Due by", show=_date, help="When it reaches a limit, or the code's deadline."),
+    "code_deadline": Column("Code deadline", show=_date),
+    "code_rule": Column("Code rule"),
+    "why": Column("Why"),
+    "segment": Column("Segment", show=_whole),
+    "from_m": Column("From", Quantity.DISTANCE, _whole),
+    "to_m": Column("To", Quantity.DISTANCE, _whole),
+    "defects": Column("Defects", show=_whole),
+    "not_assessed": Column("Bad rows", show=_whole, help="They are in no probability."),
+    "repairs": Column("Repairs", show=_whole, help="Before the next inspection."),
+    "repairs_now": Column("Repairs now", show=_whole),
+    "digs": Column("Digs", show=_whole, help="Before the next inspection."),
+    "pressure_pct": Column("Run at", Quantity.PERCENT),
+    "inlet_mpa": Column("Inlet", Quantity.PRESSURE),
+    "failures_per_km_yr": Column(
+        "Yearly failures", Quantity.PER_DISTANCE, two_digits, "Expected, until the next inspection."
+    ),
+    "failures_per_km_yr_repaired": Column("With repairs", Quantity.PER_DISTANCE, two_digits),
+}

@@ -1,0 +1,169 @@
+"""The answer, in a few sentences."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.assessment import Assessment
+from engine.model.setting import Origin
+from engine.model.units import Quantity, UnitSystem, two_digits
+from engine.reports.inputs import inputs_of
+from engine.reports.words import count, listing, rows
+from engine.strength.acceptance import Verdict
+
+
+@dataclass(frozen=True)
+class Headline:
+    answer: str
+    plan: str
+    risk: str
+    gaps: str
+    """What was not assessed; empty if everything was."""
+    urgency: Verdict
+    """The most urgent verdict of the line."""
+
+
+def verdict_counts(assessment: Assessment) -> dict[Verdict, int]:
+    """A cluster's members are counted as the cluster."""
+    verdict = assessment.plan.verdicts.verdict[assessment.line.counted]
+    return dict(zip(Verdict, np.bincount(verdict, minlength=len(Verdict)).tolist(), strict=True))
+
+
+def headline(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> Headline:
+    counts = verdict_counts(assessment)
+    return Headline(
+        answer=_answer(assessment, counts, units),
+        plan=_plan(assessment, counts),
+        risk=_risk(assessment, units),
+        gaps=_gaps(assessment),
+        urgency=next((v for v in Verdict if counts[v]), Verdict.ACCEPT),
+    )
+
+
+def _answer(assessment: Assessment, counts: dict[Verdict, int], units: UnitSystem) -> str:
+    line, run, restriction = assessment.line, assessment.project.run, assessment.plan.restriction
+    immediate = counts[Verdict.IMMEDIATE]
+    needed = immediate + counts[Verdict.REPAIR]
+    bad = int((~line.assessable).sum()) + len(run.unreadable)
+    if not len(line):
+        parts = ["The listing reports no metal loss."]
+    elif needed:
+        urgent = ""
+        if immediate:
+            urgent = (
+                " immediately" if needed == immediate else f", {immediate:,} of them immediately"
+            )
+        parts = [f"{count(needed, 'defect needs', 'defects need')} repair{urgent}."]
+    elif line.assessable.any():
+        parts = [f"No {'assessed ' * bool(bad)}defect needs repair now."]
+    else:
+        parts = []
+    if restriction:
+        when = "Until then" if needed else "Until the moved repairs are done,"
+        where = "" if line.pressures.uniform else " at the inlet"
+        limit = units.ceiling(restriction.inlet_mpa, Quantity.PRESSURE)
+        parts.append(
+            f"{when} stay below {limit}{where}."
+            if restriction.inlet_mpa > 0
+            else f"{when} no operating pressure is shown to be safe."
+        )
+    elif needed:
+        parts.append("The pressure need not be lowered for that.")
+    if bad:
+        parts.append(f"{count(bad, 'row was', 'rows were')} not assessed.")
+    return " ".join(parts)
+
+
+def _plan(assessment: Assessment, counts: dict[Verdict, int]) -> str:
+    plan, timeline = assessment.plan, assessment.line.timeline
+    repairs = int(plan.planned.sum())
+    work = f"{count(repairs, 'repair')} in {count(plan.planned_digs, 'dig')}"
+    text = (
+        f"As of {timeline.assessed}: {work if repairs else 'no repairs'} before the next "
+        f"inspection, due by {timeline.anniversary(plan.verdicts.until_years)}."
+    )
+    if counts[Verdict.REVIEW]:
+        text += f" {count(counts[Verdict.REVIEW], 'defect needs', 'defects need')} review."
+    if plan.schedule.late.any():
+        late = count(int(plan.schedule.late.sum()), "repair is", "repairs are")
+        text += f" {late} moved past the due date."
+    return text
+
+
+def main_contributors(assessment: Assessment) -> np.ndarray:
+    """The fewest defects that make up half of the expected failures by the next inspection."""
+    plan = assessment.plan
+    pof = assessment.probabilities.failed[plan.at_risk, plan.verdicts.until_years].astype(float)
+    order = np.argsort(-pof, kind="stable")
+    return plan.at_risk[order[: np.searchsorted(pof[order].cumsum(), pof.sum() / 2) + 1]]
+
+
+def _risk(assessment: Assessment, units: UnitSystem) -> str:
+    line, plan = assessment.line, assessment.plan
+    if not len(plan.at_risk):
+        return ""
+    years, both = plan.verdicts.until_years, (plan.outlook.unrepaired, plan.outlook.repaired)
+    if line.length_m > 0:
+        rates = [curves.mean_failure_rate(line.length_m, years) for curves in both]
+        rates = [units.convert(rate, Quantity.PER_DISTANCE) for rate in rates]
+        per = f"{units.unit(Quantity.PER_DISTANCE)} and year"
+    else:
+        rates, per = [curves.expected[years] / years for curves in both], "per year"
+    before, after = (two_digits(float(rate)) if rate >= 1e-8 else "under 1e-8" for rate in rates)
+    worst = line.table["row"].to_numpy()[main_contributors(assessment)].tolist()
+    return (
+        f"Expected failures until then: {before} {per} without the repairs, {after} with them. "
+        f"Half of the first comes from {rows(worst, 4)}."
+    )
+
+
+def _gaps(assessment: Assessment) -> str:
+    run = assessment.project.run
+    others = run.other_anomalies()
+    kinds = others["kind"].value_counts()
+    on_weld = int(others["event"][others["kind"] == "other"].str.contains("(?i)seam|weld").sum())
+    parts = {
+        ("bad row", ""): int((~assessment.line.assessable).sum()) + len(run.unreadable),
+        ("crack", ""): kinds.get("crack", 0),
+        ("dent", ""): kinds.get("dent", 0),
+        ("seam or weld anomaly", "seam or weld anomalies"): on_weld,
+        ("other anomaly", "other anomalies"): kinds.get("other", 0) - on_weld,
+    }
+    found = [count(int(number), *names) for names, number in parts.items() if number]
+    return f"Not assessed: {listing(found)}." if found else ""
+
+
+def key_assumptions(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> str:
+    """The assumed values that bear most on the answer. The inputs list them all."""
+    settings = assessment.project.settings
+    assumed = {i.key: i.text for i in inputs_of(assessment, units) if i.origin is Origin.ASSUMED}
+    phrases = {
+        "date": "inspected today",
+        "built": "a line 30 years old" * (settings.growth != "rate"),
+        "growth": "growth by {}",
+        "rate_mm_yr": "a rate of {}",
+        "depth_tolerance": "a depth tolerance of {} where the listing has none",
+        "design_factor": "a design factor of {}",
+        "seam": "an unknown seam",
+        "smts_mpa": "SMTS from the SMYS",
+    }
+    found = [
+        phrase.format(assumed[key][0].lower() + assumed[key][1:])
+        for key, phrase in phrases.items()
+        if phrase and key in assumed
+    ]
+    return f"Assumed: {listing(found)}." if found else ""
+
+
+def yearly_work(assessment: Assessment) -> str:
+    """The digs of each year before the next inspection, and the code that sets deadlines."""
+    plan, timeline = assessment.plan, assessment.line.timeline
+    years, digs = plan.schedule.year[plan.planned], plan.schedule.dig[plan.planned]
+    work = [
+        f"{timeline.calendar_year(int(year))}: {len(np.unique(digs[years == year])):,}"
+        for year in np.unique(years)
+    ]
+    code = f"Deadlines by {assessment.project.rules.name}, from {timeline.discovered}."
+    if not assessment.project.rules.rules:
+        code = "No code sets deadlines."
+    return f"Digs in {', '.join(work)}. {code}" if work else code

@@ -1,0 +1,294 @@
+"""An assessment's results as tables, in the engine's units. docs/files.md lists their columns."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from engine.assessment import Assessment
+from engine.growth.single_run import is_dormant
+from engine.model.arrays import Floats
+from engine.model.timeline import YEARS
+from engine.model.units import clock_text
+from engine.planning.verdicts import Reason
+from engine.reliability.measures import LEVELS, annual, at_time, warning_level
+from engine.reports.words import in_words
+from engine.strength.acceptance import Verdict
+from engine.strength.dimension_class import CLASSES, dimension_class
+from engine.strength.limits import limit_words
+from engine.studies.sweep import SweepPoint
+
+_REASONS = {
+    Reason.NONE: "",
+    Reason.NEAR_BURST: "burst pressure at most 1.1 times the pressure",
+    Reason.TOO_DEEP: "80 % of the wall or deeper",
+    Reason.ERF: "ERF above 1",
+    Reason.DEPTH_WITH_TOLERANCE: "depth plus tolerance of 80 % or more",
+    Reason.REACHES_ERF: "reaches ERF 1",
+    Reason.REACHES_DEPTH: "reaches 80 % of the wall",
+    Reason.REACHES_TARGET: "reaches the target probability",
+}
+_SCHEDULE = [
+    "year", "dig", "row", "distance_m", "joint", "reason", "verdict", "status", "due",
+    "code_deadline", "code_rule", "clock", "to_weld_m", "depth_pct", "length_mm", "erf", "limits",
+    "id",
+]  # fmt: skip
+
+
+def defect_table(assessment: Assessment) -> pd.DataFrame:
+    """Every metal-loss row, in the order of the line's arrays."""
+    line, condition, plan = assessment.line, assessment.condition, assessment.plan
+    table, timeline, verdicts, schedule = line.table, line.timeline, plan.verdicts, plan.schedule
+    thresholds = assessment.project.settings.warning_thresholds
+    is_open = np.where(verdicts.verdict == Verdict.REPAIRED, np.nan, 1.0)
+    failed, ruptured = assessment.probabilities.failed, assessment.probabilities.ruptured
+    pof_now, pof_next = at_time(failed, timeline.now), failed[:, verdicts.until_years]
+    rupture_next = ruptured[:, verdicts.until_years]
+    rules = [rule.name for rule in assessment.project.rules.rules]
+    minutes = np.nan_to_num(table["clock_h"].to_numpy() * 60, nan=-1).round()
+
+    def calendar(years: Floats) -> pd.Series:
+        return pd.Series(timeline.calendar_year(years)).where(np.isfinite(years)).astype("Int64")
+
+    def levels(pof: Floats) -> pd.Categorical:
+        return pd.Categorical.from_codes(warning_level(pof * is_open, thresholds), LEVELS)
+
+    return pd.DataFrame(
+        {
+            "row": table["row"],
+            "distance_m": line.distance_m,
+            "joint": table["joint"],
+            "depth_pct": table["depth_pct"].fillna(100 * table["depth_mm"] / line.wall_mm),
+            "length_mm": line.length_mm,
+            "width_mm": line.width_mm,
+            "wall_mm": line.wall_mm,
+            "clock": in_words(lambda m: clock_text(m / 60) if m >= 0 else "", minutes),
+            "burst_mpa": condition.strength.burst_mpa,
+            "safe_mpa": condition.strength.safe_mpa,
+            "erf": condition.erf,
+            "verdict": pd.Categorical.from_codes(verdicts.verdict, [v.word for v in Verdict]),
+            "limits": in_words(lambda bits: "; ".join(limit_words(bits)), condition.limits),
+            "pof_now": pof_now * is_open,
+            "repair_year": calendar(np.where(schedule.listed, schedule.year, np.inf)),
+            "depth_rate_mm_yr": condition.depth_rate_mm_yr * is_open,
+            "reason": _reasons(assessment),
+            "due": timeline.dates(verdicts.due_years),
+            "code_deadline": timeline.dates(plan.deadlines.years * is_open),
+            "code_rule": in_words(
+                lambda rule: rules[rule] if rule >= 0 else "",
+                np.where(np.isfinite(plan.deadlines.years * is_open), plan.deadlines.rule, -1),
+            ),
+            "dig": pd.Series(schedule.dig).where(schedule.dig > 0).astype("Int64"),
+            "dig_year": calendar(schedule.year),
+            "life_years": verdicts.life_years,
+            "warning_level": levels(pof_now),
+            "pof_next": pof_next * is_open,
+            "leak_next": np.maximum(pof_next - rupture_next, 0) * is_open,
+            "rupture_next": rupture_next * is_open,
+            "warning_level_next": levels(pof_next),
+            "erf_with_tolerance": condition.erf_with_tolerance,
+            "dnv_burst_mpa": condition.dnv_burst_mpa,
+            "pressure_mpa": line.pressure_mpa,
+            "depth_now_pct": 100 * condition.box.depth_mm / line.wall_mm,
+            "length_now_mm": condition.box.length_mm,
+            "depth_tolerance_pct": 100 * line.depth_tolerance_mm / line.wall_mm,
+            "dimension_class": pd.Categorical.from_codes(
+                dimension_class(line.wall_mm, line.length_mm, line.width_mm), CLASSES
+            ),
+            "surface": table["surface"],
+            "to_weld_m": table["to_weld_m"],
+            "od_mm": line.od_mm,
+            "smys_mpa": line.smys_mpa,
+            "smts_mpa": line.smts_mpa,
+            "design_factor": line.design_factor,
+            "vendor_burst_mpa": table["vendor_burst_mpa"],
+            "vendor_erf": table["vendor_erf"],
+            "notes": _notes(assessment),
+            "event": table["event"],
+            "comment": table["comment"],
+            "id": table["id"],
+        }
+    )
+
+
+def _reasons(assessment: Assessment) -> pd.Series:
+    line, plan, rules = assessment.line, assessment.plan, assessment.project.rules
+    verdict, schedule = plan.verdicts.verdict, plan.schedule
+
+    def describe(reason: int, rule: int, moved: int, late: int, review: int) -> str:
+        if reason in (Reason.CODE_IMMEDIATE, Reason.CODE_DEADLINE):
+            text = f"{rules.name}: {rules.rules[rule].name}"
+        else:
+            text = _REASONS[Reason(reason)]
+        if review:
+            text = "passes, but the method may not apply" + (text and f"; later {text}")
+        move = "moved past its due date" if late else "moved by the user" if moved else ""
+        return "; ".join(filter(None, [move, text]))
+
+    codes = plan.verdicts.reason, plan.deadlines.rule, schedule.moved, schedule.late
+    reasons = pd.Series(in_words(describe, *codes, verdict == Verdict.REVIEW)).astype("str")
+    reasons = reasons.mask(verdict == Verdict.NOT_ASSESSED, line.problem)
+    return reasons.mask(plan.marked_done, "marked done").mask(line.repaired, line.table["repair"])
+
+
+def _notes(assessment: Assessment) -> pd.Series:
+    """What is worth knowing about a row, beyond its verdict and its limits."""
+    line, condition, table = assessment.line, assessment.condition, assessment.line.table
+    flags = {
+        "manufacturing anomaly, which does not grow": table["manufacturing"].to_numpy(),
+        "recoated, and taken not to grow": is_dormant(line, assessment.project.settings)
+        & ~table["manufacturing"].to_numpy(),
+        "on the seam": line.on_seam,
+        "near the seam": (table["seam_weld"] == "near").to_numpy() & ~line.on_seam,
+        "on a girth weld": line.on_girth_weld,
+        "near a girth weld": (table["girth_weld"] == "near").to_numpy() & ~line.on_girth_weld,
+        "counted with its cluster": ~line.counted,
+        "B31G accepts up to 10 % of the wall at any length": (condition.erf > 1)
+        & condition.method.exempt(condition.box, line.pressure_mpa),
+    }
+    found = in_words(
+        lambda *bits: "; ".join(text for text, bit in zip(flags, bits, strict=True) if bit),
+        *flags.values(),
+    )
+    problem = line.problem.where(assessment.plan.verdicts.verdict != Verdict.NOT_ASSESSED, "")
+    notes = pd.Series(found).astype("str")
+    for more in (table["note"], problem):
+        notes = (
+            notes + pd.Series(np.where((notes != "") & (more != ""), "; ", ""), dtype="str") + more
+        )
+    return notes
+
+
+def schedule_table(assessment: Assessment, defects: pd.DataFrame) -> pd.DataFrame:
+    """The repairs, by dig. The index is each one's position in the defect table."""
+    plan = assessment.plan
+    status = np.where(plan.planned, "planned", "outlook")
+    rows = defects.assign(year=defects["repair_year"], status=status)[plan.schedule.listed]
+    return rows.sort_values(["dig", "distance_m", "row"])[_SCHEDULE]
+
+
+def pof_table(assessment: Assessment) -> pd.DataFrame:
+    outlook = assessment.plan.outlook
+    columns: dict[str, Floats] = {
+        "year": YEARS.astype(int),
+        "pof": outlook.unrepaired.pof,
+        "pof_repaired": outlook.repaired.pof,
+    }
+    for suffix, curves in (("", outlook.unrepaired), ("_repaired", outlook.repaired)):
+        columns |= {
+            f"leak{suffix}": curves.leak,
+            f"rupture{suffix}": curves.rupture,
+            f"expected_failures{suffix}": curves.expected,
+            f"failures_per_km_yr{suffix}": np.append(
+                np.nan, curves.failure_rate(assessment.line.length_m)
+            ),
+            f"annual_pof{suffix}": np.append(np.nan, annual(curves.pof)),
+        }
+    return pd.DataFrame(columns)
+
+
+def segment_table(assessment: Assessment) -> pd.DataFrame:
+    """One row for each segment, with its probabilities by the next inspection."""
+    plan, thresholds = assessment.plan, assessment.project.settings.warning_thresholds
+    outlook, year = plan.outlook, plan.verdicts.until_years
+    edges, before, after = (
+        outlook.segment_edges_m,
+        outlook.segments_unrepaired,
+        outlook.segments_repaired,
+    )
+    count = len(before.pof)
+
+    def tally(chosen: np.ndarray) -> np.ndarray:
+        return np.bincount(outlook.segment_of[chosen], minlength=count + 1)[:count]
+
+    return pd.DataFrame(
+        {
+            "segment": np.arange(1, count + 1),
+            "from_m": edges[:-1],
+            "to_m": edges[1:],
+            "defects": tally(np.ones(len(assessment.line), bool)),
+            "repairs": tally(plan.planned),
+            "not_assessed": tally(~assessment.line.assessable),
+            "pof_now": at_time(before.pof, assessment.line.timeline.now),
+            "pof_next": before.pof[:, year],
+            "leak_next": before.leak[:, year],
+            "rupture_next": before.rupture[:, year],
+            "pof_next_repaired": after.pof[:, year],
+            "warning_level_next": pd.Categorical.from_codes(
+                warning_level(before.pof[:, year], thresholds), LEVELS
+            ),
+        }
+    )
+
+
+def segment_pof_table(assessment: Assessment) -> pd.DataFrame:
+    """One row for each segment and year."""
+    outlook = assessment.plan.outlook
+    before, after = outlook.segments_unrepaired, outlook.segments_repaired
+    segment, year = np.indices(before.pof.shape).reshape(2, -1)
+    return pd.DataFrame(
+        {
+            "segment": segment + 1,
+            "year": year,
+            "pof": before.pof.ravel(),
+            "pof_repaired": after.pof.ravel(),
+            "leak": before.leak.ravel(),
+            "rupture": before.rupture.ravel(),
+            "leak_repaired": after.leak.ravel(),
+            "rupture_repaired": after.rupture.ravel(),
+        }
+    )
+
+
+def sweep_table(assessment: Assessment, points: Sequence[SweepPoint]) -> pd.DataFrame:
+    length_m, year = assessment.line.length_m, assessment.plan.verdicts.until_years
+    return pd.DataFrame(
+        {
+            "pressure_pct": point.pressure_pct,
+            "inlet_mpa": point.inlet_mpa,
+            "repairs_now": point.repairs_now,
+            "repairs": point.repairs,
+            "digs": point.digs,
+            "pof_next": point.unrepaired.pof[year],
+            "pof_next_repaired": point.repaired.pof[year],
+            "failures_per_km_yr": point.unrepaired.mean_failure_rate(length_m, year),
+            "failures_per_km_yr_repaired": point.repaired.mean_failure_rate(length_m, year),
+        }
+        for point in points
+    )
+
+
+def not_assessed_table(assessment: Assessment) -> pd.DataFrame:
+    """Every row that may be a threat and has no strength result, with why."""
+    line, run = assessment.line, assessment.project.run
+    others = run.other_anomalies()
+    why = others["kind"].map(
+        {"crack": "a crack", "dent": "a dent", "other": "not known to be blunt metal loss"}
+    )
+    why = why.astype("str") + ": the corrosion methods do not cover it"
+    why = why.mask(others["repair"] != "", why + "; repaired (" + others["repair"] + ")")
+    frames = [
+        line.table.assign(why=line.problem)[~line.assessable],
+        others.assign(why=why),
+        pd.DataFrame(
+            {
+                "row": pd.Series([row.row for row in run.unreadable], dtype="int64"),
+                "kind": "unreadable",
+                "why": [row.problem for row in run.unreadable],
+            }
+        ),
+    ]
+    columns = [
+        "row",
+        "distance_m",
+        "joint",
+        "kind",
+        "event",
+        "depth_pct",
+        "length_mm",
+        "why",
+        "comment",
+    ]
+    table = pd.concat(frame.reindex(columns=columns) for frame in frames).reset_index(drop=True)
+    texts = dict.fromkeys(["joint", "kind", "event", "why", "comment"], "str")
+    return table.astype(texts).fillna(dict.fromkeys(texts, ""))

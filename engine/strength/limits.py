@@ -1,0 +1,53 @@
+"""The limits of the methods. Each row carries those that it exceeds, as bits of one number."""
+
+from collections.abc import Mapping
+from enum import IntFlag, auto
+from typing import Any
+
+import numpy as np
+
+from engine.model.arrays import Ints
+
+
+class Limit(IntFlag):
+    BAD_INPUT = auto()
+    DEEPER_THAN_80 = auto()
+    DEEPER_THAN_85 = auto()
+    ABOVE_X70 = auto()
+    ABOVE_X80 = auto()
+    HOT = auto()
+    SIZING = auto()
+    LONG_AND_DEEP = auto()
+    COMPRESSION = auto()
+    ON_SEAM = auto()
+    IN_DENT = auto()
+    GOUGE = auto()
+
+
+_WORDS = {
+    Limit.BAD_INPUT: "a size or an input is missing or impossible",
+    Limit.DEEPER_THAN_80: "deeper than 80 % of the wall",
+    Limit.DEEPER_THAN_85: "deeper than 85 % of the wall",
+    Limit.ABOVE_X70: "the flow stress holds only up to grade X70",
+    Limit.ABOVE_X80: "the method holds only up to grade X80",
+    Limit.HOT: "hotter than the method allows for",
+    Limit.SIZING: "sizing error beyond Part A's range (StD[d/t] above 0.16)",
+    Limit.LONG_AND_DEEP: "long and deep: modified B31G may over-predict, so see DNV too",
+    Limit.COMPRESSION: "the method ignores axial compression",
+    Limit.ON_SEAM: "on the seam of ERW, flash, lap or unknown pipe",
+    Limit.IN_DENT: "in a dent",
+    Limit.GOUGE: "a gouge, which the corrosion methods do not cover",
+}
+
+
+def exceeded(tests: Mapping[Limit, Any]) -> Ints:
+    """The bits of the limits whose test is true, row by row."""
+    return sum((np.where(test, int(limit), 0) for limit, test in tests.items()), np.array(0))
+
+
+def limit_words(bits: int) -> list[str]:
+    """
+    >>> limit_words(Limit.IN_DENT | Limit.DEEPER_THAN_80)
+    ['deeper than 80 % of the wall', 'in a dent']
+    """
+    return [words for limit, words in _WORDS.items() if int(bits) & limit]

@@ -1,0 +1,1 @@
+"""Getting wallwise onto a machine."""

@@ -1,0 +1,27 @@
+"""The entry point: the window, or a command."""
+
+import multiprocessing
+import sys
+from pathlib import Path
+
+
+def main() -> int:
+    multiprocessing.freeze_support()
+    arguments = sys.argv[1:]
+    if not arguments or (len(arguments) == 1 and _is_file(arguments[0])):
+        from ui.app import run_window
+
+        return run_window(arguments[0] if arguments else None)
+
+    from ui.cli import run_command
+
+    return run_command(arguments)
+
+
+def _is_file(argument: str) -> bool:
+    """A command is one plain word. So a file that is missing still gets a message about a file."""
+    return not argument.startswith("-") and bool(Path(argument.partition("#")[0]).suffix)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,73 @@
+"""Starting the window. It shows before pandas, scipy and numba are loaded."""
+
+import gc
+import os
+import sys
+from typing import TYPE_CHECKING
+
+import resources
+from engine.model.progress import Progress
+
+if TYPE_CHECKING:
+    from PySide6.QtWidgets import QApplication
+
+    from ui.main_window import MainWindow
+
+# The GUI thread needs the GIL for each cell that it paints; a worker must hand it over promptly.
+_SWITCH_INTERVAL_S = 1e-4
+
+
+def run_window(source: str | None = None) -> int:
+    variables = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform == "linux" and not any(map(os.environ.get, variables)):
+        print("wallwise: there is no display for the window. See: wallwise --help", file=sys.stderr)
+        return 2
+    application, window = start()
+    if source:
+        window.files.open(source)
+    return application.exec()
+
+
+def start() -> "tuple[QApplication, MainWindow]":
+    from PySide6.QtCore import QByteArray, QSettings, Qt
+    from PySide6.QtGui import QIcon
+    from PySide6.QtWidgets import QApplication
+
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_ShareOpenGLContexts)
+    application = QApplication(sys.argv[:1])
+    application.setOrganizationName("wallwise")
+    application.setApplicationName("wallwise")
+    application.setWindowIcon(QIcon(str(resources.path("icon.svg"))))
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+
+    from pyqtgraph.util.garbage_collector import GarbageCollector
+
+    from ui.main_window import MainWindow
+
+    window = MainWindow()
+    # Collected on a worker, a Qt object would be destroyed on the wrong thread.
+    application.setProperty("collector", GarbageCollector())
+    sys.excepthook = lambda kind, error, trace: window.report_fault(error)
+    geometry = QSettings().value("geometry")
+    if isinstance(geometry, QByteArray) and window.restoreGeometry(geometry):
+        window.show()
+    else:
+        window.showMaximized()
+    # Libraries stay for good; frozen, they no longer lengthen every collection.
+    gc.freeze()
+    window.jobs.start("warm-up", "", _warm_up, lambda _: gc.freeze())
+    return application, window
+
+
+def _warm_up(progress: Progress) -> None:
+    """Load the engine and its kernels while the user is choosing a file, by using them once."""
+    from engine.model.anomalies import anomaly_table
+    from engine.model.project import Project
+    from engine.model.run import Run
+    from engine.model.settings import Settings
+    from engine.model.units import UnitSystem
+    from ui.results import results_of
+
+    run = Run("", anomaly_table({"depth_pct": [30.0], "length_mm": [50.0]}))
+    settings = Settings(od_mm=500, wall_mm=8, grade="X52", maop_mpa=6)
+    results_of(Project((run,), settings), UnitSystem.SI, None, progress)

@@ -1,0 +1,155 @@
+"""The commands `assess` and `demo`."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise, zip_longest
+from pathlib import Path
+from typing import Any
+
+import click
+
+from engine.model.errors import InputError
+from engine.model.project import Action, Decision, Project
+from engine.model.rules import CODES, read_rule_set, rule_set
+from engine.model.settings import DECLARED, HORIZON_YEARS, INSPECTION_DATE
+from engine.model.units import UnitSystem
+from engine.readers.source import split_source
+from ui.cli.options import (
+    setting_option,
+    setting_options,
+    settings_from,
+    terminal_progress,
+    units_option,
+    warn,
+)
+
+_out_option = click.option(
+    "--out", required=True, type=Path, metavar="DIR", help="The folder for the result files."
+)
+_no_report_option = click.option(
+    "--no-report", is_flag=True, expose_value=False, help="Write the CSV and JSON files alone."
+)
+
+
+@click.command()
+@click.argument("listings", nargs=-1, required=True, metavar="LISTING[#SHEET]...")
+@_out_option
+@setting_option(INSPECTION_DATE, multiple=True)
+@setting_options(DECLARED)
+@click.option("--pressure-profile", metavar="FILE", help="Pressure, and elevation, by distance.")
+@click.option("--code", metavar="ID", help=f"Deadlines: {', '.join(CODES)}, or a rule set's file.")
+@click.option("--move", multiple=True, metavar="ROW=YEAR", help="Repair that row in that year.")
+@click.option("--done", multiple=True, type=int, metavar="ROW", help="That row is repaired.")
+@click.option("--sweep", is_flag=True, help="Also assess at 50 to 110 % of the pressure.")
+@click.option("--check", metavar="ROWS", help="Check by Monte Carlo: 'line', or rows as 520,521.")
+@click.option("--samples", type=click.IntRange(1, 10**8), help="For --check.")
+@click.option("--seed", type=click.IntRange(0), default=0, help="For --check.")
+@_no_report_option
+@units_option
+def assess(listings: Sequence[str], date: Sequence[datetime.date], **options: Any) -> None:
+    """From a listing to verdicts, probabilities and a repair schedule.
+
+    Several listings are runs of one line, oldest first, each with a --date; the last is assessed.
+    """
+    from engine.readers.listing import read_listing
+    from engine.readers.pressure_profile import read_pressure_profile
+
+    if len(date) != len(listings) and (date or len(listings) > 1):
+        raise InputError(f"Give one --date for each listing: {len(listings)}, not {len(date)}.")
+    if any(older >= newer for older, newer in pairwise(date)):
+        raise InputError("Give the listings, and their dates, oldest first.")
+    settings, code, profile = settings_from(options), options["code"], options["pressure_profile"]
+    if code and code.lower() not in CODES and not Path(code).suffix:
+        raise InputError(f"--code: '{code}' is not one of {', '.join(CODES)}, nor a .toml file.")
+    project = Project(
+        runs=tuple(
+            replace(read_listing(*split_source(listing), terminal_progress("Reading")), date=day)
+            for listing, day in zip_longest(listings, date)
+        ),
+        settings=settings,
+        code=code
+        and (rule_set(code.lower()) if code.lower() in CODES else read_rule_set(Path(code))),
+        pressure_profile=read_pressure_profile(*split_source(profile)) if profile else None,
+    )
+    _run(project.with_decisions(_decisions(project, options["move"], options["done"])), options)
+
+
+@click.command()
+@_out_option
+@_no_report_option
+@units_option
+def demo(**options: Any) -> None:
+    """Assess the built-in synthetic line."""
+    from engine.readers.demo import DEMO_FILE_NAME, demo_project, synthetic_listing
+
+    _run(demo_project(), options)
+    try:
+        synthetic_listing().to_csv(
+            options["out"] / DEMO_FILE_NAME, index=False, lineterminator="\n"
+        )
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot be written ({error.strerror}).") from None
+
+
+def _positions(project: Project, option: str, rows: Sequence[str | int]) -> list[int]:
+    """Where the user's rows stand among the metal loss."""
+    if not rows:
+        return []
+    known = {str(row): position for position, row in enumerate(project.run.metal_loss()["row"])}
+    for row in rows:
+        if str(row).strip() not in known:
+            raise InputError(f"{option}: row {row} of {project.run.name} is not metal loss.")
+    return [known[str(row).strip()] for row in rows]
+
+
+def _decisions(project: Project, moves: Sequence[str], done: Sequence[int]) -> list[Decision]:
+    ids, today = project.run.metal_loss()["id"], datetime.date.today()
+    first = (project.settings.assessed or project.run.date or today).year
+    last = (project.run.date or today).year + HORIZON_YEARS
+    decisions = []
+    for move in moves:
+        row, _, year = move.partition("=")
+        if not (year.isdecimal() and first <= int(year) <= last):
+            raise InputError(f"--move {move}: write ROW=YEAR, with a year from {first} to {last}.")
+        [position] = _positions(project, "--move", [row])
+        decisions.append(Decision(int(ids[position]), Action.MOVE, today, int(year)))
+    marked = _positions(project, "--done", done)
+    return decisions + [Decision(int(ids[position]), Action.DONE, today) for position in marked]
+
+
+def _run(project: Project, options: dict[str, Any]) -> None:
+    import numpy as np
+
+    from engine import assessment
+    from engine.reports.cautions import cautions
+    from engine.reports.details import check_sentence, check_table
+    from engine.reports.files import write_results
+    from engine.reports.headline import headline, key_assumptions
+    from engine.reports.render import plain_text
+    from engine.studies.check import monte_carlo_check
+    from engine.studies.sweep import SweepPoint, pressure_sweep
+
+    units, rows = UnitSystem(options["units"] or project.run.units), options.get("check")
+    index = None
+    if rows not in (None, "line"):
+        index = np.unique(_positions(project, "--check", rows.split(",")))
+    result = assessment.assess(project, terminal_progress("Assessing"))
+    sweep: Sequence[SweepPoint] = ()
+    check = None
+    if options.get("sweep"):
+        sweep = pressure_sweep(result, progress=terminal_progress("Sweeping"))
+    if rows:
+        progress = terminal_progress("Sampling")
+        check = monte_carlo_check(result, index, options["samples"], options["seed"], progress)
+    write_results(result, options["out"], sweep, check, terminal_progress("Writing"))
+
+    warn(cautions(result, units))
+    text = headline(result, units)
+    lines = [
+        "Synthetic data: this is no real pipeline." * project.run.synthetic,
+        *(text.answer, text.plan, text.risk, text.gaps, key_assumptions(result, units)),
+        *((check_sentence(check), plain_text([check_table(check)])) if check else ()),
+        f"The results are in {options['out'].resolve()}",
+    ]
+    click.echo("\n".join(filter(None, lines)))

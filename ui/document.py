@@ -1,0 +1,117 @@
+"""The open project: its edits with undo, its results, and the selection that all panels share."""
+
+import datetime
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from engine.model.arrays import Ints
+from engine.model.progress import Progress
+from engine.model.project import Action, Decision, Project
+from engine.model.units import UnitSystem
+from ui.jobs import Jobs
+
+if TYPE_CHECKING:
+    from ui.results import Results
+
+NOTHING: Ints = np.empty(0, np.int64)
+
+
+class Document(QObject):
+    project_changed = Signal()
+    results_changed = Signal()
+    stale_changed = Signal()
+    selection_changed = Signal()
+
+    def __init__(self, jobs: Jobs, parent: QObject) -> None:
+        super().__init__(parent)
+        self._jobs = jobs
+        self.undo_stack = QUndoStack(self)
+        self.project: Project | None = None
+        self.results: Results | None = None
+        self.units = UnitSystem.SI
+        self.selection = NOTHING
+        """Positions in the defect table."""
+        self.failure = ""
+        """Why the results were not brought up to date."""
+
+    @property
+    def is_current(self) -> bool:
+        return self.results is not None and self.results.assessment.project is self.project
+
+    def start(self, project: Project | None) -> None:
+        """A new piece of work, with nothing to undo."""
+        self.undo_stack.clear()
+        self.results, self.selection = None, NOTHING
+        self.results_changed.emit()
+        self._take(project)
+
+    def edit(self, name: str, project: Project) -> None:
+        if self.project is not None and project != self.project:
+            self.undo_stack.push(_Edit(name, self, self.project, project))
+
+    def decide(self, name: str, positions: Ints, action: Action, year: int | None = None) -> None:
+        if self.project and self.results:
+            ids, today = self.results.frame["id"].to_numpy()[positions], datetime.date.today()
+            decisions = (Decision(key, action, today, year) for key in ids.tolist())
+            self.edit(name, self.project.with_decisions(decisions))
+
+    def set_units(self, units: UnitSystem) -> None:
+        if units is not self.units:
+            self.units = units
+            self.recalculate()
+
+    def select(self, positions: Ints) -> None:
+        positions = np.sort(positions)
+        if not np.array_equal(positions, self.selection):
+            self.selection = positions
+            self.selection_changed.emit()
+
+    def recalculate(self) -> None:
+        self.failure = ""
+        if self.project is None:
+            self._jobs.drop("assess")
+        else:
+            work = partial(_results, self.project, self.units, self.results)
+            self._jobs.start("assess", "Assessing", work, self._arrived, self._stopped)
+        self.stale_changed.emit()
+
+    def _take(self, project: Project | None) -> None:
+        self.project = project
+        self.project_changed.emit()
+        self.recalculate()
+
+    def _arrived(self, results: "Results") -> None:
+        if self.results and len(self.selection):
+            chosen = self.results.frame["id"].to_numpy()[self.selection]
+            self.selection = np.flatnonzero(np.isin(results.frame["id"].to_numpy(), chosen))
+        self.results = results
+        self.results_changed.emit()
+        self.stale_changed.emit()
+
+    def _stopped(self, reason: str) -> None:
+        self.failure = reason
+        self.stale_changed.emit()
+
+
+def _results(
+    project: Project, units: UnitSystem, previous: "Results | None", progress: Progress
+) -> "Results":
+    from ui.results import results_of
+
+    return results_of(project, units, previous.assessment if previous else None, progress)
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, name: str, document: Document, before: Project, after: Project) -> None:
+        super().__init__(name)
+        self._document, self._before, self._after = document, before, after
+
+    def redo(self) -> None:
+        self._document._take(self._after)
+
+    def undo(self) -> None:
+        self._document._take(self._before)

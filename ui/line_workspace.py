@@ -1,0 +1,189 @@
+"""The Line workspace: its panels, and how they follow the document and its one selection."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+
+from engine.model.arrays import Ints
+from engine.model.progress import Progress
+from ui.document import NOTHING, Document
+from ui.jobs import Jobs
+from widgets.acceptance_chart import AcceptancePanel
+from widgets.array_table import ArrayTable
+from widgets.defect_table import DefectTable
+from widgets.line_map import LineMap
+from widgets.probability_plot import SEGMENT, SELECTION, ProbabilityPlot
+from widgets.schedule_panel import SchedulePanel
+from widgets.text_panel import TextPanel
+
+if TYPE_CHECKING:
+    from ui.results import Focus, Results
+
+# Four stacks of docks: upper and lower left, upper and lower right. The first of each is in view.
+_STACKS = (
+    ("defects", "not-assessed", "basis"),
+    ("schedule", "segments", "sweep"),
+    ("map", "acceptance", "details"),
+    ("probability", "check"),
+)
+_SEGMENTS = (
+    "segment", "from_m", "to_m", "defects", "repairs", "pof_now", "pof_next", "warning_level_next",
+    "pof_next_repaired", "leak_next", "rupture_next", "not_assessed",
+)  # fmt: skip
+_SWEEP = (
+    "pressure_pct", "inlet_mpa", "repairs_now", "repairs", "digs", "failures_per_km_yr",
+    "failures_per_km_yr_repaired", "pof_next",
+)  # fmt: skip
+_NOT_ASSESSED = ("row", "distance_m", "joint", "event", "depth_pct", "why", "comment")
+
+
+class LineWorkspace(QObject):
+    def __init__(
+        self, window: QMainWindow, document: Document, jobs: Jobs, actions: Mapping[str, QAction]
+    ) -> None:
+        super().__init__(window)
+        self._window, self._document, self._jobs = window, document, jobs
+        repairs = [actions[name] for name in ("whole-dig", "move", "done", "reset")]
+        self.defects, self.schedule = DefectTable(), SchedulePanel(repairs)
+        self.map, self.acceptance = LineMap(), AcceptancePanel()
+        self.probability = ProbabilityPlot(actions["check"])
+        self.segments = ArrayTable(_SEGMENTS, empty="The listing has no distances.")
+        self.sweep = ArrayTable(_SWEEP, empty="Assessing the line at other pressures…")
+        self.not_assessed = ArrayTable(_NOT_ASSESSED, empty="Every anomaly was assessed.")
+        self.details = TextPanel("Select a defect to see its details and working.")
+        self.check = TextPanel("Press Check by Monte Carlo, in the Probability panel.")
+        self.basis = TextPanel()
+        panels: dict[str, tuple[str, QWidget]] = {
+            "defects": ("Defects", self.defects),
+            "not-assessed": ("Not assessed", self.not_assessed),
+            "basis": ("Cautions and inputs", self.basis),
+            "schedule": ("Schedule", self.schedule),
+            "segments": ("Segments", self.segments),
+            "sweep": ("Pressure sweep", self.sweep),
+            "map": ("Line map", self.map),
+            "acceptance": ("Acceptance chart", self.acceptance),
+            "details": ("Selected defect", self.details),
+            "probability": ("Probability", self.probability),
+            "check": ("Monte Carlo", self.check),
+        }
+        self.docks: dict[str, QDockWidget] = {}
+        for name, (title, panel) in panels.items():
+            self.docks[name] = QDockWidget(title, window, objectName=name, visible=False)
+            self.docks[name].setWidget(panel)
+
+        for view in (self.defects.view, self.schedule.view):
+            view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+            view.addActions([actions["details"], *repairs, actions["check"]])
+            view.doubleClicked.connect(actions["details"].trigger)
+        for source in (self.defects.view, self.schedule.view, self.map.plot, self.acceptance.plot):
+            source.selected.connect(self._select)
+        self.segments.selected.connect(self._select_segments)
+        self._scope: int | None = None
+        self._steps: list[Callable[[], None]] = []
+        self._stepper = QTimer(self, interval=0)
+        self._stepper.timeout.connect(self._step)
+        document.results_changed.connect(self._show_results)
+        document.selection_changed.connect(self._show_selection)
+
+    @property
+    def is_drawn(self) -> bool:
+        return not self._steps
+
+    def arrange(self) -> None:
+        """The standard layout, which fits 1366 × 768."""
+        window, firsts = self._window, [self.docks[stack[0]] for stack in _STACKS]
+        window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
+        for dock in self.docks.values():
+            dock.setFloating(False)
+            window.removeDockWidget(dock)
+        window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, firsts[0])
+        window.splitDockWidget(firsts[0], firsts[2], Qt.Orientation.Horizontal)
+        window.splitDockWidget(firsts[0], firsts[1], Qt.Orientation.Vertical)
+        window.splitDockWidget(firsts[2], firsts[3], Qt.Orientation.Vertical)
+        for first, stack in zip(firsts, _STACKS, strict=True):
+            for name in stack[1:]:
+                window.tabifyDockWidget(first, self.docks[name])
+        for dock in self.docks.values():
+            dock.show()
+        for first in firsts:
+            first.raise_()
+        width = window.width()
+        window.resizeDocks(
+            firsts[::2], [width * 53 // 100, width * 47 // 100], Qt.Orientation.Horizontal
+        )
+        window.resizeDocks(firsts, [window.height() // 2] * 4, Qt.Orientation.Vertical)
+
+    def reveal(self, name: str) -> None:
+        self.docks[name].show()
+        self.docks[name].raise_()
+
+    def set_enabled(self, enabled: bool) -> None:
+        for dock in self.docks.values():
+            dock.widget().setEnabled(enabled)
+
+    def _select(self, positions: Ints) -> None:
+        if self.is_drawn:
+            self._scope = SELECTION
+            self._document.select(positions)
+
+    def _select_segments(self, segments: Ints) -> None:
+        if (results := self._document.results) and self.is_drawn:
+            self._scope = SEGMENT if len(segments) == 1 else SELECTION
+            segment_of = results.assessment.plan.outlook.segment_of
+            self._document.select(np.flatnonzero(np.isin(segment_of, segments)))
+            self.segments.select(segments)
+
+    def _show_results(self) -> None:
+        """One panel at each turn of the event loop, so that the window keeps answering."""
+        self._jobs.drop("focus")
+        results = self._document.results
+        if results is None:
+            self._steps = []
+            self.defects.filter.setCurrentIndex(0)
+            self.defects.search.clear()
+            return
+        units, defects = results.units, results.defects
+        method = results.assessment.condition.method.name
+        self._steps = [
+            partial(self.defects.show_table, defects, units),
+            partial(self.schedule.show_table, results.schedule, results.yearly_work, units),
+            partial(self.map.show_line, defects, results.line_map, units),
+            partial(self.acceptance.show_chart, defects, results.acceptance, method, units),
+            partial(self.segments.show_table, results.segments, units),
+            partial(self.not_assessed.show_table, results.not_assessed, units),
+            partial(self.basis.show_sections, results.basis),
+            self._show_selection,
+        ]
+        self._stepper.start()
+
+    def _step(self) -> None:
+        if self._steps:
+            self._steps.pop(0)()
+        else:
+            self._stepper.stop()
+
+    def _show_selection(self) -> None:
+        results, selection = self._document.results, self._document.selection
+        if results is None or not self.is_drawn:
+            return
+        for panel in (self.defects.view, self.schedule.view, self.map, self.acceptance):
+            panel.select(selection)
+        segment_of = results.assessment.plan.outlook.segment_of
+        self.segments.select(np.unique(segment_of[selection]) if len(selection) else NOTHING)
+        self._jobs.start("focus", "", partial(_focus, results, selection), self._show_focus)
+
+    def _show_focus(self, focus: "Focus") -> None:
+        scope, self._scope = self._scope, None
+        self.probability.show_charts(focus.charts, scope, self._document.units)
+        self.details.show_sections(focus.details)
+
+
+def _focus(results: "Results", selection: Ints, progress: Progress) -> "Focus":
+    from ui.results import focus_of
+
+    return focus_of(results, selection)

@@ -1,0 +1,288 @@
+"""A table over arrays: sorted and filtered by an index, with copying and a shared selection."""
+
+import csv
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QLocale,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    QSize,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPalette
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+)
+
+from engine.model.arrays import Bools, Ints
+from engine.model.units import UnitSystem
+from engine.reports.columns import COLUMNS
+from engine.reports.render import spreadsheet_text
+from widgets.style import LEVEL_MARKERS, VERDICT_MARKERS, Marker, marker_icon
+from widgets.table_data import TableData
+
+_Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_MARKERS = {
+    "verdict": VERDICT_MARKERS,
+    "warning_level": LEVEL_MARKERS,
+    "warning_level_next": LEVEL_MARKERS,
+}
+_PAD, _ICON, _WIDEST = 5, 14, 330
+_DISPLAY, _TOOLTIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+
+
+class ArrayModel(QAbstractTableModel):
+    def __init__(self, names: Sequence[str]) -> None:
+        super().__init__()
+        self.names, self.table, self.units = list(names), TableData(), UnitSystem.SI
+        self.order: Ints = np.empty(0, np.int64)
+        """The table's rows that are shown, from the top."""
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return len(self.order)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return len(self.names)
+
+    def flags(self, index: _Index) -> Qt.ItemFlag:
+        return _FLAGS
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        if orientation != Qt.Orientation.Horizontal or role not in (_DISPLAY, _TOOLTIP):
+            return None
+        column = COLUMNS[self.names[section]]
+        return column.help if role == _TOOLTIP else column.header(self.units).replace(" (", "\n(")
+
+    def data(self, index: _Index, role: int = _DISPLAY) -> Any:
+        if role == _DISPLAY:
+            return self.text(index.row(), self.names[index.column()])
+        if role == _TOOLTIP and len(text := index.data()) > 30:
+            return "<p>" + text.replace("&", "&amp;").replace("<", "&lt;") + "</p>"
+        return None
+
+    def text(self, line: int, name: str) -> str:
+        row = self.order[line]
+        value = float(self.table.values[name][row])
+        if name in self.table.labels:
+            return "–" if np.isnan(value) else self.table.labels[name][int(value)]
+        text = COLUMNS[name].text(value, self.units)
+        return f"({text})" if name in ("year", "repair_year") and self.is_outlook(line) else text
+
+    def is_outlook(self, line: int) -> bool:
+        return self.table.is_outlook is not None and bool(self.table.is_outlook[self.order[line]])
+
+    def marker(self, line: int, name: str) -> Marker | None:
+        value = self.table.values[name][self.order[line]] if name in _MARKERS else np.nan
+        return None if np.isnan(value) else _MARKERS[name][int(value)]
+
+
+class _Delegate(QStyledItemDelegate):
+    """Paints a cell in one call into Python, where the stock one makes seven: each call must wait
+    for a busy worker to give up the GIL."""
+
+    def __init__(self, model: ArrayModel, view: QTableView) -> None:
+        super().__init__(view)
+        self._model = model
+
+    def paint(self, painter: QPainter, option: Any, index: _Index) -> None:
+        model, line, rect, palette = self._model, index.row(), option.rect, option.palette
+        name, role = model.names[index.column()], QPalette.ColorRole.Text
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(rect, palette.highlight())
+            role = QPalette.ColorRole.HighlightedText
+        elif name in ("year", "repair_year") and model.is_outlook(line):
+            role = QPalette.ColorRole.PlaceholderText
+        rect = rect.adjusted(_PAD, 0, -_PAD, 0)
+        if marker := model.marker(line, name):
+            marker_icon(marker).paint(painter, QRect(rect.left(), rect.top(), _ICON, rect.height()))
+            rect.setLeft(rect.left() + _ICON + 3)
+        text, is_text = " ".join(model.text(line, name).split()), name in model.table.labels
+        painter.setPen(palette.color(role))
+        if option.fontMetrics.horizontalAdvance(text) > rect.width() + _PAD:
+            # A number is never shown in part.
+            elided = option.fontMetrics.elidedText(text, Qt.TextElideMode.ElideRight, rect.width())
+            text = elided if is_text else "###"
+        side = _LEFT if is_text and name not in ("joint", "clock") else _RIGHT
+        painter.drawText(rect, side | Qt.TextFlag.TextDontClip, text)
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
+        return QSize(self.width(index.row(), self._model.names[index.column()]), 1)
+
+    def width(self, line: int, name: str) -> int:
+        view: Any = self.parent()
+        text = view.fontMetrics().horizontalAdvance(self._model.text(line, name))
+        return text + 2 * _PAD + 2 + (_ICON + 3) * (name in _MARKERS)
+
+
+class ArrayTable(QTableView):
+    selected = Signal(object)
+    """The keys of the rows that the user has selected."""
+
+    def __init__(self, names: Sequence[str], first_by: Sequence[str] = (), empty: str = "") -> None:
+        """Ties, and the first order, go by the columns in first_by; a minus means downwards."""
+        super().__init__()
+        self.rows, self.empty_text = ArrayModel(names), empty
+        self._first_by = first_by
+        self._shown: Bools | None = None
+        self._keys: Ints = np.empty(0, np.int64)
+        self._is_updating = False
+        self._delegate = _Delegate(self.rows, self)
+        self.setModel(self.rows)
+        self.setItemDelegate(self._delegate)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(1)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+        header = _Header(self)
+        self.setHorizontalHeader(header)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.sortIndicatorChanged.connect(self._arrange)
+        self.selectionModel().selectionChanged.connect(self._selection_changed)
+
+    def show_table(self, table: TableData, units: UnitSystem, shown: Bools | None = None) -> None:
+        self.rows.table, self.rows.units, self._shown = table, units, shown
+        self._arrange()
+        self._fit_columns()
+
+    def show_only(self, shown: Bools | None) -> None:
+        self._shown = shown
+        self._arrange()
+        self._fit_columns()
+
+    def select(self, keys: Ints, reveal: bool = True) -> None:
+        """Follow a selection that was made elsewhere."""
+        self._keys = keys
+        lines = np.flatnonzero(np.isin(self.rows.table.keys[self.rows.order], keys))
+        if np.array_equal(lines, self.selected_lines()):
+            return
+        selection, last = QItemSelection(), len(self.rows.names) - 1
+        for run in np.split(lines, np.flatnonzero(np.diff(lines) > 1) + 1) if len(lines) else ():
+            selection.select(self.rows.index(run[0], 0), self.rows.index(run[-1], last))
+        self._is_updating = True
+        self.selectionModel().clear()
+        self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.Select)
+        if len(lines) and reveal:
+            first = self.rows.index(lines[0], max(self.columnAt(0), 0))
+            self.selectionModel().setCurrentIndex(first, QItemSelectionModel.SelectionFlag.NoUpdate)
+            self.scrollTo(first)
+        self._is_updating = False
+
+    def selected_lines(self) -> Ints:
+        ranges: Any = self.selectionModel().selection()
+        lines = [np.arange(part.top(), part.bottom() + 1) for part in ranges]
+        return np.unique(np.concatenate(lines)) if lines else np.empty(0, np.int64)
+
+    def copy(self) -> None:
+        """The selected rows, or else all that are shown, with their headers, as Excel pastes."""
+        model, lines, output = self.rows, self.selected_lines(), io.StringIO()
+        writer = csv.writer(output, "excel-tab", lineterminator="\n")
+        writer.writerow(COLUMNS[name].header(model.units) for name in model.names)
+        rows = model.order[lines] if len(lines) else model.order
+        columns = [_copied(model.table, name, rows, model.units) for name in model.names]
+        writer.writerows(zip(*columns, strict=True))
+        QGuiApplication.clipboard().setText(output.getvalue())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        else:
+            super().keyPressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.rows.rowCount():
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(self.palette().placeholderText().color())
+                painter.drawText(
+                    self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, self.empty_text
+                )
+
+    def _arrange(self) -> None:
+        table, header = self.rows.table, self.horizontalHeader()
+        rows = np.arange(len(table)) if self._shown is None else np.flatnonzero(self._shown)
+        by = list(self._first_by)
+        if 0 <= (section := header.sortIndicatorSection()) < len(self.rows.names):
+            is_down = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+            by.insert(0, "-" * is_down + self.rows.names[section])
+        if by and len(rows):
+            keys = [table.values[n.lstrip("-")][rows] * (-1 if n[0] == "-" else 1) for n in by]
+            rows = rows[np.lexsort(keys[::-1])]
+        top = self.verticalScrollBar().value()
+        self.rows.beginResetModel()
+        self.rows.order = rows
+        self.rows.endResetModel()
+        self.verticalScrollBar().setValue(top)
+        self.select(self._keys, reveal=False)
+
+    def _fit_columns(self) -> None:
+        """To the first rows, and to those with each column's extreme values."""
+        model, header = self.rows, self.horizontalHeader()
+        for section, name in enumerate(model.names):
+            lines = set(range(min(len(model.order), 8)))
+            if lines:
+                values = np.nan_to_num(model.table.values[name][model.order])
+                if name in model.table.labels:
+                    lengths = np.array([*map(len, model.table.labels[name]), 0])
+                    values = lengths[values.astype(int)]
+                lines |= {int(values.argmin()), int(values.argmax())}
+            title = model.headerData(section, Qt.Orientation.Horizontal).split("\n")
+            widths = [header.fontMetrics().horizontalAdvance(part) + 16 for part in title]
+            widths += [self._delegate.width(line, name) for line in lines]
+            header.resizeSection(section, min(max(widths), _WIDEST))
+
+    def _selection_changed(self) -> None:
+        if not self._is_updating:
+            self._keys = self.rows.table.keys[self.rows.order[self.selected_lines()]]
+            self.selected.emit(self._keys)
+
+
+class _Header(QHeaderView):
+    """Of a fixed height. The stock header asks the model about every selected row as it paints."""
+
+    def __init__(self, view: QTableView) -> None:
+        super().__init__(Qt.Orientation.Horizontal, view)
+        self.setSectionsClickable(True)
+        self.setSortIndicatorShown(True)
+        self.setSortIndicatorClearable(True)
+        self.setStretchLastSection(True)
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, 2 * self.fontMetrics().height() + 4)
+
+    def setSelectionModel(self, model: QItemSelectionModel) -> None:
+        super().setSelectionModel(QItemSelectionModel(model.model(), self))
+
+
+def _copied(table: TableData, name: str, rows: Ints, units: UnitSystem) -> list[str]:
+    """Numbers keep their digits and lose their decoration, so that Excel takes them as numbers."""
+    values, column = table.values[name][rows], COLUMNS[name]
+    if name in table.labels:
+        labels = [*map(spreadsheet_text, table.labels[name]), ""]
+        return [labels[code] for code in np.nan_to_num(values, nan=-1).astype(int).tolist()]
+    if name in ("due", "code_deadline"):
+        return [column.text(value, units) if value == value else "" for value in values.tolist()]
+    values = units.convert(values, column.quantity) if column.quantity else values
+    point, digits = QLocale.system().decimalPoint(), 9 if name.endswith(("_m", "row")) else 5
+    texts = (f"{value:.{digits}g}" if value == value else "" for value in values.tolist())
+    return [text.replace(".", point) for text in texts]

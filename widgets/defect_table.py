@@ -1,0 +1,68 @@
+"""The table of all metal loss, with a filter and a search."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtWidgets import QComboBox, QLineEdit, QPushButton, QWidget
+
+from engine.model.arrays import Bools
+from engine.model.units import UnitSystem
+from engine.strength.acceptance import Verdict
+from widgets.array_table import ArrayTable
+from widgets.style import lay_out, plain_label
+from widgets.table_data import TableData
+
+_NAMES = (
+    "row", "verdict", "distance_m", "joint", "clock", "depth_pct", "length_mm", "erf", "safe_mpa",
+    "repair_year", "pof_now", "warning_level", "life_years", "limits", "reason",
+    "erf_with_tolerance", "burst_mpa", "dnv_burst_mpa", "pressure_mpa", "pof_next", "leak_next",
+    "rupture_next", "warning_level_next", "depth_rate_mm_yr", "width_mm", "wall_mm",
+    "dimension_class", "surface", "to_weld_m", "vendor_erf", "notes", "comment",
+)  # fmt: skip
+
+
+def _verdict_is(*verdicts: Verdict) -> Callable[[TableData], Bools]:
+    return lambda table: np.isin(table.values["verdict"], verdicts)
+
+
+_FILTERS: dict[str, Callable[[TableData], Bools]] = {
+    "All defects": _verdict_is(*Verdict),
+    "Need repair now": _verdict_is(Verdict.IMMEDIATE, Verdict.REPAIR),
+    "Scheduled": _verdict_is(Verdict.SCHEDULED),
+    "For review": _verdict_is(Verdict.REVIEW),
+    "Accepted": _verdict_is(Verdict.ACCEPT),
+    "Repaired": _verdict_is(Verdict.REPAIRED),
+    "Not assessed": _verdict_is(Verdict.NOT_ASSESSED),
+    "Outside the limits": lambda table: table.has("limits"),
+}
+
+
+class DefectTable(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.view = ArrayTable(
+            _NAMES, ("verdict", "-erf"), "No defect matches the filter and search."
+        )
+        self.filter = QComboBox(accessibleName="Filter")
+        self.filter.addItems(list(_FILTERS))
+        self.search = QLineEdit(
+            placeholderText="Find a row, joint or word", clearButtonEnabled=True
+        )
+        self.count = plain_label()
+        copy = QPushButton("Copy", toolTip="The selected rows, or else all shown, for Excel")
+        lay_out(self, [self.filter, self.search, self.count, copy], self.view)
+        self.filter.currentIndexChanged.connect(self._refilter)
+        self.search.textChanged.connect(self._refilter)
+        copy.clicked.connect(self.view.copy)
+
+    def show_table(self, table: TableData, units: UnitSystem) -> None:
+        self.view.show_table(table, units, self._shown(table))
+
+    def _refilter(self) -> None:
+        if self.view.rows.table.values:
+            self.view.show_only(self._shown(self.view.rows.table))
+
+    def _shown(self, table: TableData) -> Bools:
+        shown = _FILTERS[self.filter.currentText()](table) & table.matching(self.search.text())
+        self.count.setText(f"{shown.sum():,} of {len(table):,}")
+        return shown

@@ -1,0 +1,42 @@
+"""The repair schedule, with the buttons that change it."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QCheckBox, QToolButton, QWidget
+
+from engine.model.arrays import Bools
+from engine.model.units import UnitSystem
+from widgets.array_table import ArrayTable
+from widgets.style import lay_out, plain_label
+from widgets.table_data import TableData
+
+_NAMES = (
+    "year", "dig", "row", "verdict", "distance_m", "joint", "due", "reason", "code_deadline",
+    "clock", "to_weld_m", "depth_pct", "length_mm", "erf", "limits", "code_rule",
+)  # fmt: skip
+
+
+class SchedulePanel(QWidget):
+    def __init__(self, actions: Sequence[QAction]) -> None:
+        super().__init__()
+        self.view = ArrayTable(_NAMES, empty="No repair is due before the next inspection.")
+        self.outlook = QCheckBox("Show the outlook")
+        self.outlook.setToolTip("Repairs after the next inspection, which will plan them afresh")
+        self.buttons = [
+            QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextOnly) for _ in actions
+        ]
+        for button, action in zip(self.buttons, actions, strict=True):
+            button.setDefaultAction(action)
+        self.totals = plain_label(wrap=True)
+        self.totals.setContentsMargins(6, 0, 6, 2)
+        lay_out(self, [*self.buttons, None, self.outlook], self.view, self.totals)
+        self.outlook.toggled.connect(lambda: self.view.show_only(self._shown(self.view.rows.table)))
+
+    def show_table(self, table: TableData, totals: str, units: UnitSystem) -> None:
+        self.view.show_table(table, units, self._shown(table))
+        self.totals.setText(totals)
+
+    def _shown(self, table: TableData) -> Bools | None:
+        return None if self.outlook.isChecked() or table.is_outlook is None else ~table.is_outlook

@@ -1,0 +1,65 @@
+"""What the window shows until a listing is open."""
+
+from collections.abc import Sequence
+from pathlib import PurePath
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QCommandLinkButton,
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from widgets.style import plain_label
+
+
+class StartPage(QWidget):
+    recent_chosen = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        title = plain_label("wallwise")
+        font = title.font()
+        font.setPointSizeF(font.pointSizeF() * 2.4)
+        title.setFont(font)
+        self.open_listing = QCommandLinkButton(
+            "Open a listing…",
+            "A vendor's pipe tally, as Excel or CSV. Or drop the file on this window.",
+        )
+        self.demo = QCommandLinkButton("Try the demo", "A synthetic 20 inch gas line of 12 km.")
+        self._recent_title, self.recent = plain_label("Recent listings"), QListWidget()
+        self.recent.setMaximumHeight(170)
+        self.recent.itemClicked.connect(self._chosen)
+        self.recent.itemActivated.connect(self._chosen)
+
+        page = QWidget()
+        page.setFixedWidth(560)
+        column = QVBoxLayout(page)
+        column.addStretch(2)
+        column.addWidget(title)
+        column.addWidget(
+            plain_label("Is the pipe safe, how likely is it to fail, and what to repair when.")
+        )
+        column.addSpacing(18)
+        column.addWidget(self.open_listing)
+        column.addWidget(self.demo)
+        column.addSpacing(18)
+        column.addWidget(self._recent_title)
+        column.addWidget(self.recent)
+        column.addStretch(3)
+        QHBoxLayout(self).addWidget(page)
+
+    def show_recent(self, sources: Sequence[str]) -> None:
+        self.recent.clear()
+        for source in sources:
+            path = PurePath(source)
+            item = QListWidgetItem(f"{path.name}    in {path.parent}", self.recent)
+            item.setData(Qt.ItemDataRole.UserRole, source)
+        self._recent_title.setVisible(bool(sources))
+        self.recent.setVisible(bool(sources))
+
+    def _chosen(self, item: QListWidgetItem) -> None:
+        self.recent_chosen.emit(item.data(Qt.ItemDataRole.UserRole))

@@ -1,0 +1,27 @@
+"""A panel of report sections."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QTextBrowser
+
+from engine.model.sections import Section
+from engine.reports.render import html
+
+_STYLE = """
+h4 { margin-top: 8px; margin-bottom: 2px; }
+p { margin-top: 0; margin-bottom: 3px; }
+td, th { padding-right: 14px; }
+th { font-weight: normal; font-style: italic; }
+"""
+
+
+class TextPanel(QTextBrowser):
+    def __init__(self, empty: str = "") -> None:
+        super().__init__(placeholderText=empty, openLinks=False)
+        self.document().setDefaultStyleSheet(_STYLE)
+
+    def show_sections(self, sections: Sequence[Section]) -> None:
+        if sections:
+            self.setHtml(html(sections))
+        else:
+            self.clear()
