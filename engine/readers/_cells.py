@@ -95,6 +95,12 @@ class Cells:
         texts = pc.utf8_trim(pc.binary_join_element_wise(left, right, " / "), " /")
         return Cells(codes, texts, np.full(len(pairs), np.nan))
 
+    def only(self, rows: Bools) -> "Cells":
+        """With every other row blank."""
+        distinct = pa.concat_arrays([self.distinct, pa.array([""])])
+        codes = np.where(rows, self.codes, len(self.distinct))
+        return Cells(codes, distinct, np.append(self.stored, np.nan))
+
     def examples(self, rows: Bools | None = None) -> str:
         """A few of the values, for a message."""
         codes = pd.unique(self.codes[self.filled if rows is None else rows & self.filled])

@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from engine.model.arrays import Floats
-from engine.readers._measures import Doubt, numbers_of
+from engine.readers._measures import numeric_column
+from engine.readers._numbers import Numbers
 from engine.readers._table import Column, Table, row_list
 
 # Excel gives a time of 24:00 or more a date in 1899 or 1900.
@@ -18,19 +19,16 @@ _ENOUGH_TO_TELL = 10
 
 def read_clock(table: Table, field: str) -> Floats:
     """No method's strength depends on it, so a doubt is never more than a warning."""
-    for column in table.columns(field):
-        try:
-            hours = _hours(table, column)
-        except Doubt as doubt:
-            table.warn(f"Not used: {doubt}")
-            continue
-        if (bad := column.cells.filled & np.isnan(hours)).any():
-            table.warn(
-                f"Column {column.name} has no clock position in {row_list(table.rows[bad])} "
-                f"({column.cells.examples(bad)}). Write it as h:mm, such as 7:25."
-            )
-        return hours.round(9) % 12
-    return np.full(table.size, np.nan)
+    if not (found := numeric_column(table, field)):
+        return np.full(table.size, np.nan)
+    column, numbers = found
+    hours = _hours(table, column, numbers)
+    if (bad := column.cells.filled & np.isnan(hours)).any():
+        table.warn(
+            f"Column {column.name} has no clock position in {row_list(table.rows[bad])} "
+            f"({column.cells.examples(bad)}). Write it as h:mm, such as 7:25."
+        )
+    return hours.round(9) % 12
 
 
 def _time(text: str) -> float:
@@ -39,11 +37,10 @@ def _time(text: str) -> float:
     return int(time[1] or time[4]) + int(time[2] or 0) / 60 + float(time[3] or 0) / 3600
 
 
-def _hours(table: Table, column: Column) -> Floats:
+def _hours(table: Table, column: Column, numbers: Numbers) -> Floats:
     hours = np.full(table.size, np.nan)
     timed = column.cells.matching(r"(?i)\d ?[:h] ?\d|clock")
     hours[timed] = column.cells.take(timed).map(_time, float)
-    numbers = numbers_of(table, column)
     values = np.where(timed, np.nan, numbers.values)
     for name, rows in numbers.units.items():
         if name not in ("degrees", "hours"):

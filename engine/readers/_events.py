@@ -50,9 +50,11 @@ class Events:
     by_comment: Bools
     """Rows whose comment stands in for their event."""
 
-    def named(self, name: str) -> NDArray[Any]:
-        """By the text that gave the row its kind."""
-        return np.where(self.by_comment, self.comment[name], self.event[name])
+    @property
+    def manufacturing(self) -> Bools:
+        """It stops growth, so "by the mill road" must not pass for it."""
+        in_comment = self.by_comment & self.comment["manufacturing"] & self.comment["terse"]
+        return (self.event["manufacturing"] | in_comment) & self.is_loss
 
     def either(self, name: str) -> NDArray[Any]:
         """By the event, or else by the comment."""
@@ -71,17 +73,22 @@ def _all_text(table: Table, field: str) -> Cells:
     return reduce(Cells.joined, [c.cells for c in columns] or [Cells.empty(table.size)])
 
 
+def _is_surface_alone(text: str) -> bool:
+    is_surface = words("internal", "external", "mid_wall").fullmatch(fold(text))
+    return bool(is_surface) and wording(text).kind == UNKNOWN
+
+
 def _check_against_values(table: Table) -> None:
     """Mend what headers alone get wrong: "Type" may be the surface, and any name the event."""
     for column in table.columns("event"):
         texts = filter(None, column.cells.distinct[:50].to_pylist())
-        if all(words("internal", "external", "mid_wall").fullmatch(fold(t)) for t in texts):
+        if all(map(_is_surface_alone, texts)):
             table.reassign(column, "surface")
-    if table.columns("event"):
+    if table.columns("event") or table.columns("description"):
         return
     for column in table.unknown_columns():
         sample = column.cells.take(np.flatnonzero(column.cells.filled)[:500])
-        if len(sample.codes) * 2 > min(table.size, 500):
+        if column.cells.filled.mean() > 0.9:
             kinds = Said(sample)["kind"]
             if _among(kinds, (*Kind, WELD)).mean() > 0.5 and _among(kinds, METAL_LOSS_KINDS).any():
                 table.reassign(column, "event")
@@ -92,18 +99,30 @@ def _check_against_values(table: Table) -> None:
                 return
 
 
+def _texts(table: Table) -> tuple[Said, Said]:
+    """A description is the event where there is no other, and else it is a comment."""
+    event, comment = Said(_all_text(table, "event")), _all_text(table, "comment")
+    if table.columns("description"):
+        description, needed = _all_text(table, "description"), event["kind"] == UNKNOWN
+        event = Said(event.cells.joined(description.only(needed)))
+        comment = description.only(~needed).joined(comment)
+    return event, Said(comment)
+
+
 def read_events(table: Table, *, depth: Bools, sized: Bools, dented: Bools) -> Events:
     """The masks are the rows with a depth, with any size at all, and with a dent's depth."""
     _check_against_values(table)
-    event, comment = Said(_all_text(table, "event")), Said(_all_text(table, "comment"))
+    event, comment = _texts(table)
     by_comment = event.is_vague()
     kinds = np.where(by_comment, comment["kind"], event["kind"])
     says_anomaly = by_comment & event.cells.filled
     # A remark such as "near valve" or "on weld" does not make a fitting of a sized row.
     kinds[by_comment & (depth | says_anomaly) & _among(kinds, (WELD, FEATURE))] = UNKNOWN
     kinds[(kinds == UNKNOWN) & dented & ~depth] = Kind.DENT.value
-    if not table.columns("event"):
-        kinds[(kinds == UNKNOWN) & sized] = Kind.METAL_LOSS.value
+    if not event.cells.filled.any():
+        # Unless the comments serve as events, "checked for cracks" does not make a crack.
+        remarks = ~comment["terse"] & ((comment["kind"] == UNKNOWN).mean() >= 0.5) & ~dented
+        kinds[((kinds == UNKNOWN) | remarks) & sized] = Kind.METAL_LOSS.value
 
     unsure = depth & _among(kinds, (UNKNOWN, WELD, FEATURE))
     unsure |= (kinds == UNKNOWN) & (says_anomaly | (by_comment & sized))

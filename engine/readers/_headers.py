@@ -115,7 +115,8 @@ def heading(text: str) -> Heading:
     unit = units.pop() if units else None
 
     names = [f"{fold(bare)} {remarks}".strip()]
-    if remarks and not _QUALIFIERS.search(remarks):
+    # A letter alone is too little to go on: T [°C] is no wall.
+    if remarks and not _QUALIFIERS.search(remarks) and (unit or len(bare) > 1):
         names.append(fold(bare))
     for name in names:
         ways = [way for way in _name_and_unit(name) if unit in (None, way[1])]
@@ -157,8 +158,12 @@ def _stacked(above: str, own: str, below: str) -> Heading:
     return heading(f"{own} [{below}]") if own.strip() and len(below) < 12 else both
 
 
+def _own_or_left(left: str, cell: str) -> str:
+    return cell if cell.strip() else left
+
+
 def _two_rows(row: int, upper: Sequence[str], next_row: int, lower: Sequence[str]) -> Header:
-    spread = accumulate(upper, lambda left, cell: cell if cell.strip() else left)
+    spread = accumulate(upper, _own_or_left)
     return Header(row, next_row, tuple(map(_stacked, spread, upper, lower)))
 
 

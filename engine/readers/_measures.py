@@ -45,13 +45,14 @@ class Measure:
         """The cells as the file has them, with the file's unit."""
         if self.written is not None:
             return self.written[rows]
-        return self.cells.take(rows).map(
-            lambda text: (
-                f"{text} {self.unit}".strip()
-                if re.fullmatch(r"[-+<>≤≥\d., ]+", text)
-                else f"'{text[:40]}'"
-            )
-        )
+        return self.cells.take(rows).map(self._with_unit)
+
+    def _with_unit(self, text: str) -> str:
+        if re.fullmatch(r"[-\d.]+%", text):
+            return re.sub(r"(\.\d*[1-9])0+%|\.0+%|%", r"\1 %", text)
+        if re.fullmatch(r"[-+<>≤≥\d., ]+", text):
+            return f"{text} {self.unit}".strip()
+        return f"'{text[:40]}'"
 
     def backed_by(self, other: "Measure") -> "Measure":
         """With its blanks taken from another column."""
@@ -69,16 +70,16 @@ class Measure:
         )
 
 
-class Doubt(Exception):
+class _Doubt(Exception):
     """A column cannot be read without a guess. The text names it and the cure."""
 
 
-def numbers_of(table: Table, column: Column) -> Numbers:
+def _numbers(table: Table, column: Column) -> Numbers:
     try:
         return read_numbers(column.cells, lambda: table.decimal_signs)
     except AmbiguousNumbers as value:
         whole = re.sub("[.,]", "", str(value))
-        raise Doubt(
+        raise _Doubt(
             f"column {column.name} has values such as {value}, which may mean {whole} or "
             f"{str(value).replace(',', '.')}. Write them without a thousands separator, with one "
             "decimal sign throughout the file, or save the file as xlsx."
@@ -94,19 +95,19 @@ def _factor(field: str, unit: str) -> float:
 
 
 def measure(table: Table, column: Column) -> Measure:
-    """One column, or a Doubt."""
+    """One column, or a doubt."""
     field, unit = column.heading.field or "", column.heading.unit
-    numbers = numbers_of(table, column)
+    if "%" in UNITS[field] and unit in (None, *_PERCENT):
+        column = _with_percent_signs(table, column)
+    numbers = _numbers(table, column)
     if field == "distance":
         numbers = _with_stations(column, numbers)
-    if "%" in UNITS[field] and unit in (None, *_PERCENT):
-        numbers = _with_percent_format(table, column, numbers)
     bare = np.isfinite(numbers.values)
     for rows in numbers.units.values():
         bare &= ~rows
     if unit is None and (bare & (numbers.values != 0)).any():
         name = re.sub(r"\s*[\[(].*", "", column.heading.text)
-        raise Doubt(
+        raise _Doubt(
             f"column {column.name} has no unit that is known; it has values such as "
             f"{column.cells.examples(bare)}. Write the unit in the header, such as "
             f"'{name} [{_likely_unit(field, numbers.values[bare])}]' "
@@ -149,16 +150,19 @@ def _with_stations(column: Column, numbers: Numbers) -> Numbers:
     return replace(numbers, values=values, units=numbers.units | {"m": rows & metric})
 
 
-def _with_percent_format(table: Table, column: Column, numbers: Numbers) -> Numbers:
-    stored = np.isfinite(column.cells.stored)[column.cells.codes]
-    formatted = table.percent_formatted(column) & stored
+def _with_percent_signs(table: Table, column: Column) -> Column:
+    """With 0.4 in Excel's percent format as the 40 % that it shows."""
+    stored = column.cells.stored[column.cells.codes]
+    formatted = table.percent_formatted(column) & np.isfinite(stored)
     if not formatted.any():
-        return numbers
+        return column
     # A cell that has lost the column's format still holds a fraction.
-    formatted |= stored & (numbers.values <= 1)
-    values = np.where(formatted, (numbers.values * 100).round(10), numbers.values)
-    units = numbers.units | {"%": formatted | numbers.units.get("%", False)}
-    return replace(numbers, values=values, units=units)
+    formatted |= stored <= 1
+    values = np.where(np.isnan(stored), column.cells.texts(), stored)
+    percent = column.cells.take(formatted)
+    # Six decimals, since three could pass for thousands.
+    values[formatted] = percent.map(lambda text: f"{float(text) * 100:.6f}%")
+    return replace(column, cells=Cells.from_values(values))
 
 
 def _check_not_fractions(column: Column, values: Floats, bare: Bools) -> None:
@@ -167,7 +171,7 @@ def _check_not_fractions(column: Column, values: Floats, bare: Bools) -> None:
     # One mistyped cell must not make a column of fractions pass for percentages.
     if small.any() and small.mean() >= (0.5 if values.max() < 2 else 0.75):
         name = re.sub(r"\s*[\[(%].*|_pct$", "", column.heading.text) or "Depth"
-        raise Doubt(
+        raise _Doubt(
             f"column {column.name} is headed as a percentage, but has values such as "
             f"{column.cells.examples(bare)}, which look like fractions of the wall. If 0.4 means "
             f"40 %, head it '{name} [fraction]'. If it means 0.4 %, write the % sign in the cells."
@@ -177,10 +181,12 @@ def _check_not_fractions(column: Column, values: Floats, bare: Bools) -> None:
 def measures(table: Table, field: str, *, essential: bool) -> list[Measure]:
     """Each readable column of a field. A doubt is a refusal where it could change a verdict."""
     found, doubts = [], []
-    for column in table.columns(field):
+    columns = table.columns(field)
+    # Beside the real one, a column with no figure at all has only borrowed its name.
+    for column in [each for each in columns if each.cells.matching(r"\d").any()] or columns:
         try:
             found.append(measure(table, column))
-        except Doubt as doubt:
+        except _Doubt as doubt:
             # A second odometer is a help, but a second depth or wall may be the true one.
             if essential and field != "distance":
                 raise table.refusal(str(doubt)) from None
@@ -221,18 +227,24 @@ def disagreement(table: Table, one: Measure, other: Measure, rows: Bools) -> Inp
     )
 
 
-def plain_numbers(table: Table, field: str) -> Measure:
-    """A field that has no unit."""
+def numeric_column(table: Table, field: str) -> tuple[Column, Numbers] | None:
+    """The preferred column whose numbers are not in doubt, whatever their unit."""
     for column in table.columns(field):
         try:
-            numbers = numbers_of(table, column)
-        except Doubt as doubt:
+            return column, _numbers(table, column)
+        except _Doubt as doubt:
             table.warn(f"Not used: {doubt}")
-            continue
-        table.use(column)
-        values = numbers.values.copy()
-        for unit, rows in numbers.units.items():
-            values[rows] *= 0.01 if unit == "%" else np.nan
-        absent = Measure.absent(table.size)
-        return replace(absent, values=values, filled=column.cells.filled, cells=column.cells)
-    return Measure.absent(table.size)
+    return None
+
+
+def plain_numbers(table: Table, field: str) -> Measure:
+    """A field that has no unit."""
+    absent = Measure.absent(table.size)
+    if not (found := numeric_column(table, field)):
+        return absent
+    column, numbers = found
+    table.use(column)
+    values = numbers.values.copy()
+    for unit, rows in numbers.units.items():
+        values[rows] *= 0.01 if unit == "%" else np.nan
+    return replace(absent, values=values, filled=column.cells.filled, cells=column.cells)

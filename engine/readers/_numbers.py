@@ -16,12 +16,14 @@ _PARTS = (
     r"^'?(?P<bound><=?|>=?|≤|≥|±|\+/-)? *"
     r"(?P<digits>[-+]?[.,]?\d(?:[\d.,]|[ '’]\d{3})*(?:[eE][-+]?\d+)?) *(?P<unit>.*)$"
 )
-_GROUPED = r"[1-9]\d{0,2}(?:SIGN\d{3})+"
-_FORM = rf"^[-+]?(?:(?:\d+|{_GROUPED})(?:POINT\d*)?|POINT\d+)(?:[eE][-+]?\d+)?$"
-_WITH_POINT = _FORM.replace("SIGN", "[, '’]").replace("POINT", r"\.")
-_WITH_COMMA = _FORM.replace("SIGN", "[. '’]").replace("POINT", ",")
 _EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _BOUNDS = {"<": -1, "<=": -1, "≤": -1, ">": 1, ">=": 1, "≥": 1}
+
+
+def _form(decimal: str, thousands: str) -> str:
+    # One separator throughout, or 1 205,125 would pass for a million.
+    grouped = "|".join(rf"[1-9]\d{{0,2}}(?:[{sign}]\d{{3}})+" for sign in f"{thousands} '’")
+    return rf"^[-+]?(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?$"
 
 
 class AmbiguousNumbers(Exception):
@@ -51,7 +53,7 @@ def _split(texts: pa.Array) -> tuple[pa.Array, pa.Array, pa.Array]:
 
 def _signs(digits: pa.Array) -> tuple[Bools, Bools]:
     """Which can be read with a decimal point, and which with a decimal comma."""
-    return matches(digits, _WITH_POINT), matches(digits, _WITH_COMMA)
+    return matches(digits, _form(".", ",")), matches(digits, _form(",", "."))
 
 
 def _proven(point: Bools, comma: Bools) -> set[str]:

@@ -71,8 +71,11 @@ class _Filler:
 
     def sources(self, filled: Bools, values: Any, label: str = "") -> Ints:
         """The row that gives each row its value, or -1. With a label, doubt is a problem."""
-        start, above = _last(self.starts), _last(filled)
-        sources = np.where(~filled & _at(filled, start, False), start, above)
+        # An anomaly's wall may be a local reading, so the joint's own rows come first.
+        start, of_pipe = _last(self.starts), _last(filled & ~self.events.is_anomaly)
+        sources = _last(filled)
+        joint_stated = (start[sources] >= 0) & (of_pipe >= start[sources]) & (sources >= 0)
+        sources = np.where(~filled & joint_stated, of_pipe, sources)
         if len(pd.unique(values[filled])) < 2:
             return sources
         copied = ~filled & (sources >= 0)

@@ -40,11 +40,7 @@ def in_dents(anomalies: pd.DataFrame) -> Bools:
 
 
 def parents(anomalies: pd.DataFrame, cluster_ids: Texts) -> Ints:
-    """The id of each member's cluster row, or 0.
-
-    The cluster is assessed in place of its members, so it must be sound, be the only one of that
-    name, and be no shallower or shorter than the member.
-    """
+    """The id of each member's cluster row, or 0. A name that two clusters share links nothing."""
     found = np.zeros(len(anomalies), np.int64)
     linked = cluster_ids.astype(bool)
     if not linked.any():
@@ -54,8 +50,6 @@ def parents(anomalies: pd.DataFrame, cluster_ids: Texts) -> Ints:
     key = ["name", "joint"] if clusters["name"].duplicated().any() else ["name"]
     clusters = clusters.drop_duplicates(key, keep=False)
     members = rows[rows["kind"] == Kind.METAL_LOSS].reset_index()
-    pairs = members.merge(clusters[clusters["problem"] == ""], on=key, suffixes=("", "_of"))
-    for size in ("depth_pct", "depth_mm", "length_mm"):
-        pairs = pairs[~(pairs[size] > pairs[f"{size}_of"])]
+    pairs = members.merge(clusters, on=key, suffixes=("", "_of"))
     found[pairs["index"].to_numpy()] = pairs["id_of"].to_numpy()
     return found

@@ -19,7 +19,9 @@ _RESTART_M = 10.0
 _STRUCTURAL = {"sleeve": "sleeve", "wrap": "composite wrap"}
 
 
-def find_repairs(table: Table, events: Events, distance_m: Floats, length_mm: Floats) -> Any:
+def find_repairs(
+    table: Table, events: Events, distance_m: Floats, length_mm: Floats
+) -> pd.DataFrame:
     """The frame of Run.repairs."""
     event, comment = events.event, events.comment
     # "Repair" may leave its kind to the comment; a marker that mentions a sleeve is no sleeve.
@@ -64,7 +66,7 @@ def find_repairs(table: Table, events: Events, distance_m: Floats, length_mm: Fl
     return spans[sound].sort_values(["start_m", "start_row"]).reset_index(drop=True)
 
 
-def _furthest(spans: Any, before_m: Floats) -> Ints:
+def _furthest(spans: pd.DataFrame, before_m: Floats) -> Ints:
     """Of the spans that start before each point, the one that reaches furthest; or -1."""
     ends = spans["end_m"].to_numpy()
     leads = ends == np.maximum.accumulate(ends)
@@ -73,12 +75,12 @@ def _furthest(spans: Any, before_m: Floats) -> Ints:
     return np.where(np.isnan(before_m), -1, best[count])
 
 
-def _column(spans: Any, name: str, chosen: Ints, blank: Any) -> Any:
+def _column(spans: pd.DataFrame, name: str, chosen: Ints, blank: Any) -> Any:
     return np.append(spans[name].to_numpy(), blank)[chosen]
 
 
 def _covering(
-    table: Table, spans: Any, start_m: Floats, end_m: Floats, stretch: Ints
+    table: Table, spans: pd.DataFrame, start_m: Floats, end_m: Floats, stretch: Ints
 ) -> tuple[Ints, Bools]:
     chosen = _furthest(spans, start_m + _SLACK_M)
     whole = end_m <= _column(spans, "end_m", chosen, np.nan) + _SLACK_M
@@ -103,18 +105,23 @@ def _stretches(table: Table, events: Events, distance_m: Floats) -> Ints:
 
 
 def credit_repairs(
-    table: Table, events: Events, spans: Any, distance_m: Floats, length_mm: Floats, notes: Remarks
+    table: Table,
+    events: Events,
+    spans: pd.DataFrame,
+    distance_m: Floats,
+    length_mm: Floats,
+    notes: Remarks,
 ) -> dict[str, Any]:
     """The columns repair and recoated."""
     stretch = _stretches(table, events, distance_m)
     end_m = distance_m + length_mm / 1e3
-    evidence = _stated_repairs(table, events)
 
     strong = spans[spans["kind"].isin(list(_STRUCTURAL))]
     first, last = strong["start_row"].astype("str"), strong["end_row"].astype("str")
     rows = (", rows " + first + " to " + last).where(first != last, ", row " + first)
     strong = strong.assign(text=strong["kind"].replace(_STRUCTURAL) + rows)
     chosen, whole = _covering(table, strong, distance_m, end_m, stretch)
+    evidence = _stated_repairs(table, events, ~whole)
     evidence[whole] = _column(strong, "text", chosen[whole], "")
 
     touched = _furthest(strong, np.fmax(distance_m, end_m))
@@ -131,7 +138,7 @@ def _is(text: str, group: str) -> bool:
     return words(group).fullmatch(fold(text)) is not None
 
 
-def _stated_repairs(table: Table, events: Events) -> Any:
+def _stated_repairs(table: Table, events: Events, uncovered: Bools) -> Any:
     evidence = np.full(table.size, "", object)
     status = Said(table.text("repaired"))
     yes = status.cells.map(lambda text: "?" not in text and _is(text, "yes"), bool)
@@ -140,9 +147,9 @@ def _stated_repairs(table: Table, events: Events) -> Any:
     for label, said in texts.items():
         stated = said["repaired"] | (yes & (said is status))
         evidence[stated] = f"{label} '" + said.cells.take(stated).texts() + "'"
-        unclear = said["maybe_repaired"] & events.is_anomaly
+        unclear = said["maybe_repaired"] & uncovered
         denied |= unclear
-        if unclear.any():
+        if (unclear := unclear & events.is_loss).any():
             table.warn(
                 f"The {label} does not clearly state a repair, and earns no credit, in "
                 f"{row_list(table.rows[unclear])} ({said.cells.examples(unclear)}). If the anomaly "

@@ -6,6 +6,7 @@ from functools import reduce
 import numpy as np
 
 from engine.model.arrays import Bools, Floats
+from engine.model.units import Quantity, unit_factor
 from engine.readers._measures import Measure, disagreement, first_measure, measures
 from engine.readers._remarks import Remarks
 from engine.readers._table import Table
@@ -64,7 +65,7 @@ class Sizes:
     def columns(
         self, is_loss: Bools, wall_mm: Floats, problems: Remarks, notes: Remarks
     ) -> dict[str, Floats]:
-        """Columns of the anomaly table. A size that is impossible is NaN, with a problem."""
+        """Columns of the anomaly table. A negative size is NaN; a depth beyond the wall is kept."""
         depth = self._depth(is_loss, wall_mm, problems, notes)
         notes.about(self.width, self.width.unreadable, "width {} is not a number.")
         notes.about(self.width, self.width.values < 0, "width {} is negative.")
@@ -117,12 +118,15 @@ class Sizes:
         problems.add(~depth.filled, "the depth is missing. Fill in the cell.")
         problems.about(depth, negative, f"depth {{}} is negative. {_MEND}")
         problems.about(depth, beyond & depth.relative, f"depth {{}} is beyond the wall. {_MEND}")
-        problems.about(
-            depth,
-            beyond & ~depth.relative,
-            "depth {} is beyond the wall. Correct the cell, or if this column is percent of wall, "
-            "write [%] in its header.",
-        )
+        if (rows := beyond & ~depth.relative).any():
+            unit = depth.unit if depth.unit in ("in", "mil") else "mm"
+            walls = np.char.mod("%.4g", wall_mm[rows] / (unit_factor(unit, Quantity.WALL) or 1))
+            problems.add(
+                rows,
+                "depth " + depth.shown(rows) + " is beyond the wall of " + walls.astype(object)
+                + f" {unit}. Correct the cell, or if this column is percent of wall, write [%] in "
+                "its header.",
+            )  # fmt: skip
         open_ended = (depth.bounds > 0) & ~(percent >= 80)
         problems.about(depth, open_ended, "depth {} has no upper limit. Fill in the depth.")
         notes.about(depth, (depth.bounds != 0) & ~open_ended, "depth {} was taken at its bound.")

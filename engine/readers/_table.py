@@ -16,6 +16,7 @@ from engine.readers._names import fold, has, unit_named, words
 from engine.readers._numbers import decimal_signs
 
 _MAX_NOTES_BELOW = 50
+_EVENTS = ("metal_loss", "cluster", "crack", "dent", "weld", "girth_weld")
 
 
 @dataclass(frozen=True)
@@ -173,13 +174,24 @@ class Table:
         return InputError(f"{self.name}: {text}")
 
     def _check_above(self, rivals: list[Header]) -> None:
-        for rival in rivals:
-            if rival.last_row < self._header.first_row:
-                self.warn(
-                    f"Row {rival.first_row + 1} looks like the header of another table. Nothing "
-                    f"above the header in row {self._header.first_row + 1} was read."
-                )
-                return
+        """One row of figures under a header further up is a summary; more are a table."""
+        own = self._header.first_row
+        above = [rival.last_row for rival in rivals if rival.last_row < own]
+        if not above:
+            return
+        between = map(self._grid.row, range(above[0] + 1, own))
+        if sum(sum(cell.strip()[:1].isdigit() for cell in row) > 1 for row in between) > 1:
+            raise self._second_header(own, above[0])
+        self.warn(
+            f"Row {above[0] + 1} looks like the header of another table. Nothing above the "
+            f"header in row {own + 1} was read."
+        )
+
+    def _second_header(self, row: int, first: int) -> InputError:
+        return self.refusal(
+            f"row {row + 1} is a second header, unlike the one in row {first + 1}. "
+            "Keep one table and one header on a sheet."
+        )
 
     def _filled(self, rows: Ints, columns: list[Column]) -> Bools:
         filled = np.logical_or.reduce([column.cells.filled for column in columns])
@@ -201,10 +213,7 @@ class Table:
             if cells in own or other.layout == self._header.layout:
                 repeated[place] = True
             elif other.has(list(self._needs.columns)):
-                raise self.refusal(
-                    f"row {rows[place] + 1} is a second header, unlike the one in row "
-                    f"{self._header.first_row + 1}. Keep one table and one header on a sheet."
-                )
+                raise self._second_header(int(rows[place]), self._header.first_row)
             elif place == filled.argmax():
                 repeated[place] = self._restates_units(cells, int(rows[place]))
         return repeated
@@ -225,8 +234,8 @@ class Table:
             cells = [cell for cell in self._grid.row(int(rows[place])) if cell.strip()]
             first = fold(cells[0])
             is_total = words("total").match(first) and not has(first, "metal_loss")
-            is_note = len(cells) == 1 and not words("metal_loss", "cluster").fullmatch(first)
-            if not (is_total or (is_note and any(map(str.isalpha, cells[0])))):
+            is_note = len(cells) == 1 and not words(*_EVENTS).fullmatch(first)
+            if not (is_total or (is_note and not first.replace(" ", "").isdigit())):
                 break
             notes[place] = True
         if notes.any():
@@ -238,7 +247,7 @@ class Table:
     def _shifted_rows(self, rows: Ints, data_rows: int) -> list[UnreadableRow]:
         problem = (
             "more cells than the header has, so values may stand in the wrong columns. "
-            "Put quotation marks round any cell that holds the delimiter, or add the missing header."
+            "Put quotation marks round any cell that holds the delimiter, or add a header."
         )
         if len(rows) * 2 > data_rows:
             raise self.refusal(f"{row_list(rows + 1)}: {problem}")

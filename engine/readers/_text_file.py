@@ -63,7 +63,7 @@ class TextGrid:
     def shifted(self, header_row: int, rows: Ints) -> Bools:
         counts, expected = self._counts[rows], int(self._counts[header_row])
         # A delimiter at the end of every row shifts nothing.
-        shifted = counts > max(expected, np.bincount(counts, minlength=1).argmax())
+        shifted = counts > max(expected, int(np.bincount(counts, minlength=1).argmax()))
         for column in range(expected, self.width):
             shifted |= self.cells(column, rows).filled
         return shifted
@@ -98,7 +98,8 @@ def _decoded(name: str, content: bytes) -> str:
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if not text.strip():
         raise InputError(f"{name} is empty. Export it again.")
-    if re.search(r"[\x00-\x08]", text[:_SAMPLE]) or re.match(r"\s*(%PDF|<[?!a-zA-Z])", text):
+    controls = len(re.findall(r"[\x00-\x08]", text[:2000]))
+    if controls > 3 or re.match(r"\s*(%PDF|<[?!a-zA-Z])", text):
         raise InputError(f"{name} is neither a workbook nor CSV text. Save it as xlsx or CSV.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text if text.endswith("\n") else text + "\n"

@@ -15,6 +15,10 @@ _LOSSES = ("metal_loss", "cluster", "gouge")
 _SURFACES = {"mid_wall": "mid-wall", "external": "external", "internal": "internal"}
 # A "composite sleeve" is a wrap.
 _REPAIRS = {"wrap": "wrap", "sleeve": "sleeve", "cut_out": "cut-out", "recoat": "recoat"}
+_TERSE = (
+    *_WELDS, *_LOSSES, *_SURFACES, *_REPAIRS, "manufacturing", "crack", "dent", "other_anomaly",
+    "anomaly", "start", "end", "repaired",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,8 @@ class Wording:
     """The start or the end of a stretch."""
     repaired: bool = False
     maybe_repaired: bool = False
+    terse: bool = False
+    """It names a kind and says nothing else, as an event does."""
 
 
 @cache
@@ -93,6 +99,7 @@ def wording(text: str) -> Wording:
         edge="" if starts == ends else "start" if starts else "end",
         repaired=repaired,
         maybe_repaired=not repaired and has(folded, "about_repair", "repaired"),
+        terse=not any(map(str.isalpha, words(*_TERSE).sub("", rest))),
     )
 
 
@@ -111,12 +118,12 @@ def _kind(folded: str) -> str:
     if has(folded, *_WELDS):
         if has(folded, "anomaly", "manufacturing"):
             return Kind.OTHER.value
-        return FEATURE if has(folded, "seam_weld") else WELD
+        return FEATURE if has(folded, "seam_weld", "repair") else WELD
     return Kind.METAL_LOSS.value if has(folded, "manufacturing") else UNKNOWN
 
 
 def _states_repair(folded: str) -> bool:
-    """No list of negations is ever complete, so any word that is not known to be harmless is one."""
+    """No list of negations is complete, so any word not known to be harmless counts as one."""
     rest, count = words("repaired").subn(" ", folded)
     harmless = ("beside_repaired", "sleeve", "wrap", "manufacturing", "anomaly", *_LOSSES)
     rest = words(*harmless, *_SURFACES).sub(" ", re.sub(r"\bdig no\b", " ", rest))

@@ -99,7 +99,7 @@ def _columns(table: Table, sizes: Sizes, events: Events) -> tuple[dict[str, Any]
         "elevation_m": first_measure(table, "elevation").values,
         "clock_h": read_clock(table, "clock"),
         "surface": read_surface(table, events),
-        "manufacturing": events.named("manufacturing") & is_loss,
+        "manufacturing": events.manufacturing,
         "gouge": events.either("gouge") & is_loss,
         "in_dent": events.either("dent") & is_loss,
         "seam_weld": events.either("seam_weld"),
