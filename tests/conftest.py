@@ -21,3 +21,8 @@ def data():
             pytest.fail(reason)
         pytest.skip(reason)
     return DATA
+
+
+@pytest.fixture(autouse=True)
+def log_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.setattr("platformdirs.user_log_path", lambda *_, **__: tmp_path / "log")

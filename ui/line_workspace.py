@@ -73,7 +73,9 @@ class LineWorkspace(QObject):
         }
         self.docks: dict[str, QDockWidget] = {}
         for name, (title, panel) in panels.items():
-            self.docks[name] = QDockWidget(title, window, objectName=name, visible=False)
+            self.docks[name] = QDockWidget(title, window)
+            self.docks[name].setObjectName(name)
+            self.docks[name].hide()
             self.docks[name].setWidget(panel)
 
         for view in (self.defects.view, self.schedule.view):

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QComboBox, QMainWindow, QMenu, QMessageBox, QToolBar
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox, QToolBar
 
 import engine
 from engine.model.units import UnitSystem
@@ -22,6 +22,7 @@ from ui.studies import Studies
 from widgets.headline_bar import HeadlineBar
 from widgets.job_status import JobStatus
 from widgets.start_page import StartPage
+from widgets.style import choice_box
 
 _UNITS = {UnitSystem.SI: "mm, MPa", UnitSystem.BAR: "mm, bar", UnitSystem.US: "in, psi"}
 _MENUS = {
@@ -44,7 +45,8 @@ _ABOUT = (
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
-        super().__init__(acceptDrops=True, dockNestingEnabled=True, animated=False)
+        super().__init__(dockNestingEnabled=True, animated=False)
+        self.setAcceptDrops(True)
         self.jobs = Jobs(self)
         self.document = Document(self.jobs, self)
         self.files = Files(self.document, self.jobs, self)
@@ -54,7 +56,7 @@ class MainWindow(QMainWindow):
         self.panels = LineWorkspace(self, self.document, self.jobs, self.commands)
         self.studies = Studies(self.document, self.jobs, self.panels)
         self.start_page, self.headline, self.status = StartPage(), HeadlineBar(), JobStatus()
-        self.units = QComboBox(accessibleName="Units", toolTip="Units")
+        self.units = choice_box("Units")
         self._stale_timer = QTimer(self, singleShot=True, interval=_STALE_AFTER_MS)
         self._is_arranged = self._may_close = False
         self.setCentralWidget(self.start_page)
@@ -109,8 +111,8 @@ class MainWindow(QMainWindow):
             "reset": Command("&Reset", repairs.reset,
                              lambda: when_current(len(repairs.decided_ones())),
                              tip="Take back a move, or a mark as done"),
-            "check": Command("&Check by Monte Carlo", lambda: self.studies.run_check(), when_current,
-                             tip="Sample what the probability plot shows, without repairs"),
+            "check": Command("&Check by Monte Carlo", lambda: self.studies.run_check(),
+                             when_current, tip="Sample what the probability plot shows"),
             "layout": Command("&Standard layout", lambda: self.panels.arrange(),
                               lambda: self._is_arranged),
             "about": Command("&About", lambda: tell(self, _ABOUT, QMessageBox.Icon.Information)),
@@ -118,7 +120,8 @@ class MainWindow(QMainWindow):
         # fmt: on
 
     def _make_bars(self) -> None:
-        tools = QToolBar("Tools", self, objectName="tools", movable=False)
+        tools = QToolBar("Tools", self, movable=False)
+        tools.setObjectName("tools")
         menus = {title: self.menuBar().addMenu(title) for title in _MENUS}
         bars: list[tuple[QMenu | QToolBar, tuple[str | None, ...]]] = [(tools, _TOOLBAR)]
         for bar, names in [*bars, *((menus[title], names) for title, names in _MENUS.items())]:
@@ -133,7 +136,8 @@ class MainWindow(QMainWindow):
             self.units.addItem(name, system.value)
         tools.addWidget(self.units)
         tools.addWidget(self.status)
-        self._answer = QToolBar("Answer", self, objectName="answer", movable=False)
+        self._answer = QToolBar("Answer", self, movable=False)
+        self._answer.setObjectName("answer")
         self._answer.addWidget(self.headline)
         self.addToolBar(tools)
         self.addToolBarBreak()

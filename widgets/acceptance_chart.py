@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, QSignalBlocker, Qt
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from engine.model.arrays import Floats, Ints
 from engine.model.units import Quantity, UnitSystem
 from widgets.defect_scatter import DefectScatter, describe
 from widgets.plot import DecadeAxis, Legend
-from widgets.style import ORANGE, RED, VERDICT_MARKERS, lay_out, plain_label
+from widgets.style import ORANGE, RED, VERDICT_MARKERS, choice_box, lay_out, plain_label
 from widgets.table_data import TableData
 
 if TYPE_CHECKING:
@@ -23,8 +23,7 @@ class AcceptancePanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.plot, self.legend = DefectScatter(DecadeAxis("bottom")), Legend()
-        self.pipe, self.note = QComboBox(accessibleName="Kind of pipe"), plain_label()
-        self.pipe.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.pipe, self.note = choice_box("Kind of pipe"), plain_label()
         lay_out(self, [self.pipe, None, self.note], self.plot, self.legend)
         self.repair = pg.PlotCurveItem(pen=pg.mkPen(ORANGE, width=2), antialias=True)
         dashed = pg.mkPen(RED, width=2, style=Qt.PenStyle.DashLine)

@@ -156,6 +156,7 @@ class ArrayTable(QTableView):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
         header = _Header(self)
         self.setHorizontalHeader(header)
+        header.setStretchLastSection(not (COLUMNS[names[-1]].quantity or COLUMNS[names[-1]].show))
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.sortIndicatorChanged.connect(self._arrange)
         self.selectionModel().selectionChanged.connect(self._selection_changed)
@@ -265,7 +266,6 @@ class _Header(QHeaderView):
         self.setSectionsClickable(True)
         self.setSortIndicatorShown(True)
         self.setSortIndicatorClearable(True)
-        self.setStretchLastSection(True)
 
     def sizeHint(self) -> QSize:
         return QSize(0, 2 * self.fontMetrics().height() + 4)

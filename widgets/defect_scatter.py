@@ -20,6 +20,11 @@ HINT = "Click a defect, or drag a box with Shift. The wheel zooms; a double clic
 _REACH_PIXELS, _CELL_PIXELS, _THIN_ABOVE = 9, 3, 1500
 
 
+class _Markers(pg.ScatterPlotItem):
+    def mouseClickEvent(self, event: Any) -> None:
+        """Leaves the click to the view, which knows the defects that thinning has hidden."""
+
+
 class _SelectingView(pg.ViewBox):
     clicked = Signal(object, bool)
     boxed = Signal(object)
@@ -62,7 +67,7 @@ class DefectScatter(Plot):
         self._selection: Ints = np.empty(0, np.int64)
         self._layers: list[Any] = []
         self._markers: Sequence[Marker] = ()
-        self.rings = pg.ScatterPlotItem(size=19, brush=None)
+        self.rings = _Markers(size=19, brush=None)
         self.rings.setZValue(100)
         self.addItem(self.rings)
         self._later = QTimer(self, singleShot=True, interval=0)
@@ -81,8 +86,7 @@ class DefectScatter(Plot):
                 self.removeItem(layer)
             self._markers = markers
             self._layers = [
-                pg.ScatterPlotItem(symbol=m.symbol, size=m.size, brush=m.colour, pen=None)
-                for m in markers
+                _Markers(symbol=m.symbol, size=m.size, brush=m.colour, pen=None) for m in markers
             ]
             for number, layer in enumerate(self._layers):
                 layer.setZValue(50 - number)

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 
 from engine.model.arrays import Bools
 from engine.model.units import UnitSystem
 from engine.strength.acceptance import Verdict
 from widgets.array_table import ArrayTable
-from widgets.style import lay_out, plain_label
+from widgets.style import choice_box, lay_out, plain_label
 from widgets.table_data import TableData
 
 _NAMES = (
@@ -43,13 +43,13 @@ class DefectTable(QWidget):
         self.view = ArrayTable(
             _NAMES, ("verdict", "-erf"), "No defect matches the filter and search."
         )
-        self.filter = QComboBox(accessibleName="Filter")
-        self.filter.addItems(list(_FILTERS))
+        self.filter = choice_box("Filter", list(_FILTERS))
         self.search = QLineEdit(
             placeholderText="Find a row, joint or word", clearButtonEnabled=True
         )
         self.count = plain_label()
-        copy = QPushButton("Copy", toolTip="The selected rows, or else all shown, for Excel")
+        copy = QPushButton("Copy")
+        copy.setToolTip("The selected rows, or else all that are shown, for Excel")
         lay_out(self, [self.filter, self.search, self.count, copy], self.view)
         self.filter.currentIndexChanged.connect(self._refilter)
         self.search.textChanged.connect(self._refilter)

@@ -8,7 +8,8 @@ from widgets.style import RED, plain_label
 
 class FormDialog(QDialog):
     def __init__(self, title: str, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle=title)
+        super().__init__(parent)
+        self.setWindowTitle(title)
         self.error = plain_label(wrap=True)
         self.error.setStyleSheet(f"color: {RED}")
         self.error.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)

@@ -4,6 +4,7 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
 from widgets.style import VERDICT_MARKERS, marker_icon, plain_label
@@ -19,7 +20,8 @@ class HeadlineBar(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.icon, self.answer, self.plan = QLabel(), plain_label(wrap=True), plain_label(wrap=True)
-        self.gaps, self.stale = QLabel(wordWrap=True), QLabel(wordWrap=True, visible=False)
+        self.gaps, self.stale = QLabel(wordWrap=True), QLabel(wordWrap=True)
+        self.stale.hide()
         font = self.answer.font()
         font.setPointSizeF(font.pointSizeF() * 1.4)
         font.setBold(True)
@@ -42,7 +44,7 @@ class HeadlineBar(QWidget):
     def show_headline(self, text: "Headline", assumed: str, cautions: int, synthetic: bool) -> None:
         self.icon.setPixmap(marker_icon(VERDICT_MARKERS[text.urgency]).pixmap(28, 28))
         self.answer.setText("Synthetic demo: " * synthetic + text.answer)
-        self.plan.setText(f"{text.plan} {text.risk}")
+        self.plan.setText("\n".join(filter(None, [text.plan, text.risk])))
         more = (
             f"{cautions} caution{'s' * (cautions > 1)} and all inputs" if cautions else "All inputs"
         )
@@ -52,6 +54,7 @@ class HeadlineBar(QWidget):
             f'<a href="basis">{more}</a>',
         ]
         self.gaps.setText(" ".join(filter(None, parts)))
+        self._fit()
 
     def show_stale(self, reason: str, can_retry: bool = False) -> None:
         """An empty reason means that the results are up to date."""
@@ -60,3 +63,11 @@ class HeadlineBar(QWidget):
         self.stale.setVisible(bool(reason))
         for label in (self.icon, self.answer, self.plan, self.gaps):
             label.setEnabled(not reason)
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        """A tool bar does not ask for the height that wrapped text needs at its width."""
+        self.setFixedHeight(max(self.heightForWidth(max(self.width(), 600)), 0))

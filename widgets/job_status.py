@@ -10,7 +10,7 @@ class JobStatus(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.label, self.bar = plain_label(), QProgressBar(textVisible=False)
-        self.cancel = QPushButton("Cancel", focusPolicy=Qt.FocusPolicy.NoFocus)
+        self.cancel = QPushButton("Cancel")
         self._message = ""
         self.label.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

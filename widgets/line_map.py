@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
-from PySide6.QtWidgets import QComboBox, QPushButton, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from engine.model.arrays import Floats, Ints
 from engine.model.units import Quantity, UnitSystem
 from widgets.defect_scatter import DefectScatter, describe
 from widgets.plot import Legend
-from widgets.style import DEPTH_MARKERS, GREY, VERDICT_MARKERS, lay_out, plain_label
+from widgets.style import DEPTH_MARKERS, GREY, VERDICT_MARKERS, choice_box, lay_out, plain_label
 from widgets.table_data import TableData
 
 _MOST_WELDS, _MOST_OUTLINES = 130, 400
@@ -33,12 +33,8 @@ class LineMap(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.plot, self.legend, self.note = DefectScatter(), Legend(), plain_label()
-        self.colour_by = QComboBox(accessibleName="Colour")
-        self.colour_by.addItems(["By verdict", "By depth"])
-        self.zoom, whole = (
-            QPushButton("Zoom to selection", enabled=False),
-            QPushButton("Whole line"),
-        )
+        self.colour_by = choice_box("Colour", ["By verdict", "By depth"])
+        self.zoom, whole = QPushButton("Zoom to selection"), QPushButton("Whole line")
         lay_out(self, [self.colour_by, self.zoom, whole, None, self.note], self.plot, self.legend)
 
         self._table, self._units = TableData(), UnitSystem.SI

@@ -65,11 +65,12 @@ class Plot(pg.PlotWidget):
 
     def name_axes(self, bottom: str, left: str) -> None:
         self.setLabel("bottom", escape(bottom))
+        self.showLabel("bottom", bool(bottom))
         self.setLabel("left", escape(left))
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and "plotItem" in vars(self):
+        if event.type() == QEvent.Type.PaletteChange and vars(self).get("plotItem") is not None:
             self.take_colours()
 
 

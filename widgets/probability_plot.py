@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QComboBox, QToolButton, QWidget
 from engine.model.arrays import Floats
 from engine.model.units import Quantity, UnitSystem
 from widgets.plot import DecadeAxis, Legend, Plot
-from widgets.style import BLUE, GREY, LEVEL_MARKERS, RED, Marker, lay_out
+from widgets.style import BLUE, GREY, LEVEL_MARKERS, RED, Marker, choice_box, lay_out
 
 if TYPE_CHECKING:
     from engine.reports.pof_chart import PofChart
@@ -38,10 +38,8 @@ class ProbabilityPlot(QWidget):
     def __init__(self, check: QAction) -> None:
         super().__init__()
         self.plot, self.legend = Plot(left=DecadeAxis("left")), Legend()
-        self.scope = QComboBox(accessibleName="Of what")
-        self.scope.addItems(["Whole line", "Segment", "Selection"])
-        self.scope.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.view = QComboBox(accessibleName="What is plotted")
+        self.scope = choice_box("Of what", ["Whole line", "Segment", "Selection"])
+        self.view = choice_box("What is plotted")
         self.view.addItems(
             ["Any failure", "Leak and rupture", "Failure rate", "At other pressures"]
         )
@@ -94,8 +92,8 @@ class ProbabilityPlot(QWidget):
         if chart is None:
             return
         possible = {RATE: "rate" in chart.pairs, PRESSURES: scope == LINE}
-        for key, is_possible in possible.items():
-            _enable(self.view, key, is_possible)
+        for number, is_possible in possible.items():
+            _enable(self.view, number, is_possible)
         if not possible.get(self.view.currentIndex(), True):
             self.view.setCurrentIndex(FAILURE)
             return
@@ -120,7 +118,7 @@ class ProbabilityPlot(QWidget):
             self._entries.append((Marker("", RED, "o", 6), "Monte Carlo, 95 %"))
         self._items.frame(chart, list(self.curves.values()), view)
         per = self._units.unit(Quantity.PER_DISTANCE)
-        self.plot.name_axes("Year", f"Failures {per} and year" if view == RATE else "Probability")
+        self.plot.name_axes("", f"Failures {per} and year" if view == RATE else "Probability")
         self.legend.show_entries(self._entries)
 
     def _add(self, name: str, chart: "PofChart", values: Floats, pen: QPen) -> None:
@@ -155,7 +153,7 @@ class _Items:
         ]
         self._band_names = [pg.TextItem(m.label, anchor=(1, 0.5)) for m in LEVEL_MARKERS]
         self.target = pg.InfiniteLine(angle=0, pen=pg.mkPen(RED, style=Qt.PenStyle.DashDotLine))
-        self._target_name = pg.TextItem(color=RED, anchor=(1, 0.1))
+        self._target_name = pg.TextItem(color=RED, anchor=(1, 0.9))
         self._inspection = pg.InfiniteLine(pen=pg.mkPen(GREY, style=_DASHED))
         self._inspection_name = pg.TextItem("next inspection", anchor=(0, 1))
         self._bars = pg.ErrorBarItem(x=np.empty(0), y=np.empty(0), pen=RED, beam=0.3)

@@ -1,12 +1,13 @@
 """Colours and markers. Each colour comes with a shape or a word, and reads on light and dark."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from engine.reliability.measures import LEVELS
 from engine.strength.acceptance import Verdict
@@ -64,6 +65,14 @@ def plain_label(text: str = "", wrap: bool = False) -> QLabel:
     label = QLabel(text, wordWrap=wrap)
     label.setTextFormat(Qt.TextFormat.PlainText)
     return label
+
+
+def choice_box(name: str, items: Sequence[str] = ()) -> QComboBox:
+    """As wide as its longest item, and named for screen readers."""
+    box = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
+    box.setAccessibleName(name)
+    box.addItems(list(items))
+    return box
 
 
 def lay_out(panel: QWidget, tools: list[QWidget | None], *body: QWidget) -> None:

@@ -17,7 +17,8 @@ th { font-weight: normal; font-style: italic; }
 
 class TextPanel(QTextBrowser):
     def __init__(self, empty: str = "") -> None:
-        super().__init__(placeholderText=empty, openLinks=False)
+        super().__init__(openLinks=False)
+        self.setPlaceholderText(empty)
         self.document().setDefaultStyleSheet(_STYLE)
 
     def show_sections(self, sections: Sequence[Section]) -> None:

@@ -79,17 +79,18 @@ def anomaly_table(columns: Mapping[str, Any]) -> pd.DataFrame:
     unknown = set(columns) - set(_COLUMNS)
     if unknown:
         raise KeyError(f"not columns of the anomaly table: {sorted(unknown)}")
-    table = pd.DataFrame(dict(columns)).reset_index(drop=True)
-    if "row" not in columns:
-        table["row"] = np.arange(len(table)) + 2
-    table = pd.DataFrame(
-        {
-            name: table[name].fillna(blank).astype(dtype)
-            if name in table
-            else pd.Series(blank, index=table.index, dtype=dtype)
-            for name, (dtype, blank) in _COLUMNS.items()
-        }
-    )
+    given = {name: pd.Series(values).reset_index(drop=True) for name, values in columns.items()}
+    index = pd.RangeIndex(max(map(len, given.values()), default=0))
+    given.setdefault("row", pd.Series(index + 2))
+
+    def column(name: str, dtype: str, blank: Any) -> pd.Series:
+        if name not in given:
+            return pd.Series([blank], dtype=dtype).repeat(len(index)).set_axis(index)
+        if dtype == "str":
+            return given[name].astype(dtype).fillna(blank)
+        return given[name].fillna(blank).astype(dtype)
+
+    table = pd.DataFrame({name: column(name, *rest) for name, rest in _COLUMNS.items()}, copy=False)
     if "id" not in columns:
         table["id"] = _permanent_ids(table)
     return table

@@ -137,7 +137,13 @@ def _sizing(
     table: pd.DataFrame, wall_mm: Floats, settings: Settings
 ) -> tuple[dict[str, Sourced], Bools]:
     """The tolerances in mm, and whether that of depth is absolute, as an ultrasonic tool's is."""
-    stated, default = _in_mm(table, "depth_tolerance", wall_mm), settings.depth_tolerance
+
+    def listed(key: str, values: Floats) -> Floats:
+        is_overruled = settings.tolerances == "given" and key in settings.given
+        return np.full(len(table), np.nan) if is_overruled else values
+
+    stated = listed("depth_tolerance", _in_mm(table, "depth_tolerance", wall_mm))
+    default = settings.depth_tolerance
     depth = first_of(
         len(table),
         (stated, Origin.FILE),
@@ -145,7 +151,7 @@ def _sizing(
     )
     length = first_of(
         len(table),
-        (table["length_tolerance_mm"].to_numpy(), Origin.FILE),
+        (listed("length_tolerance_mm", table["length_tolerance_mm"].to_numpy()), Origin.FILE),
         (settings.length_tolerance_mm, given_or_assumed(settings, "length_tolerance_mm")),
     )
     absolute = np.where(np.isnan(stated), not default.relative, table["depth_tolerance_pct"].isna())

@@ -29,10 +29,10 @@ _PRESSURE: dict[str, Any] = {"group": "Pressure", "stage": Stage.LINE}
 _TOOL: dict[str, Any] = {"group": "Tool", "stage": Stage.LINE}
 _STRENGTH: dict[str, Any] = {"group": "Strength", "stage": Stage.STRENGTH}
 _GROWTH: dict[str, Any] = {"group": "Growth", "stage": Stage.GROWTH}
-_PART_A = _STRENGTH | {"only_for": ("method", "dnv-a")}
-_HALF_LIFE, _RATE, _POWER_LAW = (
-    _GROWTH | {"only_for": ("growth", model)} for model in ("half-life", "rate", "power-law")
-)
+_PART_A: dict[str, Any] = _STRENGTH | {"only_for": ("method", "dnv-a")}
+_HALF_LIFE: dict[str, Any] = _GROWTH | {"only_for": ("growth", "half-life")}
+_RATE: dict[str, Any] = _GROWTH | {"only_for": ("growth", "rate")}
+_POWER_LAW: dict[str, Any] = _GROWTH | {"only_for": ("growth", "power-law")}
 _PROBABILITY: dict[str, Any] = {"group": "Probability", "stage": Stage.RELIABILITY}
 _PLAN: dict[str, Any] = {"group": "Schedule", "stage": Stage.PLAN}
 _LEVELS: dict[str, Any] = {"group": "Warning levels", "stage": Stage.PLAN, "bounds": (1e-8, 1.0)}
@@ -131,6 +131,10 @@ class Settings:
     length_tolerance_mm: Setting[float] = Number(
         label="Length tolerance", default=10.0, quantity=Quantity.LENGTH, bounds=(0.0, 200.0),
         option="--length-tolerance", help="For rows where the listing gives none.", **_TOOL)
+    tolerances: Setting[str] = Choice(
+        label="Tolerances to use", default="listing", option="--tolerances",
+        choices={"listing": "The listing's, where it has them", "given": "Yours, for every row"},
+        help="Overrule the listing only where digs or the vendor bear that out.", **_TOOL)
     certainty_pct: Setting[float] = Number(
         label="Certainty of the tolerances", default=80.0, quantity=Quantity.PERCENT,
         bounds=(50.0, 99.9), option="--certainty", **_TOOL)

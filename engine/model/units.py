@@ -166,10 +166,10 @@ class UnitSystem(StrEnum):
             return "–"
         return f"{self.number(value, quantity)} {self.unit(quantity)}".strip()
 
-    def ceiling(self, value: float, quantity: Quantity) -> str:
-        """A value to stay below: rounded down, so that the figure shown is itself safe."""
+    def at_most(self, value: float, quantity: Quantity) -> float:
+        """A limit rounded down to the digits that are shown, so that they are themselves safe."""
         step = _FACTORS[quantity][self.unit(quantity)] / 10 ** self.decimals(quantity)
-        return self.text(math.floor(value / step + 1e-9) * step, quantity)
+        return math.floor(value / step + 1e-9) * step if math.isfinite(value) else value
 
     def exact(self, value: float, quantity: Quantity) -> str:
         """An input, with as many digits as it needs."""

@@ -29,7 +29,8 @@ class Deadlines:
 
 def deadlines_of(line: Line, strength: Strength, rules: RuleSet, settings: Settings) -> Deadlines:
     fpr = strength.burst_mpa / line.pressure_mpa
-    days, which, longest = np.full(len(line), np.inf), np.full(len(line), -1), np.inf
+    days: Floats = np.full(len(line), np.inf)
+    which, longest = np.full(len(line), -1), np.inf
     for number, rule in enumerate(rules.rules):
         holds = _holds(rule, line, strength, settings)
         if rule.fpr_per_year:
@@ -41,9 +42,9 @@ def deadlines_of(line: Line, strength: Strength, rules: RuleSet, settings: Setti
         else:
             allowed = np.full(len(line), rule.days)
         earlier = holds & (allowed < days)
-        days, which = np.where(earlier, allowed, days), np.where(earlier, number, which)
-    years = line.timeline.years_after(line.timeline.discovered, np.floor(days))
-    return Deadlines(years, which, days == 0, longest)
+        days[earlier], which[earlier] = allowed[earlier], number
+    deadline = line.timeline.years_after(line.timeline.discovered, np.floor(days))
+    return Deadlines(deadline, which, days == 0, longest)
 
 
 def _holds(rule: Rule, line: Line, strength: Strength, settings: Settings) -> Bools:

@@ -10,7 +10,7 @@ from engine.model.line import Line
 from engine.model.progress import Progress
 from engine.model.timeline import YEARS
 from engine.reliability.fast import Probabilities
-from engine.reliability.measures import hazard, series
+from engine.reliability.measures import annual, hazard, series
 
 _CHUNK = 1024
 _MOST_SEGMENTS = 100_000
@@ -23,6 +23,8 @@ class Curves:
     pof: Floats
     leak: Floats
     rupture: Floats
+    annual: Floats
+    """In the year that ends then, given survival until it; there is none for year 0."""
     expected: Floats
     """The expected number of failures to date."""
 
@@ -70,7 +72,7 @@ def outlook_of(
     count = max(len(edges) - 1, 0)
     segment = np.searchsorted(edges[1:-1], line.distance_m, "right")
     segment = np.where(np.isfinite(line.distance_m) & (count > 0), segment, count)
-    sums = np.zeros((2, 4, count + 1, len(YEARS)))
+    sums = np.zeros((2, 5, count + 1, len(YEARS)))
     for done, part in enumerate(chunks(index[np.argsort(segment[index], kind="stable")], _CHUNK)):
         progress(done * _CHUNK / len(index))
         present, starts = np.unique(segment[part], return_index=True)
@@ -90,7 +92,7 @@ def curves_of(
     line: Line, probabilities: Probabilities, index: Ints, repair_year: Floats
 ) -> tuple[Curves, Curves]:
     """Some defects as one system: without, and with, their repairs."""
-    sums = np.zeros((2, 4, len(YEARS)))
+    sums = np.zeros((2, 5, len(YEARS)))
     for part in chunks(index, _CHUNK):
         sums += _terms(probabilities, part, repair_year, line.timeline.this_year).sum(axis=2)
     return _curves(sums[0]), _curves(sums[1])
@@ -100,18 +102,19 @@ def _terms(found: Probabilities, index: Ints, repair_year: Floats, this_year: in
     """What adds up over defects: without and with repairs × Curves' fields × defect × year."""
     left = [found.failed[index], found.ruptured[index]]
     mended = [with_repairs(p, repair_year[index], this_year) for p in left]
-    return np.array(
-        [
-            [hazard(fail), hazard(np.maximum(fail - rupture, 0)), hazard(rupture), fail]
-            for fail, rupture in (left, mended)
-        ]
-    )
+    terms = np.zeros((2, 5, len(index), len(YEARS)))
+    for side, (failed, ruptured) in zip(terms, (left, mended), strict=True):
+        side[:3] = hazard(failed), hazard(np.maximum(failed - ruptured, 0)), hazard(ruptured)
+        side[3, :, 1:], side[4] = hazard(annual(failed)), failed
+    terms[1, 3] *= repair_year[index, None] >= YEARS
+    return terms
 
 
 def _curves(sums: Floats) -> Curves:
-    pof, leak, rupture = series(sums[:3])
+    pof, leak, rupture, yearly = series(sums[:4])
+    yearly[..., 0] = np.nan
     # Rounding in the difference that gives the leaks must not make them fall with time.
-    return Curves(pof, np.maximum.accumulate(leak, axis=-1), rupture, sums[3])
+    return Curves(pof, np.maximum.accumulate(leak, axis=-1), rupture, yearly, sums[4])
 
 
 def _segment_edges(line: Line, segment_m: float) -> Floats:

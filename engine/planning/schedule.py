@@ -25,7 +25,7 @@ class Schedule:
     year: Floats
     """When a dig treats it."""
     dig: Ints
-    """That dig's number, counted from 1 by year and then by distance, or 0."""
+    """That dig's number, or 0. Digs count from 1: by year, then urgency, then distance."""
     listed: Bools
     """It is a repair in its own right, and not only treated because its joint is open."""
     moved: Bools
@@ -58,21 +58,26 @@ def schedule_of(line: Line, verdicts: Verdicts, moved_to: Floats, dig_gap_m: flo
     np.minimum.at(first_in_joint, line.joint_index, own)
     year = np.where(moved, own, np.where(is_open, first_in_joint[line.joint_index], np.inf))
     listed = moved | (np.isfinite(own) & ((own < verdicts.until_years) | (own == year)))
-    return Schedule(year, _digs(line, year, listed, dig_gap_m), listed, moved, moved & (own > due))
+    dig = _digs(line, year, listed, verdicts.verdict, dig_gap_m)
+    return Schedule(year, dig, listed, moved, moved & (own > due))
 
 
-def _digs(line: Line, year: Floats, listed: Bools, gap_m: float) -> Ints:
+def _digs(line: Line, year: Floats, listed: Bools, verdict: Ints, gap_m: float) -> Ints:
     visits = pd.DataFrame(
         {
             "year": year,
             "joint": line.joint_index,
+            "urgency": np.where(verdict <= Verdict.REPAIR, verdict, Verdict.SCHEDULED),
             "start": np.where(listed, line.distance_m, np.nan),
             "end": np.where(listed, line.distance_m + np.nan_to_num(line.length_mm) / 1e3, np.nan),
         }
     )[np.isfinite(year)]
     by_visit = visits.groupby(["year", "joint"])
-    spans = by_visit.agg({"start": "min", "end": "max"}).reset_index()
+    spans = by_visit.agg({"start": "min", "end": "max", "urgency": "min"}).reset_index()
     joins = (spans["year"].diff() == 0) & (spans["start"] - spans["end"].shift() <= gap_m)
+    along = (~joins).cumsum().to_numpy() - 1
+    digs = spans.groupby(along)[["year", "urgency"]].min()
+    number = np.argsort(np.lexsort((digs["urgency"], digs["year"]))) + 1
     dig = np.zeros(len(line), np.int64)
-    dig[visits.index] = (~joins).cumsum().to_numpy()[by_visit.ngroup().to_numpy()]
+    dig[visits.index] = number[along[by_visit.ngroup().to_numpy()]]
     return dig

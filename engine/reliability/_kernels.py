@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 import platformdirs
 
 from engine.model.arrays import Floats
@@ -20,7 +21,11 @@ _SOURCE_KEY = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()[:12]
 
 def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """Cached in the user's own folder, since the application's may be read-only."""
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "arcp"}}
+    options = {
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": {"contract", "arcp", "nnan", "ninf", "nsz"},
+    }
     configured = numba.config.CACHE_DIR
     folder = platformdirs.user_cache_path("wallwise", appauthor=False) / "kernels" / _SOURCE_KEY
     numba.config.CACHE_DIR = configured or str(folder)
@@ -30,6 +35,33 @@ def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
         return numba.njit(**options)(function)
     finally:
         numba.config.CACHE_DIR = configured
+
+
+@numba.njit(inline="always")
+def _between(low: float, high: float, share: float) -> float:
+    return low + share * (high - low)
+
+
+@numba.njit(inline="always")
+def _exp(x: float) -> float:
+    """For -70 to 0, within 1e-5. The library's own cannot be vectorised."""
+    y = x / 256
+    y = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y * (1 / 720))))))
+    for _ in range(8):
+        y *= y
+    return y
+
+
+@numba.njit(inline="always")
+def _normal_cdf(score: float) -> float:
+    """Abramowitz and Stegun (1964), 26.2.17."""
+    z = min(abs(score), 9.0)
+    t = 1 / (1 + 0.2316419 * z)
+    series = 0.31938153 + t * (
+        -0.356563782 + t * (1.781477937 + t * (-1.821255978 + t * 1.330274429))
+    )
+    tail = _exp(-z * z / 2) * t * series / math.sqrt(2 * math.pi)
+    return tail if score < 0 else 1 - tail
 
 
 @_compiled
@@ -52,24 +84,29 @@ def spread_critical_depths(
     edges, lengths = margin.shape
     last = len(log_exceedance) - 1.000001
     before = at_any_depth * 0.0
+    failed, gained = before + 1.0, before.copy()
     for j in range(edges + 1):
-        cell = (cell_of_edge[max(j - 1, 0)] + cell_of_edge[min(j, edges - 1)]) / 2
-        row = int(cell)
-        upper = weight * (cell - row)
-        for k in range(lengths):
-            failed = 1.0
-            if j < edges:
+        if j < edges:
+            for k in range(lengths):
                 place = min(max((margin[j, k] - origin) / step, 0.0), last)
-                i = int(place)
-                low = log_exceedance[i]
-                failed = math.exp(low + (place - i) * (log_exceedance[i + 1] - low))
-            gained = max(failed - before[k], 0.0)
-            before[k] += gained
-            if j == 0:
-                at_any_depth[k] += weight * gained
-            else:
-                mass[row, k] += (weight - upper) * gained
-                mass[row + 1, k] += upper * gained
+                i = np.uint32(place)
+                failed[k] = _between(log_exceedance[i], log_exceedance[i + np.uint32(1)], place - i)
+            for k in range(lengths):
+                failed[k] = _exp(failed[k])
+        else:
+            failed[:] = 1.0
+        for k in range(lengths):
+            gained[k] = max(failed[k] - before[k], 0.0)
+            before[k] += gained[k]
+        if j == 0:
+            for k in range(lengths):
+                at_any_depth[k] += weight * gained[k]
+            continue
+        cell = (cell_of_edge[j - 1] + cell_of_edge[min(j, edges - 1)]) / 2
+        row, upper = int(cell), weight * (cell - int(cell))
+        for k in range(lengths):
+            mass[row, k] += (weight - upper) * gained[k]
+            mass[row + 1, k] += upper * gained[k]
 
 
 @_compiled
@@ -94,37 +131,53 @@ def sum_over_growth(
     The tables hold the log of the probability, by depth and by L / (L + half length), at two
     neighbouring loads, between which `blend` interpolates.
     """
-    last_row, last_column = table.shape[0] - 1.000001, table.shape[1] - 1.000001
-    for n in range(depth_mm.shape[0]):
-        half, sd, mix = half_length_mm[n], max(length_sd_mm[n], 1e-9), blend[n]
-        for node in range(depth_mm.shape[1]):
-            before = 0.0
-            for year in range(depth_mm.shape[2]):
-                length = max(length_mm[n, node, year], 0.0)
-                shrink = 1 / (length + half)
-                row = min(max(depth_mm[n, node, year] * rows_per_mm[n], 0.0), last_row)
-                column = (length * shrink - first_column) * columns_per_unit
-                column = min(max(column, 0.0), last_column)
-                i, k = numba.uint32(row), numba.uint32(column)
-                down = row - i
-                left = table[i, k] + down * (table[i + 1, k] - table[i, k])
-                right = table[i, k + 1] + down * (table[i + 1, k + 1] - table[i, k + 1])
-                if mix > 0:
-                    a, b = next_table[i, k], next_table[i, k + 1]
-                    left += mix * (a + down * (next_table[i + 1, k] - a) - left)
-                    right += mix * (b + down * (next_table[i + 1, k + 1] - b) - right)
-                now = math.exp(numba.float32(left + (column - k) * (right - left)))
-                if now <= before:
-                    continue
-                new = weight[n, node] * (now - before)
-                before = now
-                failed[n, year] += new
-                # Those that fail are longer than reported, by sd² × the slope of log probability.
-                slope = (right - left) * columns_per_unit * half * shrink * shrink
-                score = (length - rupture_length_mm[n]) / sd + min(slope * sd, 4.0)
-                if score > 3.5:
-                    ruptured[n, year] += new
-                elif score > -6.0:
-                    ruptured[n, year] += new * math.erfc(numba.float32(-score / math.sqrt(2))) / 2
-                if now > 0.9999999:
-                    break
+    defects, nodes, years = depth_mm.shape
+    width = table.shape[1]
+    last_row, last_column = table.shape[0] - 1.000001, width - 1.000001
+    here, there = table.ravel(), next_table.ravel()
+    # Short passes with no branch in them, which the compiler turns into vector instructions.
+    cell = np.empty(nodes * years, np.uint64)
+    down, across, stretch = np.empty(len(cell)), np.empty(len(cell)), np.empty(len(cell))
+    left, right = np.empty(len(cell)), np.empty(len(cell))
+    new, share, follows = np.empty(len(cell)), np.empty(len(cell)), np.ones(len(cell))
+    now, slope = np.zeros(len(cell) + 1), np.zeros(len(cell) + 1)
+    follows[::years] = 0.0
+    one, below = np.uint64(1), np.uint64(width)
+    for n in range(defects):
+        depths, lengths = depth_mm[n].ravel(), length_mm[n].ravel()
+        scale, half, mix = rows_per_mm[n], half_length_mm[n], blend[n]
+        sd, critical = max(length_sd_mm[n], 1e-9), rupture_length_mm[n]
+        for m in range(len(cell)):
+            shrink = 1 / (lengths[m] + half)
+            row = min(max(depths[m] * scale, 0.0), last_row)
+            column = (lengths[m] * shrink - first_column) * columns_per_unit
+            column = min(max(column, 0.0), last_column)
+            i, k = np.floor(row), np.floor(column)
+            cell[m], down[m], across[m] = np.int32(i * width + k), row - i, column - k
+            stretch[m] = columns_per_unit * half * shrink * shrink
+        for m in range(len(cell)):
+            c = cell[m]
+            left[m] = _between(here[c], here[c + below], down[m])
+            right[m] = _between(here[c + one], here[c + below + one], down[m])
+        if mix > 0:
+            for m in range(len(cell)):
+                c = cell[m]
+                left[m] = _between(left[m], _between(there[c], there[c + below], down[m]), mix)
+                other = _between(there[c + one], there[c + below + one], down[m])
+                right[m] = _between(right[m], other, mix)
+        for m in range(len(cell)):
+            now[m + 1] = _exp(_between(left[m], right[m], across[m]))
+            slope[m + 1] = now[m + 1] * (right[m] - left[m]) * stretch[m]
+        for m in range(len(cell)):
+            new[m] = max(now[m + 1] - follows[m] * now[m], 0.0)
+            # Those that fail in this year are longer or shorter than reported, on average by
+            # sd² × the slope in length of the log of their probability (Stein's lemma).
+            tilt = sd * (slope[m + 1] - follows[m] * slope[m]) / max(new[m], 1e-40)
+            score = (lengths[m] - critical) / sd + min(max(tilt, -4.0), 4.0)
+            share[m] = _normal_cdf(score)
+        any_mode, by_rupture = failed[n], ruptured[n]
+        for node in range(nodes):
+            path, shares, w = new[node * years :], share[node * years :], weight[n, node]
+            for year in range(years):
+                any_mode[year] += w * path[year]
+                by_rupture[year] += w * path[year] * shares[year]

@@ -34,7 +34,7 @@ def on_grid(places: Floats, weights: Floats, size: int, offset: Ints | int = 0) 
     upper = (weights * (places - below)).ravel()
     lower = np.broadcast_to(weights, places.shape).ravel() - upper
     cells = (below + offset).ravel()
-    return np.bincount(cells, lower, size) + np.bincount(cells + 1, upper, size)
+    return np.add(np.bincount(cells, lower, size), np.bincount(cells + 1, upper, size), dtype=float)
 
 
 @lru_cache(maxsize=8)
@@ -53,7 +53,7 @@ def load_of(method: Method, scatter: Scatter) -> Load:
         origin += y.min()
     # Summed from the top, which keeps the small probabilities exact. Each entry lies between cells.
     exceedance = np.append(np.cumsum(density[::-1])[::-1], 0.0).clip(NEGLIGIBLE, 1.0)
-    return Load(np.log(exceedance), origin - step / 2, step, sd)
+    return Load(np.log(exceedance), float(origin - step / 2), float(step), sd)
 
 
 def _logs(values: Floats, weights: Floats, sign: int) -> tuple[Floats, Floats]:

@@ -131,7 +131,7 @@ class Tables:
     def with_depth_error(self, critical: CriticalDepths, depth_sd: float) -> Floats:
         """The probability of failure by reported depth, in rows, and true length."""
         cells, error = len(critical.mass), self.scatter.depth_error
-        rows = cells + int(min(-error.standardised(-4.0) * depth_sd, 2.0) / self.row_step)
+        rows = cells + int(min(-float(error.standardised(-4.0)) * depth_sd, 2.0) / self.row_step)
         shortfall = np.arange(1 - rows, cells) * self.row_step
         reaches = _exceedance(error, shortfall / max(depth_sd, 1e-12))
         by_row = np.lib.stride_tricks.sliding_window_view(reaches, cells)[::-1]

@@ -92,8 +92,9 @@ def _groups(problem: Problem, index: Ints, check: Progress, fineness: float) -> 
     level = np.log(problem.pressure_mpa[index] / sound)
     slenderness = _rounded(od / wall, _SLENDERNESS_STEP / fineness**4)
     depth_sd = _rounded(problem.forecast.depth_sd_mm[index] / wall, _DEPTH_SD_STEP / fineness**4)
-    length_sd = problem.forecast.length_sd_mm[index] / unit_length
-    length_sd = _rounded(length_sd, _LENGTH_SD_STEP / fineness**4)
+    length_sd = _rounded(
+        problem.forecast.length_sd_mm[index] / unit_length, _LENGTH_SD_STEP / fineness**4
+    )
     halvings = np.maximum(np.ceil(np.log2(_USUAL_DEPTH_SD / depth_sd)), 0)
 
     for pipe in _by(np.arange(len(index)), slenderness, halvings):
@@ -163,6 +164,8 @@ def _sum_over_growth(
 ) -> None:
     index, tables = group.index[part], group.tables
     nodes = problem.forecast.nodes(index, years, group.resolution)
+    if not np.isfinite(nodes.depth_mm.sum() + nodes.length_mm.sum()):  # The kernel has no checks.
+        raise ValueError("the forecast gave a size that is not a number")
     wall = problem.wall_mm[index]
     failed, ruptured = np.zeros((2, len(index), len(years)))
     _kernels.sum_over_growth(

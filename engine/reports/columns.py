@@ -16,6 +16,7 @@ class Column:
     show: Callable[[float], str] | None = None
     """For a number that its quantity's decimals do not suit. A column with neither holds text."""
     help: str = ""
+    is_limit: bool = False
 
     def header(self, units: UnitSystem) -> str:
         return units.header(self.label, self.quantity) if self.quantity else self.label
@@ -25,7 +26,8 @@ class Column:
             return "–"
         if self.show:
             return self.show(units.convert(value, self.quantity) if self.quantity else value)
-        return units.number(value, self.quantity or Quantity.NUMBER)
+        quantity = self.quantity or Quantity.NUMBER
+        return units.number(units.at_most(value, quantity) if self.is_limit else value, quantity)
 
 
 def _whole(value: float) -> str:
@@ -62,7 +64,7 @@ COLUMNS = {
     "wall_mm": Column("Wall", Quantity.WALL),
     "erf": Column("ERF", show=_erf, help="Pressure over safe pressure. Above 1 fails."),
     "erf_with_tolerance": Column("ERF + tol.", show=_erf, help="With the depth tolerance added."),
-    "safe_mpa": Column("Safe", Quantity.PRESSURE),
+    "safe_mpa": Column("Safe", Quantity.PRESSURE, is_limit=True),
     "burst_mpa": Column("Burst", Quantity.PRESSURE),
     "dnv_burst_mpa": Column("DNV burst", Quantity.PRESSURE, help="By DNV-RP-F101 Part B."),
     "pressure_mpa": Column("Pressure", Quantity.PRESSURE, help="At the defect."),

@@ -13,6 +13,7 @@ from engine.model.setting import Origin
 from engine.model.units import Quantity, UnitSystem, probability_text, two_digits
 from engine.reliability.measures import LEVEL_COLOURS, LEVELS, at_time, warning_level
 from engine.reports.cautions import cautions
+from engine.reports.columns import COLUMNS
 from engine.reports.inputs import inputs_of
 from engine.reports.reading import reading_sections
 from engine.reports.words import count
@@ -113,7 +114,7 @@ def _facts(defect: Any, units: UnitSystem) -> Table:
         "Grown to": joined(grown) * bool(defect["depth_now_pct"] > defect["depth_pct"] + 1e-6),
         "Pipe": joined(pipe),
         "Pressure here": shown("pressure_mpa", Quantity.PRESSURE),
-        "ERF with tolerance": shown("erf_with_tolerance", Quantity.NUMBER),
+        "ERF with tolerance": COLUMNS["erf"].text(defect["erf_with_tolerance"], units),
         "Depth rate": shown("depth_rate_mm_yr", Quantity.RATE),
         "Remaining life": life_text(defect["life_years"]),
         "Vendor's figures": joined(vendor),
@@ -133,8 +134,8 @@ def _by_method(assessment: Assessment, position: int, units: UnitSystem) -> Tabl
             (
                 method.name + " (governs)" * (method is assessment.condition.method),
                 units.number(float(strength.burst_mpa), Quantity.PRESSURE),
-                units.number(float(strength.safe_mpa), Quantity.PRESSURE),
-                units.number(float(strength.erf(pressure)), Quantity.NUMBER),
+                COLUMNS["safe_mpa"].text(float(strength.safe_mpa), units),
+                COLUMNS["erf"].text(float(strength.erf(pressure)), units),
                 "; ".join(limit_words(int(strength.limits))),
             )
         )

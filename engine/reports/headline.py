@@ -61,7 +61,9 @@ def _answer(assessment: Assessment, counts: dict[Verdict, int], units: UnitSyste
     if restriction:
         when = "Until then" if needed else "Until the moved repairs are done,"
         where = "" if line.pressures.uniform else " at the inlet"
-        limit = units.ceiling(restriction.inlet_mpa, Quantity.PRESSURE)
+        limit = units.text(
+            units.at_most(restriction.inlet_mpa, Quantity.PRESSURE), Quantity.PRESSURE
+        )
         parts.append(
             f"{when} stay below {limit}{where}."
             if restriction.inlet_mpa > 0
@@ -113,7 +115,7 @@ def _risk(assessment: Assessment, units: UnitSystem) -> str:
     worst = line.table["row"].to_numpy()[main_contributors(assessment)].tolist()
     return (
         f"Expected failures until then: {before} {per} without the repairs, {after} with them. "
-        f"Half of the first comes from {rows(worst, 4)}."
+        f"Half of the risk lies in {rows(worst, 3)}."
     )
 
 
@@ -139,20 +141,20 @@ def key_assumptions(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -
     assumed = {i.key: i.text for i in inputs_of(assessment, units) if i.origin is Origin.ASSUMED}
     phrases = {
         "date": "inspected today",
-        "built": "a line 30 years old" * (settings.growth != "rate"),
+        "built": "30 years old" * (settings.growth != "rate"),
         "growth": "growth by {}",
         "rate_mm_yr": "a rate of {}",
-        "depth_tolerance": "a depth tolerance of {} where the listing has none",
-        "design_factor": "a design factor of {}",
+        "depth_tolerance": "{} tolerance where none is listed",
+        "design_factor": "design factor {}",
         "seam": "an unknown seam",
-        "smts_mpa": "SMTS from the SMYS",
+        "smts_mpa": "SMTS from the SMYS" * (not assessment.condition.method.on_yield),
     }
     found = [
         phrase.format(assumed[key][0].lower() + assumed[key][1:])
         for key, phrase in phrases.items()
         if phrase and key in assumed
     ]
-    return f"Assumed: {listing(found)}." if found else ""
+    return f"Assumed: {'; '.join(found)}." if found else ""
 
 
 def yearly_work(assessment: Assessment) -> str:

@@ -10,7 +10,6 @@ from engine.model.arrays import Floats, Ints
 from engine.model.timeline import YEARS
 from engine.model.units import Quantity, UnitSystem
 from engine.planning.outlook import Curves, curves_of
-from engine.reliability.measures import annual
 from engine.reports.words import count
 
 
@@ -76,7 +75,7 @@ def _chart(
     years = inspected.year + (inspected.timetuple().tm_yday - 1) / 366 + YEARS
     measures = {
         "pof": lambda curves: curves.pof,
-        "annual": lambda curves: np.append(np.nan, annual(curves.pof)),
+        "annual": lambda curves: curves.annual,
         "leak": lambda curves: curves.leak,
         "rupture": lambda curves: curves.rupture,
     }

@@ -80,10 +80,15 @@ def stated_in(run: Run, units: UnitSystem) -> dict[str, tuple[str, bool]]:
         return listing(names.get(word, word) for word in sorted(found - {""})), "" not in found
 
     smys = numbers("smys_mpa", Quantity.STRESS)
+    factor = numbers("design_factor", Quantity.NUMBER)
+    has_design = bool(loss["design_mpa"].notna().any())
     return {
         "od_mm": numbers("od_mm", Quantity.LENGTH),
         "wall_mm": numbers("wall_mm", Quantity.WALL),
         "grade": (f"SMYS {smys[0]}", smys[1]) if smys[0] else words("grade", {}),
+        "smys_mpa": smys,
+        "smts_mpa": numbers("smts_mpa", Quantity.STRESS),
+        "design_factor": factor if factor[0] else ("from the design pressure" * has_design, False),
         "maop_mpa": numbers("maop_mpa", Quantity.PRESSURE),
         "seam": words("seam_type", SEAM_TYPES),
     }

@@ -11,7 +11,7 @@ from engine.model.arrays import Floats
 from engine.model.timeline import YEARS
 from engine.model.units import clock_text
 from engine.planning.verdicts import Reason
-from engine.reliability.measures import LEVELS, annual, at_time, warning_level
+from engine.reliability.measures import LEVELS, at_time, warning_level
 from engine.reports.words import in_words
 from engine.strength.acceptance import Verdict
 from engine.strength.dimension_class import CLASSES, dimension_class
@@ -164,7 +164,7 @@ def schedule_table(assessment: Assessment, defects: pd.DataFrame) -> pd.DataFram
     plan = assessment.plan
     status = np.where(plan.planned, "planned", "outlook")
     rows = defects.assign(year=defects["repair_year"], status=status)[plan.schedule.listed]
-    return rows.sort_values(["dig", "distance_m", "row"])[_SCHEDULE]
+    return rows.sort_values(["dig", "verdict", "distance_m", "row"])[_SCHEDULE]
 
 
 def pof_table(assessment: Assessment) -> pd.DataFrame:
@@ -182,7 +182,7 @@ def pof_table(assessment: Assessment) -> pd.DataFrame:
             f"failures_per_km_yr{suffix}": np.append(
                 np.nan, curves.failure_rate(assessment.line.length_m)
             ),
-            f"annual_pof{suffix}": np.append(np.nan, annual(curves.pof)),
+            f"annual_pof{suffix}": curves.annual,
         }
     return pd.DataFrame(columns)
 
@@ -263,9 +263,9 @@ def not_assessed_table(assessment: Assessment) -> pd.DataFrame:
     line, run = assessment.line, assessment.project.run
     others = run.other_anomalies()
     why = others["kind"].map(
-        {"crack": "a crack", "dent": "a dent", "other": "not known to be blunt metal loss"}
+        {"crack": "a crack", "dent": "a dent", "other": "not known as corrosion"}
     )
-    why = why.astype("str") + ": the corrosion methods do not cover it"
+    why = why.astype("str") + ": no method here covers it"
     why = why.mask(others["repair"] != "", why + "; repaired (" + others["repair"] + ")")
     frames = [
         line.table.assign(why=line.problem)[~line.assessable],

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.model.arrays import Floats, Ints
+from engine.model.arrays import Bools, Floats, Ints
 from engine.model.units import Quantity, UnitSystem
 
 
@@ -45,7 +45,7 @@ def span_text(values: Floats, quantity: Quantity, units: UnitSystem) -> str:
     return f"{text} {units.unit(quantity)}".strip()
 
 
-def in_words(describe: Callable[..., str], *codes: Ints) -> pd.Categorical:
+def in_words(describe: Callable[..., str], *codes: Ints | Bools) -> pd.Categorical:
     """A column of text, made once for each combination of the codes and not for each row."""
     group = pd.DataFrame(dict(enumerate(codes))).groupby(list(range(len(codes)))).ngroup()
     _, first, combination = np.unique(group.to_numpy(), return_index=True, return_inverse=True)

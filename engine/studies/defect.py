@@ -58,7 +58,7 @@ def assess_defect(
     wall, pressure = values["wall_mm"], values.pop("maop_mpa")
     tolerance_mm = settings.depth_tolerance.mm(wall)
     box = Box(
-        **values,  # type: ignore[arg-type]
+        **values,
         depth_mm=depth.mm(wall),
         length_mm=length_mm,
         width_mm=math.nan if width_mm is None else width_mm,

@@ -86,14 +86,16 @@ def defect(depth: Depth, length: float, methods: Sequence[str], **options: Any) 
 
 
 def _table(title: str, results: Sequence[dict[str, Any]], units: UnitSystem) -> Table:
+    from engine.reports.columns import COLUMNS
+
     burst, safe = (units.header(label, Quantity.PRESSURE) for label in ("Burst", "Safe"))
     rows = tuple(
         (
             result["method"],
             units.number(result["burst_mpa"], Quantity.PRESSURE),
-            units.number(result["safe_mpa"], Quantity.PRESSURE),
+            COLUMNS["safe_mpa"].text(result["safe_mpa"], units),
             f"{result['rsf']:.3f}",
-            "–" if result["erf"] is None else f"{result['erf']:.3f}",
+            "–" if result["erf"] is None else COLUMNS["erf"].text(result["erf"], units),
             result["verdict"] or "none without --maop",
             "; ".join(result["limits"]),
         )

@@ -6,7 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QWidget
 
-_Icon, _Button = QMessageBox.Icon, QMessageBox.StandardButton
+_Icon = QMessageBox.Icon
+_Button = QMessageBox.StandardButton
 
 
 def _open(dialog: QDialog) -> None:
@@ -40,7 +41,8 @@ def choose_item(
     first: str,
     then: Callable[[str], None],
 ) -> None:
-    dialog = QInputDialog(parent, windowTitle=title)
+    dialog = QInputDialog(parent)
+    dialog.setWindowTitle(title)
     dialog.setOption(QInputDialog.InputDialogOption.UseListViewForComboBoxItems)
     dialog.setLabelText(question)
     dialog.setComboBoxItems(list(items))

@@ -18,7 +18,7 @@ from engine.model.rules import CODES, PLACES, Rule, RuleSet, read_rule_set, rule
 from engine.model.units import Quantity, parse_quantity
 from ui.dialogs.prompts import choose_file
 from widgets.form_dialog import FormDialog
-from widgets.style import lay_out, plain_label
+from widgets.style import choice_box, lay_out, plain_label
 
 _NUMBERS = {
     "fpr_at_most": "FPR\nat most",
@@ -33,10 +33,10 @@ _NUMBERS = {
 }
 _FILTER = "Rule sets (*.toml)"
 _HELP = (
-    "A rule holds where all of its filled conditions hold, and the earliest deadline counts. FPR is "
-    "burst over operating pressure. 0 days is immediately. A loss of FPR gives (FPR − 1.1) / loss "
-    "years; past the most years, the next inspection takes the repair's place. Rules marked * have "
-    "not been confirmed against the code's text: check them in your edition."
+    "A rule holds where all of its filled conditions hold, and the earliest deadline counts. FPR "
+    "is burst over operating pressure. 0 days is immediately. A loss of FPR gives (FPR − 1.1) / "
+    "loss years; past the most years, the next inspection takes the repair's place. Rules marked * "
+    "have not been confirmed against the code's text: check them in your edition."
 )
 
 
@@ -44,14 +44,14 @@ class RulesDialog(FormDialog):
     def __init__(self, project: Project, parent: QWidget) -> None:
         super().__init__("Code deadlines", parent)
         self.project = project
-        self.code = QComboBox(accessibleName="Code")
+        self.code = choice_box("Code")
         for rules in dict.fromkeys([*map(rule_set, CODES), project.rules]):
             self._offer(rules)
         self.table = QTableWidget(0, 2 + len(_NUMBERS))
         self.table.setHorizontalHeaderLabels(["Rule", "Where", *_NUMBERS.values()])
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.table.verticalHeader().setDefaultSectionSize(2 * self.fontMetrics().height() + 6)
         buttons = []
         for label, action in (
             ("Add a rule", lambda: self._add(Rule("new rule", days=365))),

@@ -1,0 +1,32 @@
+import gc
+
+import pytest
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import QApplication
+
+from tests.ui.driver import Driver
+from ui.main_window import MainWindow
+
+
+@pytest.fixture
+def user(qtbot, qapp, tmp_path):
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    qapp.setOrganizationName("wallwise-tests")
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    QSettings.setPath(
+        QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings")
+    )
+    gc.disable()  # As in the application, only the GUI thread collects.
+    window, faults = MainWindow(), []
+    window.jobs.crashed.connect(faults.append)
+    window.show()
+    driver = Driver(window, qtbot)
+    driver.faults = faults
+    yield driver
+    window.document.undo_stack.setClean()
+    window.close()
+    window.deleteLater()
+    qtbot.wait(10)
+    gc.collect()
+    gc.enable()
+    assert not faults
