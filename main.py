@@ -1,5 +1,6 @@
 """The entry point: the window, or a command."""
 
+import gc
 import multiprocessing
 import sys
 from pathlib import Path
@@ -15,7 +16,11 @@ def main() -> int:
 
     from ui.cli import run_command
 
-    return run_command(arguments)
+    # A command is short, and would spend a fifth of its time collecting among its imports.
+    gc.set_threshold(200_000)
+    status = run_command(arguments)
+    gc.freeze()
+    return status
 
 
 def _is_file(argument: str) -> bool:

@@ -44,18 +44,24 @@ def start() -> "tuple[QApplication, MainWindow]":
 
     from ui.main_window import MainWindow
 
-    window = MainWindow()
     # Collected on a worker, a Qt object would be destroyed on the wrong thread.
-    application.setProperty("collector", GarbageCollector())
+    collector = GarbageCollector()
+    application.setProperty("collector", collector)
+    window = MainWindow()
     sys.excepthook = lambda kind, error, trace: window.report_fault(error)
     geometry = QSettings().value("geometry")
     if isinstance(geometry, QByteArray) and window.restoreGeometry(geometry):
         window.show()
     else:
         window.showMaximized()
-    # Libraries stay for good; frozen, they no longer lengthen every collection.
-    gc.freeze()
-    window.jobs.start("warm-up", "", _warm_up, lambda _: gc.freeze())
+
+    def warm(_: object) -> None:
+        """Libraries stay for good. Frozen before any collection, they never lengthen one."""
+        gc.freeze()
+        collector.timer.start()
+
+    collector.timer.stop()
+    window.jobs.start("warm-up", "", _warm_up, warm, warm)
     return application, window
 
 

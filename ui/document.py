@@ -55,7 +55,7 @@ class Document(QObject):
 
     def decide(self, name: str, positions: Ints, action: Action, year: int | None = None) -> None:
         if self.project and self.results:
-            ids, today = self.results.frame["id"].to_numpy()[positions], datetime.date.today()
+            ids, today = self.results.ids[positions], datetime.date.today()
             decisions = (Decision(key, action, today, year) for key in ids.tolist())
             self.edit(name, self.project.with_decisions(decisions))
 
@@ -86,8 +86,8 @@ class Document(QObject):
 
     def _arrived(self, results: "Results") -> None:
         if self.results and len(self.selection):
-            chosen = self.results.frame["id"].to_numpy()[self.selection]
-            self.selection = np.flatnonzero(np.isin(results.frame["id"].to_numpy(), chosen))
+            chosen = self.results.ids[self.selection]
+            self.selection = np.flatnonzero(np.isin(results.ids, chosen))
         self.results = results
         self.results_changed.emit()
         self.stale_changed.emit()

@@ -87,7 +87,7 @@ class LineWorkspace(QObject):
         self.segments.selected.connect(self._select_segments)
         self._scope: int | None = None
         self._steps: list[Callable[[], None]] = []
-        self._stepper = QTimer(self, interval=0)
+        self._stepper = QTimer(self, interval=5)
         self._stepper.timeout.connect(self._step)
         document.results_changed.connect(self._show_results)
         document.selection_changed.connect(self._show_selection)

@@ -39,6 +39,10 @@ class Results:
     yearly_work: str
     basis: list[Section]
 
+    @property
+    def ids(self) -> Ints:
+        return self.assessment.line.table["id"].to_numpy()
+
 
 def results_of(
     project: Project, units: UnitSystem, previous: Assessment | None, progress: Progress

@@ -52,7 +52,7 @@ def plan_of(
     repaired = line.repaired | done
     deadlines = deadlines_of(line, condition.reported, project.rules, settings)
     verdicts = verdicts_of(line, condition, probabilities.failed, deadlines, repaired, settings)
-    schedule = schedule_of(line, verdicts, moved_to, settings.dig_gap_m)
+    schedule = schedule_of(line, verdicts, condition.erf, moved_to, settings.dig_gap_m)
     restriction = restriction_of(line, forecast, condition, verdicts, schedule, settings)
     at_risk = np.flatnonzero(line.assessable & line.counted & ~repaired)
     outlook = outlook_of(line, probabilities, at_risk, schedule.year, settings.segment_m, progress)

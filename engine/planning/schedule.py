@@ -48,7 +48,9 @@ def decided(line: Line, decisions: Mapping[int, Decision]) -> tuple[Bools, Float
     return done, moved_to
 
 
-def schedule_of(line: Line, verdicts: Verdicts, moved_to: Floats, dig_gap_m: float) -> Schedule:
+def schedule_of(
+    line: Line, verdicts: Verdicts, erf: Floats, moved_to: Floats, dig_gap_m: float
+) -> Schedule:
     is_open = verdicts.verdict != Verdict.REPAIRED
     moved = is_open & np.isfinite(moved_to)
     due = np.floor(verdicts.due_years)
@@ -58,16 +60,18 @@ def schedule_of(line: Line, verdicts: Verdicts, moved_to: Floats, dig_gap_m: flo
     np.minimum.at(first_in_joint, line.joint_index, own)
     year = np.where(moved, own, np.where(is_open, first_in_joint[line.joint_index], np.inf))
     listed = moved | (np.isfinite(own) & ((own < verdicts.until_years) | (own == year)))
-    dig = _digs(line, year, listed, verdicts.verdict, dig_gap_m)
+    by_erf = verdicts.verdict + 1 / (2 + np.nan_to_num(erf, posinf=1e9))
+    urgency = np.where(verdicts.verdict <= Verdict.REPAIR, by_erf, Verdict.SCHEDULED)
+    dig = _digs(line, year, listed, urgency, dig_gap_m)
     return Schedule(year, dig, listed, moved, moved & (own > due))
 
 
-def _digs(line: Line, year: Floats, listed: Bools, verdict: Ints, gap_m: float) -> Ints:
+def _digs(line: Line, year: Floats, listed: Bools, urgency: Floats, gap_m: float) -> Ints:
     visits = pd.DataFrame(
         {
             "year": year,
             "joint": line.joint_index,
-            "urgency": np.where(verdict <= Verdict.REPAIR, verdict, Verdict.SCHEDULED),
+            "urgency": urgency,
             "start": np.where(listed, line.distance_m, np.nan),
             "end": np.where(listed, line.distance_m + np.nan_to_num(line.length_mm) / 1e3, np.nan),
         }

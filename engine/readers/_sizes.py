@@ -185,6 +185,7 @@ class Sizes:
             implied.values > stated.values,
             _percent(implied, wall_mm) > _percent(stated, wall_mm),
         )
+        self._warn_of_two_tolerances(stated, total, _percent(implied, wall_mm), wall_mm)
         values = np.where(larger, implied.values, stated.values)
         relative = np.where(larger, implied.relative, stated.relative)
         length = self._tolerance("length_tolerance", "length tolerance", problems)
@@ -193,3 +194,16 @@ class Sizes:
             "depth_tolerance_mm": np.where(relative, np.nan, values),
             "length_tolerance_mm": length.values,
         }
+
+    def _warn_of_two_tolerances(
+        self, stated: Measure, total: Measure, implied_pct: Floats, wall_mm: Floats
+    ) -> None:
+        stated_pct = _percent(stated, wall_mm)
+        if (rows := np.abs(implied_pct - stated_pct) > _ROUNDING_PCT).any():
+            self.table.warn(
+                f"The listing has two depth tolerances in {rows.sum():,} of its rows: typically "
+                f"{np.median(stated_pct[rows]):.0f} % in column {stated.name}, and "
+                f"{np.median(implied_pct[rows]):.0f} % in column {total.name}. The larger is used. "
+                "The schedule depends strongly on it: ask the vendor which holds, and at what "
+                "certainty. You can overrule both (Settings, Tool; or --tolerances given)."
+            )

@@ -107,6 +107,8 @@ def summary(assessment: Assessment, seed: int = 0) -> dict[str, Any]:
     project, line, plan = assessment.project, assessment.line, assessment.plan
     run, inputs, until = project.run, inputs_of(assessment), plan.verdicts.until_years
     row, restriction, text = line.table["row"].to_numpy(), plan.restriction, headline(assessment)
+    decided = line.table[line.table["id"].isin([d.anomaly_id for d in project.decisions])]
+    row_of = dict(zip(decided["id"], decided["row"], strict=True))
     return {
         "version": engine.__version__,
         "synthetic": run.synthetic,
@@ -121,7 +123,15 @@ def summary(assessment: Assessment, seed: int = 0) -> dict[str, Any]:
             "settings": {key: getattr(project.settings, key) for key in DECLARED},
             "code": project.rules,
             "pressure_profile": project.pressure_profile,
-            "decisions": project.decisions,
+            "decisions": [
+                {
+                    "row": row_of.get(d.anomaly_id),
+                    "action": d.action,
+                    "year": d.year,
+                    "recorded": d.recorded,
+                }
+                for d in project.decisions
+            ],
         },
         "assumptions": [f"{i.label}: {i.text}" for i in inputs if i.origin is Origin.ASSUMED],
         "counts": {

@@ -31,7 +31,6 @@ _REASONS = {
 _SCHEDULE = [
     "year", "dig", "row", "distance_m", "joint", "reason", "verdict", "status", "due",
     "code_deadline", "code_rule", "clock", "to_weld_m", "depth_pct", "length_mm", "erf", "limits",
-    "id",
 ]  # fmt: skip
 
 
@@ -106,7 +105,6 @@ def defect_table(assessment: Assessment) -> pd.DataFrame:
             "notes": _notes(assessment),
             "event": table["event"],
             "comment": table["comment"],
-            "id": table["id"],
         }
     )
 

@@ -28,9 +28,8 @@ def main(data):
     check = monte_carlo_check(found, samples=40_000)
     for name in ("failures", "ruptures"):
         both = getattr(check, name)
-        print(
-            f"expected {name} against Monte Carlo: worst {np.abs(both.fast / both.sampled - 1).max():.2%}"
-        )
+        worst = np.abs(both.fast / both.sampled - 1).max()
+        print(f"expected {name} against Monte Carlo: worst {worst:.2%}")
 
     print(f"listed tolerances: {found.plan.planned.sum()} repairs, {found.plan.planned_digs} digs")
     for pct in (15, 10):

@@ -27,9 +27,7 @@ def main(data):
         gaps.append(np.abs(failed[position] / theirs - 1))
     peer, gaps = np.mean(seconds), np.concatenate(gaps)
     print(f"OpenTURNS {ot.__version__}: {peer:.3f} s a defect (median {np.median(seconds):.3f} s)")
-    print(
-        f"  median gap to ours {np.nanmedian(gaps):.1%}; {np.isnan(gaps).sum()} of {len(gaps)} years failed"
-    )
+    print(f"  median gap to ours {np.nanmedian(gaps):.1%}; {np.isnan(gaps).sum()} years unsolved")
 
     for name, index in (("the real line", at_risk), ("100 times that", np.tile(at_risk, 100))):
         times = []
@@ -39,7 +37,8 @@ def main(data):
             times.append((time.perf_counter() - start) / len(index))
         ours = np.median(times)
         print(
-            f"{name}, {len(index):,} defects, tables included: {ours * 1e6:.1f} µs, {peer / ours:,.0f} times as fast"
+            f"{name}, {len(index):,} defects, tables included: "
+            f"{ours * 1e6:.1f} µs, {peer / ours:,.0f} times as fast"
         )
 
 
@@ -61,10 +60,9 @@ def open_turns(found, i):
     variables = ot.JointDistribution(marginals)
     # Failure as "depth beyond the critical depth", which is smooth and which FORM solves best.
     needed = f"(p * ({od} - t) / (2 * t * u * m))"
-    formula = (
-        f"t * (1 - {needed}) / (1 - {needed} / sqrt(1 + 0.31 * (l + g * y * {forecast.length_scale[i]})^2"
-        f" / ({od} * t))) - d - g * y * {forecast.depth_scale[i]}"
-    )
+    length = f"(l + g * y * {forecast.length_scale[i]})"
+    critical = f"t * (1 - {needed}) / (1 - {needed} / sqrt(1 + 0.31 * {length}^2 / ({od} * t)))"
+    formula = f"{critical} - d - g * y * {forecast.depth_scale[i]}"
     margin = ot.SymbolicFunction(["t", "u", "p", "m", "d", "l", "g", "y"], [formula])
     start, results = variables.getMean(), np.full(len(YEARS), np.nan)
     for year in YEARS:

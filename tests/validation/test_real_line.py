@@ -53,6 +53,7 @@ def test_the_summary(line):
     summary = json.loads((line[0] / "summary.json").read_text())
     assert summary["headline"].startswith("17 defects need repair, 1 of them immediately.")
     assert summary["restriction"]["inlet_mpa"] / MPA_PER_PSI == pytest.approx(754, abs=0.5)
+    assert any("two depth tolerances" in text for text in summary["warnings"])
     assert summary["counts"]["not_assessed_anomalies"] == {
         "Seam Weld Manufacturing Anomaly": 328,
         "Dent": 7,
