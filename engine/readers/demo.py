@@ -74,7 +74,7 @@ def _metal_loss(starts: Floats, lengths: Floats, rng: np.random.Generator) -> pd
 
     colony = rng.uniform(0.1, 0.9, len(starts))[joint] + rng.normal(0, 0.13, count)
     fierce = np.where(is_inside, 0.0, np.minimum(severity[joint] / 25, 1.0))
-    depth = 10 + rng.weibull(1.15, count) * (6.5 + 5.5 * fierce)
+    depth = 10 + rng.weibull(1.15, count) * (6.5 + 6.7 * fierce)
     length = rng.lognormal(3.5 + 0.5 * fierce + 0.022 * (depth - 10), 0.68).clip(8, 1400)
     is_mill = rng.random(count) < 0.012
     return pd.DataFrame(

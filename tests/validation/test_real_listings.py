@@ -49,7 +49,8 @@ def test_repairs_of_2022(data):
     ]  # fmt: skip
     deep = table["depth_pct"] + table["depth_tolerance_pct"] >= 80
     assert table.index[deep & ~over & ~repaired].tolist() == [3512, 3846, 3848]
-    assert run.warnings == ()
+    [warning] = run.warnings
+    assert "two depth tolerances" in warning
 
 
 def test_the_worst_row_of_2022(data):
