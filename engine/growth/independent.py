@@ -29,7 +29,8 @@ class IndependentRates:
 
     def nodes(self, index: Ints, years: Floats, resolution: float) -> Nodes:
         depth_rate, length_rate = self.case.depth_rate_mm_yr, self.case.length_rate_mm_yr
-        fine = min(0.05, resolution / 2) / (1 if depth_rate.sd and length_rate.sd else 4)
+        fine = float(np.clip(resolution / 2, 0.015, 0.05))
+        fine /= 1 if depth_rate.sd and length_rate.sd else 8
         depth_rates, depth_weights = depth_rate.nodes(fine, -5.0)
         length_rates, length_weights = length_rate.nodes(0.4 if depth_rate.sd else fine, -5.0)
         rates = (grid.reshape(1, -1) for grid in np.meshgrid(depth_rates, length_rates))

@@ -7,12 +7,13 @@ import numpy as np
 from engine.methods._sheet import Sheet, ratio_text
 from engine.methods.method import X70_MPA, Method, deeper_than
 from engine.model.arrays import Bools, Numbers
+from engine.model.pipe import design_pressure_mpa
 from engine.model.settings import Settings
 from engine.strength import b31g
 from engine.strength.acceptance import ROUNDING
 from engine.strength.box import Box
 from engine.strength.limits import Limit
-from engine.strength.ratio import barlow_mpa, length_parameter
+from engine.strength.ratio import length_parameter
 
 # Every burst test that modified B31G over-predicts by more than 1 % lies beyond both.
 _DEEP_RATIO, _LONG_Z = 0.6, 15.0
@@ -23,7 +24,7 @@ class _B31G(Method):
 
     def exempt(self, box: Box, pressure_mpa: Numbers) -> Bools:
         """Up to 10 % of the wall at any length, in a pipe that is within its design pressure."""
-        design = box.design_factor * barlow_mpa(box.od_mm, box.wall_mm, box.smys_mpa)
+        design = design_pressure_mpa(box.od_mm, box.wall_mm, box.smys_mpa, box.design_factor)
         shallow = box.depth_mm / box.wall_mm <= b31g.NEGLIGIBLE_DEPTH_RATIO + ROUNDING
         return np.asarray(shallow & (pressure_mpa <= design * (1 + ROUNDING)))
 

@@ -55,11 +55,16 @@ class Line:
     problem: pd.Series
     """Why the row cannot be assessed, or empty."""
     assessable: Bools
-    counted: Bools
-    """False for a member of a cluster, where the cluster's row stands for it."""
+    cluster: Ints
+    """The position of the cluster whose row stands for this member, or -1."""
 
     def __len__(self) -> int:
         return len(self.table)
+
+    @property
+    def counted(self) -> Bools:
+        """It adds to the line's probability: a cluster's members do so only through the cluster."""
+        return self.cluster < 0
 
     @property
     def length_m(self) -> float:
@@ -120,7 +125,7 @@ def line_of(project: Project) -> Line:
         repaired=(table["repair"] != "").to_numpy(),
         problem=problem,
         assessable=assessable,
-        counted=~_covered_by_cluster(table, depth, assessable),
+        cluster=_covering_cluster(table, depth, assessable),
     )
 
 
@@ -191,12 +196,12 @@ def _problems(
     return pd.Series(problem, dtype="str")
 
 
-def _covered_by_cluster(table: pd.DataFrame, depth_mm: Floats, assessable: Bools) -> Bools:
+def _covering_cluster(table: pd.DataFrame, depth_mm: Floats, assessable: Bools) -> Ints:
     """A member that is deeper or longer than its cluster, or outlives it, stands for itself."""
     cluster, length = pd.Index(table["id"]).get_indexer(table["parent"]), table["length_mm"]
     live = assessable & (table["repair"] == "").to_numpy()
     within = (depth_mm <= depth_mm[cluster]) & (length.to_numpy() <= length.to_numpy()[cluster])
-    return (cluster >= 0) & live[cluster] & within
+    return np.where(live[cluster] & within, cluster, -1)
 
 
 def _joint_index(table: pd.DataFrame) -> Ints:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from engine.model.arrays import Floats
+from engine.model.arrays import Floats, Numbers
 from engine.model.grades import grade, smts_for
 from engine.model.setting import Origin
 from engine.model.settings import Settings
@@ -50,8 +50,8 @@ def given_or_assumed(settings: Settings, key: str) -> Origin:
 
 
 def design_pressure_mpa(
-    od_mm: Floats, wall_mm: Floats, smys_mpa: Floats, design_factor: Floats | float
-) -> Floats:
+    od_mm: Numbers, wall_mm: Numbers, smys_mpa: Numbers, design_factor: Numbers
+) -> Numbers:
     """49 CFR 192.105 and 195.106, with the seam and temperature factors at 1."""
     return 2 * wall_mm * smys_mpa * design_factor / od_mm
 
@@ -72,12 +72,14 @@ def pipe_by_row(table: pd.DataFrame, settings: Settings) -> dict[str, Sourced]:
     )
     implied = np.where((implied > 0.1) & (implied < 0.805), implied.round(2), np.nan)
     class_factor = _DESIGN_FACTORS[settings.location_class]
+    listed = table["design_factor"].fillna(pd.Series(implied, table.index)).to_numpy()
+    is_stricter = (settings.location_class != "1") & ~(listed <= class_factor)
+    stricter_class = np.where(is_stricter, class_factor, np.nan)
     factor = first_of(
         size,
         (settings.design_factor, Origin.USER),
-        (class_factor if settings.location_class != "1" else None, Origin.USER),
-        file("design_factor"),
-        (implied, Origin.FILE),
+        (stricter_class, Origin.USER),
+        (listed, Origin.FILE),
         (class_factor, given_or_assumed(settings, "location_class")),
     )
     maop = first_of(size, (settings.maop_mpa, Origin.USER), file("maop_mpa"))

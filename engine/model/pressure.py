@@ -57,11 +57,14 @@ def pressures_along(
     ends = places["distance_m"].to_numpy()[[0, -1]]
     points, stated = _stated_points(ends, inlet, settings, profile)
     everywhere = np.concatenate([distance_m, places["distance_m"].to_numpy(), points])
-    pumped = np.interp(everywhere, points, stated)
+    pumped: Floats = np.interp(everywhere, points, stated)
     head = _head(everywhere, points, places, settings.density_kg_m3, profile)
     highest = np.nanargmax(np.nan_to_num(share * pumped) + head)
     at = np.where(np.isfinite(distance_m), np.arange(len(distance_m)), highest)
-    return Pressures(share * (maop_mpa if is_flat else pumped[at]), head[at], share * inlet)
+    pumped = maop_mpa if is_flat else pumped[at]
+    if profile is None:  # A stretch that the listing rates lower is not run above its rating.
+        pumped = np.where(maop_mpa < inlet, np.minimum(pumped, maop_mpa), pumped)
+    return Pressures(share * pumped, head[at], share * inlet)
 
 
 def _stated_points(

@@ -52,7 +52,11 @@ class Rule:
             value = getattr(self, key)
             is_number = isinstance(value, int | float) and not isinstance(value, bool)
             if value is not None and not (is_number and 0 <= value < math.inf):
-                raise InputError(f"Rule '{self.name}': {key} is {value!r}. Give 0 or more.")
+                raise InputError(
+                    f"Rule '{self.name}': {key} is {value!r}. Give 0 or more, unquoted."
+                )
+        if not isinstance(self.confirmed, bool):
+            raise InputError(f"Rule '{self.name}': write confirmed = true or false, unquoted.")
         if (self.days is None) == (not self.fpr_per_year):
             raise InputError(
                 f"Rule '{self.name}' needs one deadline: either days, or a loss of FPR per year."

@@ -229,14 +229,14 @@ class Settings:
         label="Segment length", default=500.0, quantity=Quantity.DISTANCE, bounds=(10.0, 100_000.0),
         option="--segment", **_PLAN)
 
-    blue_from: Setting[float] = Number(
-        label="Guarded (blue) from", default=1e-4, option="--blue-from", **_LEVELS)
-    orange_from: Setting[float] = Number(
-        label="Elevated (orange) from", default=1e-3, option="--orange-from", **_LEVELS)
-    pink_from: Setting[float] = Number(
-        label="High (pink) from", default=1e-2, option="--pink-from", **_LEVELS)
-    red_from: Setting[float] = Number(
-        label="Severe (red) from", default=1e-1, option="--red-from", **_LEVELS)
+    guarded_from: Setting[float] = Number(
+        label="Guarded (blue) from", default=1e-4, option="--guarded-from", **_LEVELS)
+    elevated_from: Setting[float] = Number(
+        label="Elevated (orange) from", default=1e-3, option="--elevated-from", **_LEVELS)
+    high_from: Setting[float] = Number(
+        label="High (pink) from", default=1e-2, option="--high-from", **_LEVELS)
+    severe_from: Setting[float] = Number(
+        label="Severe (red) from", default=1e-1, option="--severe-from", **_LEVELS)
     # fmt: on
 
     given: Mapping[str, Any]
@@ -262,7 +262,9 @@ class Settings:
                 f"SMTS of {self.smts_mpa:g} MPa is below the SMYS of {smys:g} MPa. Check both."
             )
         if list(self.warning_thresholds) != sorted(set(self.warning_thresholds)):
-            raise InputError("The warning levels must rise from blue to orange, pink and red.")
+            raise InputError(
+                "The warning levels must rise from guarded to elevated, high and severe."
+            )
 
     @property
     def stated_smys_mpa(self) -> float | None:
@@ -271,7 +273,7 @@ class Settings:
 
     @property
     def warning_thresholds(self) -> tuple[float, ...]:
-        return (self.blue_from, self.orange_from, self.pink_from, self.red_from)
+        return (self.guarded_from, self.elevated_from, self.high_from, self.severe_from)
 
     def replace(self, **changes: Any) -> "Settings":
         return Settings(**{**self.given, **changes})

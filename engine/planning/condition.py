@@ -51,6 +51,7 @@ def condition_of(
     deeper = replace(box, depth_mm=np.minimum(box.depth_mm + tolerance, box.wall_mm))
     depths = forecast.mean(np.arange(len(line)), np.array([now, now + 1])).depth_mm
     erf_years, depth_years = _years_to_limits(line, reported, forecast, settings, progress)
+    depth_ratio, tolerance_ratio = _shares_of_the_wall(line, box, settings)
     return Condition(
         method=method,
         box=box,
@@ -63,8 +64,8 @@ def condition_of(
         checks=checks(
             fpr=strength.burst_mpa / pressure,
             erf=erf,
-            depth_ratio=box.depth_mm / line.wall_mm,
-            tolerance_ratio=line.depth_tolerance_mm / line.wall_mm,
+            depth_ratio=depth_ratio,
+            tolerance_ratio=tolerance_ratio,
             exempt=method.exempt(box, pressure),
         ),
         depth_rate_mm_yr=depths[:, 1] - depths[:, 0],
@@ -78,6 +79,17 @@ def grown(reported: Box, forecast: Forecast, index: Ints, years: float) -> Box:
     box, sizes = reported.take(index), forecast.mean(index, np.array([years]))
     length = np.where(np.isnan(box.length_mm), np.nan, sizes.length_mm[:, 0])
     return replace(box, depth_mm=np.minimum(sizes.depth_mm[:, 0], box.wall_mm), length_mm=length)
+
+
+def _shares_of_the_wall(line: Line, box: Box, settings: Settings) -> tuple[Floats, Floats]:
+    """Depth and tolerance. Those stated in percent are known even where the wall is not."""
+    table, default, no_wall = line.table, settings.depth_tolerance, np.isnan(line.wall_mm)
+    depth_pct = table["depth_pct"].where(table["depth_pct"] <= 100)
+    tolerance_pct = table["depth_tolerance_pct"].fillna(default.value if default.relative else 0.0)
+    return (
+        np.where(no_wall, depth_pct / 100, box.depth_mm / line.wall_mm),
+        np.where(no_wall, tolerance_pct / 100, line.depth_tolerance_mm / line.wall_mm),
+    )
 
 
 def _limits_of_place(line: Line) -> Ints:

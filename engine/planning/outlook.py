@@ -1,7 +1,7 @@
 """Probability of failure of segments and of the whole line, without and with the repairs."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,17 +27,20 @@ class Curves:
     """In the year that ends then, given survival until it; there is none for year 0."""
     expected: Floats
     """The expected number of failures to date."""
+    this_year: int
+    """The current year. Rates start with it, and it takes in all that has gathered before."""
 
     def __getitem__(self, segment: int) -> "Curves":
-        return Curves(*(values[segment] for values in vars(self).values()))
+        return replace(self, **{k: v[segment] for k, v in vars(self).items() if np.ndim(v)})
 
     def failure_rate(self, length_m: float) -> Floats:
-        """Expected failures per km in each year from the first, which takes in those at year 0."""
-        return np.diff(self.expected[1:], prepend=0.0) / (length_m / 1e3)
+        """Expected failures per km in the year that ends at each time; none for past years."""
+        coming = np.diff(self.expected[self.this_year + 1 :], prepend=0.0)
+        return np.append(np.full(self.this_year + 1, np.nan), coming) / (length_m / 1e3)
 
-    def mean_failure_rate(self, length_m: float, years: int) -> float:
-        """Expected failures per km and year, from the inspection until that year."""
-        return float(self.expected[years] / years / (length_m / 1e3))
+    def mean_failure_rate(self, length_m: float, until: int) -> float:
+        """Expected failures per km and year, from this year until that one."""
+        return float(self.expected[until] / (until - self.this_year) / (length_m / 1e3))
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +59,8 @@ def with_repairs(failed: Floats, repair_year: Floats, this_year: int) -> Floats:
     """Defect × year. A repair is done at the start of its year, and the defect keeps what it has
     gathered until then. This year's repairs are taken as done before the line runs at pressure."""
     last = np.minimum(YEARS, repair_year[:, None]).astype(np.intp)
-    return np.take_along_axis(failed, last, axis=1) * (repair_year > this_year)[:, None]
+    remains = (repair_year[:, None] > this_year) | (this_year > YEARS)
+    return np.take_along_axis(failed, last, axis=1) * remains
 
 
 def outlook_of(
@@ -79,12 +83,12 @@ def outlook_of(
         terms = _terms(probabilities, part, repair_year, line.timeline.this_year)
         sums[:, :, present] += np.add.reduceat(terms, starts, axis=2)
     return Outlook(
-        unrepaired=_curves(sums[0].sum(axis=1)),
-        repaired=_curves(sums[1].sum(axis=1)),
+        unrepaired=_curves(sums[0].sum(axis=1), line),
+        repaired=_curves(sums[1].sum(axis=1), line),
         segment_edges_m=edges,
         segment_of=segment,
-        segments_unrepaired=_curves(sums[0, :, :count]),
-        segments_repaired=_curves(sums[1, :, :count]),
+        segments_unrepaired=_curves(sums[0, :, :count], line),
+        segments_repaired=_curves(sums[1, :, :count], line),
     )
 
 
@@ -95,7 +99,7 @@ def curves_of(
     sums = np.zeros((2, 5, len(YEARS)))
     for part in chunks(index, _CHUNK):
         sums += _terms(probabilities, part, repair_year, line.timeline.this_year).sum(axis=2)
-    return _curves(sums[0]), _curves(sums[1])
+    return _curves(sums[0], line), _curves(sums[1], line)
 
 
 def _terms(found: Probabilities, index: Ints, repair_year: Floats, this_year: int) -> Floats:
@@ -105,16 +109,18 @@ def _terms(found: Probabilities, index: Ints, repair_year: Floats, this_year: in
     terms = np.zeros((2, 5, len(index), len(YEARS)))
     for side, (failed, ruptured) in zip(terms, (left, mended), strict=True):
         side[:3] = hazard(failed), hazard(np.maximum(failed - ruptured, 0)), hazard(ruptured)
-        side[3, :, 1:], side[4] = hazard(annual(failed)), failed
+        side[4] = failed
+    terms[:, 3, :, 1:] = hazard(annual(left[0]))
     terms[1, 3] *= repair_year[index, None] >= YEARS
     return terms
 
 
-def _curves(sums: Floats) -> Curves:
+def _curves(sums: Floats, line: Line) -> Curves:
     pof, leak, rupture, yearly = series(sums[:4])
-    yearly[..., 0] = np.nan
+    yearly[..., 0], now = np.nan, line.timeline.this_year
     # Rounding in the difference that gives the leaks must not make them fall with time.
-    return Curves(pof, np.maximum.accumulate(leak, axis=-1), rupture, yearly, sums[4])
+    leak[..., now:] = np.maximum.accumulate(leak[..., now:], axis=-1)
+    return Curves(pof, leak, rupture, yearly, sums[4], now)
 
 
 def _segment_edges(line: Line, segment_m: float) -> Floats:

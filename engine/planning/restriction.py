@@ -47,6 +47,7 @@ def restriction_of(
             condition.method.assess(box, settings).allowed_mpa,
             line.pressure_mpa[index],
         )
+        safe[box.depth_mm >= box.wall_mm] = 0.0  # It leaks at any pressure.
         unproven = (
             np.isnan(safe)
             | (box.depth_mm / box.wall_mm >= DEPTH_LIMIT - ROUNDING)

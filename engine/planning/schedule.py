@@ -45,7 +45,7 @@ def decided(line: Line, decisions: Mapping[int, Decision]) -> tuple[Bools, Float
                 is_now = decision.year <= timeline.assessed.year
                 year = timeline.this_year if is_now else decision.year - timeline.inspected.year
                 moved_to[place] = min(year, HORIZON_YEARS)
-    return done, moved_to
+    return done | (done[line.cluster] & ~line.counted), moved_to
 
 
 def schedule_of(
@@ -54,7 +54,7 @@ def schedule_of(
     is_open = verdicts.verdict != Verdict.REPAIRED
     moved = is_open & np.isfinite(moved_to)
     due = np.floor(verdicts.due_years)
-    own = np.where(moved, moved_to, np.where(line.counted, due, np.inf))
+    own = np.where(moved, moved_to, np.where(verdicts.stands_alone, due, np.inf))
 
     first_in_joint = np.full(len(line), np.inf)
     np.minimum.at(first_in_joint, line.joint_index, own)

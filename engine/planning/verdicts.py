@@ -11,7 +11,7 @@ from engine.model.settings import Settings
 from engine.planning.condition import Condition
 from engine.planning.deadlines import Deadlines
 from engine.reliability.measures import annual
-from engine.strength.acceptance import Verdict
+from engine.strength.acceptance import ROUNDING, Verdict
 
 
 class Reason(IntEnum):
@@ -25,6 +25,7 @@ class Reason(IntEnum):
     REACHES_DEPTH = 7
     REACHES_TARGET = 8
     CODE_DEADLINE = 9
+    CODE_OVERDUE = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,10 @@ class Verdicts:
     """The latest time for its repair; never before the assessment date."""
     life_years: Floats
     """From the assessment date to the first of ERF 1, 80 % of the wall and the target."""
+    overdue: Bools
+    """The code's deadline passed before the assessment date."""
+    stands_alone: Bools
+    """False for a cluster's member that is no more urgent than its cluster, which stands for it."""
     until_years: int
     """How long the verdicts hold: to the next inspection, or this year's end if it is overdue."""
 
@@ -62,22 +67,28 @@ def verdicts_of(
     due = stacked.min(axis=0)
     later = np.where(np.isfinite(due), np.array(list(times))[stacked.argmin(axis=0)], Reason.NONE)
 
+    overdue = (deadlines.years < now - ROUNDING) & ~repaired
     today = {
         Reason.NEAR_BURST: checks.near_burst,
         Reason.TOO_DEEP: checks.too_deep,
         Reason.CODE_IMMEDIATE: deadlines.immediate,
         Reason.ERF: checks.erf_above_1,
         Reason.DEPTH_WITH_TOLERANCE: checks.too_deep_with_tolerance,
+        Reason.CODE_OVERDUE: overdue,
     }
     fails_today = np.any(list(today.values()), axis=0)
     verdict = np.where(deadlines.immediate, Verdict.IMMEDIATE, checks.verdict(condition.limits > 0))
-    verdict = np.minimum(verdict, np.where(due < until, Verdict.SCHEDULED, Verdict.ACCEPT))
+    by_time = np.select([overdue, due < until], [Verdict.REPAIR, Verdict.SCHEDULED], Verdict.ACCEPT)
+    verdict = np.where(repaired, Verdict.REPAIRED, np.minimum(verdict, by_time))
+    due = np.select([repaired, fails_today], [np.inf, now], np.maximum(due, now))
     life = np.where(fails_today, 0.0, np.where(line.assessable, np.maximum(life - now, 0), np.nan))
     return Verdicts(
-        verdict=np.where(repaired, Verdict.REPAIRED, verdict),
+        verdict=verdict,
         reason=np.where(repaired, Reason.NONE, np.select(list(today.values()), list(today), later)),
-        due_years=np.select([repaired, fails_today], [np.inf, now], np.maximum(due, now)),
+        due_years=due,
         life_years=np.where(repaired, np.nan, life),
+        overdue=overdue,
+        stands_alone=line.counted | (verdict < verdict[line.cluster]) | (due < due[line.cluster]),
         until_years=until,
     )
 

@@ -11,7 +11,19 @@ from engine.model.toml_file import only_keys, read_toml
 
 MAX_YEARS = 200
 _VARIABLES = {f.name: f for f in fields(Case) if f.name not in ("method", "years")}
-_MAY_BE_ZERO = ("depth_mm", "length_mm", "depth_rate_mm_yr", "length_rate_mm_yr")
+# The least and the greatest mean, which catch a wrong unit, and the greatest standard deviation.
+_BOUNDS = {
+    "od_mm": (20, 5000, 500),
+    "wall_mm": (0.5, 200, 20),
+    "yield_mpa": (100, 2000, 500),
+    "uts_mpa": (100, 2500, 500),
+    "depth_mm": (0, 200, 50),
+    "length_mm": (0, 100_000, 50_000),
+    "depth_rate_mm_yr": (0, 20, 20),
+    "length_rate_mm_yr": (0, 1000, 1000),
+    "pressure_mpa": (0.01, 200, 100),
+    "model_error": (0.1, 10, 5),
+}
 
 
 def read_case(path: str | Path) -> Case:
@@ -54,8 +66,13 @@ def _is_number(value: Any) -> bool:
 def _variable(name: str, entry: Any) -> RandomVariable:
     try:
         variable = RandomVariable(float(entry)) if _is_number(entry) else _distributed(entry)
-        if variable.mean < 0 or (variable.mean == 0 and name not in _MAY_BE_ZERO):
-            raise InputError(f"a mean of {variable.mean:g} is impossible. Correct it.")
+        low, high, widest = _BOUNDS[name]
+        if not low <= variable.mean <= high:
+            raise InputError(
+                f"a mean of {variable.mean:g} is outside {low:g} to {high:g}. Check its unit."
+            )
+        if variable.sd > widest:
+            raise InputError(f"an sd of {variable.sd:g} is past {widest}. Give cov as a fraction.")
         if name in ("od_mm", "wall_mm") and variable.cov > 0.25:
             raise InputError(f"a CoV of {variable.cov:.2g} is past 0.25. Give cov as a fraction.")
     except InputError as error:

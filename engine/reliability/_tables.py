@@ -26,6 +26,8 @@ HALF_LENGTH = 2.5
 _COLUMNS = 160
 _ROWS_PER_RESOLUTION = 18
 _FINEST_RESOLUTION = 0.02
+_MOST_CALLS = 3e7
+"""Only a case with almost no scatter in its load asks for more."""
 
 
 def resolution(depth_sd: float, scatter: Scatter) -> float:
@@ -74,6 +76,8 @@ class Tables:
     def _edges(self) -> Floats:
         """True depth over true wall; closer towards 1, where a short defect's strength plunges."""
         count = min(max(1 / self.row_step, 12 * self.fineness / max(self.load.sd, 1e-9)), 3000)
+        others = len(self._walls[0]) * len(self._diameters[0]) * len(self.columns)
+        count = min(count, max(_MOST_CALLS * self.fineness**2 / others, 120 * self.fineness))
         return (1 - np.linspace(1, 0, round(count)) ** 2) * (1 - 1e-9)
 
     @cached_property
@@ -86,7 +90,9 @@ class Tables:
 
     @cached_property
     def _diameters(self) -> tuple[Floats, Floats]:
-        return self.scatter.od.nodes(self._step_against_load(self.scatter.od), -4.5, 6.0)
+        # Many nodes in the wall blur those of the diameter as well.
+        step = max(self._step_against_load(self.scatter.od), min(len(self._walls[0]) / 100, 0.8))
+        return self.scatter.od.nodes(step, -4.5, 6.0)
 
     @property
     def calls(self) -> int:

@@ -6,7 +6,6 @@ import numpy as np
 
 from engine.assessment import Assessment
 from engine.model.pipe import design_pressure_mpa
-from engine.model.setting import Origin
 from engine.model.settings import DECLARED
 from engine.model.units import Quantity, UnitSystem
 from engine.reports.reading import bad_rows
@@ -19,7 +18,8 @@ def cautions(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list[
     return [
         *bad_rows(assessment.project.run, assessment.line.problem),
         *_about_dates(assessment),
-        *_about_the_pipe(assessment, units),
+        *_about_the_pressure(assessment, units),
+        *_about_unused_values(assessment, units),
         *assessment.project.run.warnings,
         *_about_the_plan(assessment),
     ]
@@ -44,36 +44,66 @@ def _about_dates(assessment: Assessment) -> Iterator[str]:
         yield f"Only the last run, {project.run.name}, is used, for growth too."
 
 
-def _about_the_pipe(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
+def _about_the_pressure(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
     line, settings = assessment.line, assessment.project.settings
-    design = design_pressure_mpa(line.od_mm, line.wall_mm, line.smys_mpa, line.design_factor)
+    design = np.asarray(
+        design_pressure_mpa(line.od_mm, line.wall_mm, line.smys_mpa, line.design_factor)
+    )
     if (over := line.pressure_mpa > design * 1.005).any():
         yield (
             f"At {count(int(over.sum()), 'defect')} the pressure is above the design pressure of "
             f"sound pipe ({units.text(design[over].min(), Quantity.PRESSURE)} at the lowest). "
             "Check the MAOP, diameter, wall, grade and design factor."
         )
-    given = {
-        "od_mm": (settings.od_mm, Quantity.LENGTH),
-        "wall_mm": (settings.wall_mm, Quantity.WALL),
-        "smys_mpa": (settings.stated_smys_mpa, Quantity.STRESS),
-    }
-    for key, (value, quantity) in given.items():
-        in_file = line.sources[key].by_origin().get(Origin.FILE)
-        if value and in_file is not None and (np.abs(in_file / value - 1) > 0.02).any():
-            yield (
-                f"{DECLARED[key].label}: the listing's {span_text(in_file, quantity, units)} is "
-                f"used wherever it has one, and not your {units.exact(value, quantity)}."
-            )
+    if settings.pressure_pct != 100:
+        yield f"This is a what-if, at {settings.pressure_pct:g} % of the stated pressure."
+    maop, profile = line.sources["maop_mpa"].values, assessment.project.pressure_profile
     stated = line.table["maop_mpa"].dropna().to_numpy()
-    if settings.maop_mpa and (np.abs(stated / settings.maop_mpa - 1) > 0.005).any():
+    if profile and np.isfinite(maop).any():
+        yield (
+            f"The pressures are those of {profile.name}, and the MAOP of "
+            f"{span_text(maop[np.isfinite(maop)], Quantity.PRESSURE, units)} is not used. The "
+            "verdicts hold only while the line stays within that profile."
+        )
+    elif settings.maop_mpa and (np.abs(stated / settings.maop_mpa - 1) > 0.005).any():
         yield (
             f"MAOP: your {units.exact(settings.maop_mpa, Quantity.PRESSURE)} is used, and not the "
             f"listing's {span_text(stated, Quantity.PRESSURE, units)}."
         )
-    profile = assessment.project.pressure_profile
     if profile and profile.elevation_m and settings.density_kg_m3 is None:
         yield f"{profile.name} has elevations, but with no product density they add no static head."
+
+
+def _about_unused_values(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
+    """Whatever the user gave that another value overrules, or that the chosen model ignores."""
+    line, settings = assessment.line, assessment.project.settings
+    given = {**settings.given, "smys_mpa": settings.stated_smys_mpa}
+    for key in (
+        "od_mm",
+        "wall_mm",
+        "smys_mpa",
+        "smts_mpa",
+        "depth_tolerance",
+        "length_tolerance_mm",
+    ):
+        if given.get(key) is None:
+            continue
+        value = given[key].mm(line.wall_mm) if key == "depth_tolerance" else given[key]
+        if (differs := np.abs(line.sources[key].values - value) > 0.02 * value).any():
+            cure = " To overrule it, set the tolerances to use (--tolerances given)."
+            yield (
+                f"{DECLARED[key].label}: your {DECLARED[key].text(given[key], units)} is not used "
+                f"for {count(int(differs.sum()), 'row')}, where the listing gives another."
+                + cure
+                * ("tolerance" in key)
+            )
+    for key in settings.given:
+        if (condition := DECLARED[key].only_for) and not settings.matters(key):
+            other = DECLARED[condition[0]]
+            yield (
+                f"{DECLARED[key].label} is not used: it needs {other.label.lower()} "
+                f"'{other.text(condition[1])}' ({other.option} {condition[1]})."
+            )
 
 
 def _about_the_plan(assessment: Assessment) -> Iterator[str]:

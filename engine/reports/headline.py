@@ -25,7 +25,7 @@ class Headline:
 
 def verdict_counts(assessment: Assessment) -> dict[Verdict, int]:
     """A cluster's members are counted as the cluster."""
-    verdict = assessment.plan.verdicts.verdict[assessment.line.counted]
+    verdict = assessment.plan.verdicts.verdict[assessment.plan.verdicts.stands_alone]
     return dict(zip(Verdict, np.bincount(verdict, minlength=len(Verdict)).tolist(), strict=True))
 
 
@@ -33,7 +33,7 @@ def headline(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> Headl
     counts = verdict_counts(assessment)
     return Headline(
         answer=_answer(assessment, counts, units),
-        plan=_plan(assessment, counts),
+        plan=_plan(assessment, counts, units),
         risk=_risk(assessment, units),
         gaps=_gaps(assessment),
         urgency=next((v for v in Verdict if counts[v]), Verdict.ACCEPT),
@@ -71,19 +71,28 @@ def _answer(assessment: Assessment, counts: dict[Verdict, int], units: UnitSyste
         )
     elif needed:
         parts.append("The pressure need not be lowered for that.")
+    if overdue := int(assessment.plan.verdicts.overdue.sum()):
+        parts.append(f"{count(overdue, 'is', 'are')} past the code's deadline.")
     if bad:
         parts.append(f"{count(bad, 'row was', 'rows were')} not assessed.")
     return " ".join(parts)
 
 
-def _plan(assessment: Assessment, counts: dict[Verdict, int]) -> str:
-    plan, timeline = assessment.plan, assessment.line.timeline
-    repairs = int(plan.planned.sum())
-    work = f"{count(repairs, 'repair')} in {count(plan.planned_digs, 'dig')}"
-    text = (
-        f"As of {timeline.assessed}: {work if repairs else 'no repairs'} before the next "
-        f"inspection, due by {timeline.anniversary(plan.verdicts.until_years)}."
-    )
+def _plan(assessment: Assessment, counts: dict[Verdict, int], units: UnitSystem) -> str:
+    plan, line, timeline = assessment.plan, assessment.line, assessment.line.timeline
+    pressures = line.pressure_mpa[np.isfinite(line.pressure_mpa)]
+    basis = f"As of {timeline.assessed}"
+    if len(pressures):
+        low, high = (units.number(p, Quantity.PRESSURE) for p in (pressures.min(), pressures.max()))
+        basis += (
+            f", at {low if low == high else f'{low} to {high}'} {units.unit(Quantity.PRESSURE)}"
+        )
+    repairs, digs = int(plan.planned.sum()), plan.planned_digs
+    work = f"{count(repairs, 'repair')} in {count(digs, 'dig')}" if repairs else "no repairs"
+    text = f"{basis}: {work} before the next inspection, due by "
+    text += str(timeline.anniversary(plan.verdicts.until_years))
+    first = len(np.unique(plan.schedule.dig[plan.schedule.year == timeline.this_year]))
+    text += f"; {count(first, 'dig')} in {timeline.assessed.year}." if first else "."
     if counts[Verdict.REVIEW]:
         text += f" {count(counts[Verdict.REVIEW], 'defect needs', 'defects need')} review."
     if plan.schedule.late.any():
@@ -110,7 +119,7 @@ def _risk(assessment: Assessment, units: UnitSystem) -> str:
         rates = [units.convert(rate, Quantity.PER_DISTANCE) for rate in rates]
         per = f"{units.unit(Quantity.PER_DISTANCE)} and year"
     else:
-        rates, per = [curves.expected[years] / years for curves in both], "per year"
+        rates, per = [curves.mean_failure_rate(1e3, years) for curves in both], "per year"
     before, after = (two_digits(float(rate)) if rate >= 1e-8 else "under 1e-8" for rate in rates)
     worst = line.table["row"].to_numpy()[main_contributors(assessment)].tolist()
     return (

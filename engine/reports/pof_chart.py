@@ -80,8 +80,8 @@ def _chart(
         "rupture": lambda curves: curves.rupture,
     }
     if length_m > 0:
-        measures["rate"] = lambda curves: np.append(
-            np.nan, units.convert(curves.failure_rate(length_m), Quantity.PER_DISTANCE)
+        measures["rate"] = lambda curves: units.convert(
+            curves.failure_rate(length_m), Quantity.PER_DISTANCE
         )
     return PofChart(
         title=title,

@@ -116,6 +116,8 @@ def _reasons(assessment: Assessment) -> pd.Series:
     def describe(reason: int, rule: int, moved: int, late: int, review: int) -> str:
         if reason in (Reason.CODE_IMMEDIATE, Reason.CODE_DEADLINE):
             text = f"{rules.name}: {rules.rules[rule].name}"
+        elif reason == Reason.CODE_OVERDUE:
+            text = f"past the deadline of {rules.name}: {rules.rules[rule].name}"
         else:
             text = _REASONS[Reason(reason)]
         if review:
@@ -140,7 +142,7 @@ def _notes(assessment: Assessment) -> pd.Series:
         "near the seam": (table["seam_weld"] == "near").to_numpy() & ~line.on_seam,
         "on a girth weld": line.on_girth_weld,
         "near a girth weld": (table["girth_weld"] == "near").to_numpy() & ~line.on_girth_weld,
-        "counted with its cluster": ~line.counted,
+        "counted with its cluster": ~assessment.plan.verdicts.stands_alone,
         "B31G accepts up to 10 % of the wall at any length": (condition.erf > 1)
         & condition.method.exempt(condition.box, line.pressure_mpa),
     }
@@ -177,9 +179,7 @@ def pof_table(assessment: Assessment) -> pd.DataFrame:
             f"leak{suffix}": curves.leak,
             f"rupture{suffix}": curves.rupture,
             f"expected_failures{suffix}": curves.expected,
-            f"failures_per_km_yr{suffix}": np.append(
-                np.nan, curves.failure_rate(assessment.line.length_m)
-            ),
+            f"failures_per_km_yr{suffix}": curves.failure_rate(assessment.line.length_m),
             f"annual_pof{suffix}": curves.annual,
         }
     return pd.DataFrame(columns)

@@ -206,3 +206,8 @@ def test_a_console_that_lacks_the_symbols_is_no_fault():
         [sys.executable, *command], cwd=ROOT, env=environment, capture_output=True
     )
     assert done.returncode == 0 and b"Burst pressure" in done.stdout
+
+
+def test_a_rate_alone_chooses_its_growth_model(run):
+    assess(run, "--rate 1.0")
+    assert list(pd.read_csv("out/defects.csv")["depth_rate_mm_yr"]) == [1, 1]

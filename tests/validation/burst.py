@@ -8,8 +8,7 @@ from engine.strength.box import Box
 
 
 def burst_tests(data):
-    """Those with a tensile strength, which every method can assess."""
-    return pd.read_csv(data / "burst" / "single.csv").dropna(subset="uts_mpa")
+    return pd.read_csv(data / "burst" / "single.csv")
 
 
 def predicted(tests, method, capped=True):
@@ -29,6 +28,6 @@ def ratios(tests, method, capped=True):
 def manual_row(tests, method):
     """The method's row in docs/validation.md."""
     found = ratios(tests, method)
-    cells = [found[tests["kind"] == kind] for kind in ("machined", "natural")]
-    text = " | ".join(f"{r.mean():.2f} ({r.std() / r.mean():.2f})" for r in cells)
+    cells = [found[tests["kind"] == kind].dropna() for kind in ("machined", "natural")]
+    text = " | ".join(f"{r.mean():.2f} ({r.std() / r.mean():.2f}) of {len(r)}" for r in cells)
     return f"| {METHODS[method].name} | {text} | {found.min():.2f} |"

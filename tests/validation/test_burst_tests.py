@@ -20,7 +20,7 @@ COMPILED = {
 
 @pytest.mark.parametrize("method", COMPILED)
 def test_test_over_predicted_is_that_of_the_compilation(data, method):
-    tests = burst_tests(data)
+    tests = burst_tests(data).dropna(subset="uts_mpa")
     for kind, expected in zip(("machined", "natural"), COMPILED[method], strict=True):
         found = ratios(tests[tests["kind"] == kind], method, capped=False)
         assert (found.mean(), found.std() / found.mean()) == pytest.approx(expected, abs=0.006)

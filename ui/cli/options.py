@@ -62,7 +62,11 @@ def setting_options(keys: Iterable[str]) -> Decorator:
 
 
 def settings_from(options: Mapping[str, Any]) -> Settings:
-    return Settings(**{key: value for key, value in options.items() if key in DECLARED})
+    """A growth model's own option, such as --rate, chooses that model unless --growth names one."""
+    given = {key: value for key, value in options.items() if key in DECLARED and value is not None}
+    needs = {DECLARED[key].only_for for key in given}
+    models = [need[1] for need in needs if need and need[0] == "growth"]
+    return Settings(**({"growth": models[0]} if len(models) == 1 else {}) | given)
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -96,3 +96,17 @@ def test_a_joint_label_that_comes_back_is_another_joint():
     places = [("7", 900.0), ("7", 1.0), ("8", 13.0), ("7", 9.0), ("", np.nan), ("", np.nan)]
     line = line_of(project_of(*((20, 50, {"joint": j, "distance_m": x}) for j, x in places)))
     assert list(line.joint_index) == [2, 0, 1, 0, 3, 4]
+
+
+def test_a_location_class_never_loosens_the_listings_factor():
+    defects = ((20, 50, {"design_factor": factor}) for factor in (0.4, 0.72, np.nan))
+    assert list(line_of(project_of(*defects, location_class="2")).design_factor) == [0.4, 0.6, 0.6]
+
+
+def test_a_falling_pressure_stays_within_each_rows_maop():
+    defects = ((20, 50, {"maop_mpa": maop}) for maop in (8.0, 5.0, 8.0))
+    assert list(line_of(project_of(*defects, maop_mpa=None, outlet_mpa=6.0)).pressure_mpa) == [
+        8,
+        5,
+        6,
+    ]

@@ -57,7 +57,8 @@ def test_refusals_name_the_setting_and_the_cure(key, text, words):
 
 
 @pytest.mark.parametrize(
-    "values", [{"od_mm": 100, "wall_mm": 30}, {"grade": "X65", "smts_mpa": 400}, {"blue_from": 0.5}]
+    "values",
+    [{"od_mm": 100, "wall_mm": 30}, {"grade": "X65", "smts_mpa": 400}, {"guarded_from": 0.5}],
 )
 def test_values_that_cannot_go_together(values):
     with pytest.raises(InputError):

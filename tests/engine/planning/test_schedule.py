@@ -1,10 +1,12 @@
 import datetime
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from engine.assessment import assess
 from engine.model.project import Action, Decision
+from engine.model.rules import rule_set
 from engine.reports.headline import headline
 from engine.reports.tables import defect_table, pof_table, schedule_table, segment_table
 from engine.studies.sweep import pressure_sweep
@@ -118,3 +120,23 @@ def test_the_sweep_finds_the_pressure_at_which_a_repair_falls_due():
     points = pressure_sweep(assess(project_of(NOW)), [safe_pct - 0.1, safe_pct + 0.1])
     assert [point.repairs_now for point in points] == [0, 1]
     assert points[0].unrepaired.pof[5] < points[1].unrepaired.pof[5]
+
+
+def test_a_members_earlier_deadline_is_kept_and_done_holds_for_the_whole_cluster():
+    member = {"id": 2, "parent": 1, "seam_weld": "on", "distance_m": 100.1}
+    project = project_of((20, 200, {"id": 1, "kind": "cluster"}), (15, 30, member), maop_mpa=5)
+    project = replace(project, code=rule_set("49-cfr-195"))
+    assert schedule(project) == [(1, 2020, 1)]
+    assert set(defect_table(assess(decide(project, 0, Action.DONE)))["verdict"]) == {"repaired"}
+
+
+def test_no_pressure_is_safe_for_a_repair_that_waits_until_the_wall_is_through():
+    found = assess(decide(project_of((72, 10), **STEADY), 0, Action.MOVE, 2030))
+    assert "no operating pressure is shown to be safe" in headline(found).answer
+
+
+def test_repairs_of_a_later_assessment_earn_no_credit_for_the_years_before():
+    found = assess(project_of(NOW, assessed=datetime.date(2023, 7, 1)))
+    table, failed = pof_table(found), found.probabilities.failed[0]
+    assert list(table["pof_repaired"][:5]) == pytest.approx([*failed[:3], 0, 0])
+    assert found.plan.outlook.unrepaired.mean_failure_rate(1e3, 5) == pytest.approx(failed[5] / 2)

@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 from engine.assessment import assess
 from engine.model.rules import Rule, RuleSet, rule_set
 from engine.reports.cautions import cautions
+from engine.reports.headline import headline
 from engine.reports.tables import defect_table
 from tests.helpers import modified_b31g, project_of, table_of
 
@@ -152,4 +153,16 @@ def test_warning_levels_follow_their_thresholds():
     table = table_of((5, 10), (62, 600), maop_mpa=8.0)
     assert table["pof_now"][0] < 1e-4 and table["pof_now"][1] > 0.1
     assert list(table["warning_level"]) == ["low", "severe"]
-    assert table_of((62, 600), maop_mpa=8.0, red_from=0.99)["warning_level"][0] == "high"
+    assert table_of((62, 600), maop_mpa=8.0, severe_from=0.99)["warning_level"][0] == "high"
+
+
+def test_a_missed_deadline_is_a_repair_and_stands_in_the_headline():
+    project = project_of((15, 30, SEAM), assessed=datetime.date(2022, 6, 1))
+    answer = headline(assess(replace(project, code=rule_set("49-cfr-195")))).answer
+    assert answer.startswith("1 defect needs repair.") and "1 is past the code's deadline" in answer
+
+
+def test_the_depth_rules_need_no_wall():
+    defects = (20, 10, {"wall_mm": 10.0}), (90, 10), (72, 10), (30, 10), (120, 10)
+    verdicts = list(table_of(*defects, wall_mm=None, **STILL)["verdict"])
+    assert verdicts == ["accept", "immediate", "repair", "not-assessed", "not-assessed"]

@@ -36,6 +36,7 @@ def test_a_case_reads_as_notepad_saves_it(tmp_path, encoding):
         ("cov = 0.03", "cov = 3", "as a fraction"),
         ("sd = 15", "sd = 15, cov = 0.1", "either sd or cov"),
         ("lognormal", "beta", "not one of normal"),
+        ("mean = 500", "mean = 66700", "uts_mpa: a mean of 66700 is outside"),
         ("years = 10", "years = 2.5", "whole number"),
         ("years = 10", "years =", "not valid TOML"),
     ],
