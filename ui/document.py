@@ -25,6 +25,7 @@ class Document(QObject):
     results_changed = Signal()
     stale_changed = Signal()
     selection_changed = Signal()
+    edited = Signal(str)
 
     def __init__(self, jobs: Jobs, parent: QObject) -> None:
         super().__init__(parent)
@@ -46,12 +47,13 @@ class Document(QObject):
         """A new piece of work, with nothing to undo."""
         self.undo_stack.clear()
         self.results, self.selection = None, NOTHING
-        self.results_changed.emit()
         self._take(project)
+        self.results_changed.emit()
 
     def edit(self, name: str, project: Project) -> None:
         if self.project is not None and project != self.project:
             self.undo_stack.push(_Edit(name, self, self.project, project))
+            self.edited.emit(name)
 
     def decide(self, name: str, positions: Ints, action: Action, year: int | None = None) -> None:
         if self.project and self.results:

@@ -62,7 +62,10 @@ class Files(QObject):
         if self._document.undo_stack.isClean():
             then()
         else:
-            text = "Your changes to this assessment have not been exported, and will be lost."
+            text = (
+                "Your changes will be lost: wallwise does not save work. Exported results record "
+                "them, but cannot be opened again."
+            )
             confirm(self._window, text, verb, then)
 
     def choose(self) -> None:
@@ -113,8 +116,6 @@ class Files(QObject):
         assessment = self._document.results.assessment
 
         def done(paths: list[Path]) -> None:
-            if self._document.project is assessment.project:
-                self._document.undo_stack.setClean()
             self.exported.emit(f"Wrote {len(paths)} files to {paths[0].parent}")
 
         def chosen(folder: Path) -> None:

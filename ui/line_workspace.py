@@ -39,7 +39,7 @@ _SWEEP = (
     "pressure_pct", "inlet_mpa", "repairs_now", "repairs", "digs", "failures_per_km_yr",
     "failures_per_km_yr_repaired", "pof_next",
 )  # fmt: skip
-_NOT_ASSESSED = ("row", "distance_m", "joint", "event", "depth_pct", "why", "comment")
+_NOT_ASSESSED = ("row", "distance_m", "joint", "event", "why", "depth_pct", "comment")
 
 
 class LineWorkspace(QObject):

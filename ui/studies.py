@@ -75,6 +75,7 @@ class Studies(QObject):
             self.checked.emit(check_sentence(check))
 
         title = self._panels.probability.scope.currentText()
+        self.checked.emit("")
         self._jobs.start("check", "Sampling", work, done)
 
     def _say(self, text: str) -> None:

@@ -165,11 +165,16 @@ class ArrayTable(QTableView):
         self.rows.table, self.rows.units, self._shown = table, units, shown
         self._arrange()
         self._fit_columns()
+        if len(lines := self.selected_lines()):
+            self.scrollTo(self.rows.index(lines[0], max(self.columnAt(0), 0)))
 
     def show_only(self, shown: Bools | None) -> None:
-        self._shown = shown
+        """A row that this hides is no longer selected, so that no action falls on it unseen."""
+        before, self._shown = len(self.selected_lines()), shown
         self._arrange()
         self._fit_columns()
+        if len(self.selected_lines()) < before:
+            self._selection_changed()
 
     def select(self, keys: Ints, reveal: bool = True) -> None:
         """Follow a selection that was made elsewhere."""

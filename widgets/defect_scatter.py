@@ -150,7 +150,8 @@ class DefectScatter(Plot):
         seen = self.in_view()
         for number, layer in enumerate(self._layers):
             index = self._thinned(seen[self._kind[seen] == number], _CELL_PIXELS)
-            layer.setData(x=self._x[index], y=self._y[index])
+            edge = pg.mkPen(self.ink() if number == 0 else None)
+            layer.setData(x=self._x[index], y=self._y[index], pen=edge)
         ringed = self._thinned(seen[np.isin(seen, self._selection)], 3 * _CELL_PIXELS)
         few = len(ringed) < 30
         self.rings.setPen(pg.mkPen(self.ink(), width=2 if few else 1))

@@ -19,6 +19,7 @@ _NAMES = (
     "rupture_next", "warning_level_next", "depth_rate_mm_yr", "width_mm", "wall_mm",
     "dimension_class", "surface", "to_weld_m", "vendor_erf", "notes", "comment",
 )  # fmt: skip
+_NO_MATCH = "No defect matches the filter and search."
 
 
 def _verdict_is(*verdicts: Verdict) -> Callable[[TableData], Bools]:
@@ -40,9 +41,7 @@ _FILTERS: dict[str, Callable[[TableData], Bools]] = {
 class DefectTable(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.view = ArrayTable(
-            _NAMES, ("verdict", "-erf"), "No defect matches the filter and search."
-        )
+        self.view = ArrayTable(_NAMES, ("verdict", "-erf"), _NO_MATCH)
         self.filter = choice_box("Filter", list(_FILTERS))
         self.search = QLineEdit(
             placeholderText="Find a row, joint or word", clearButtonEnabled=True
@@ -53,9 +52,15 @@ class DefectTable(QWidget):
         lay_out(self, [self.filter, self.search, self.count, copy], self.view)
         self.filter.currentIndexChanged.connect(self._refilter)
         self.search.textChanged.connect(self._refilter)
+        self.search.returnPressed.connect(self.view.selectAll)
         copy.clicked.connect(self.view.copy)
 
     def show_table(self, table: TableData, units: UnitSystem) -> None:
+        has_grown = (table.values["depth_now_pct"] > table.values["depth_pct"] + 1e-6).any()
+        names, after = list(_NAMES), _NAMES.index("length_mm") + 1
+        names[after:after] = ["depth_now_pct", "length_now_mm"] * bool(has_grown)
+        self.view.rows.names = names
+        self.view.empty_text = _NO_MATCH if len(table) else "The listing has no metal loss."
         self.view.show_table(table, units, self._shown(table))
 
     def _refilter(self) -> None:

@@ -7,10 +7,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
-from widgets.style import VERDICT_MARKERS, marker_icon, plain_label
+from widgets.style import BLUE, VERDICT_MARKERS, marker_icon, plain_label
 
 if TYPE_CHECKING:
     from engine.reports.headline import Headline
+
+_LINK = f'style="color: {BLUE}"'
 
 
 class HeadlineBar(QWidget):
@@ -21,17 +23,19 @@ class HeadlineBar(QWidget):
         super().__init__()
         self.icon, self.answer, self.plan = QLabel(), plain_label(wrap=True), plain_label(wrap=True)
         self.gaps, self.stale = QLabel(wordWrap=True), QLabel(wordWrap=True)
-        self.stale.hide()
         font = self.answer.font()
         font.setPointSizeF(font.pointSizeF() * 1.4)
         font.setBold(True)
         self.answer.setFont(font)
-        self.stale.setStyleSheet("background: #ffe08a; color: black; padding: 3px")
+        self.doubt = plain_label(wrap=True)
+        for label in (self.doubt, self.stale):
+            label.setStyleSheet("background: #ffe08a; color: black; padding: 2px")
+            label.hide()
         layout = QGridLayout(self)
         layout.setContentsMargins(8, 2, 8, 4)
         layout.setVerticalSpacing(1)
         layout.addWidget(self.icon, 0, 0, 3, 1, Qt.AlignmentFlag.AlignTop)
-        for row, label in enumerate((self.answer, self.plan, self.gaps, self.stale)):
+        for row, label in enumerate((self.answer, self.doubt, self.plan, self.gaps, self.stale)):
             layout.addWidget(label, row, 1)
         layout.setColumnStretch(1, 1)
         for label in (self.answer, self.plan):
@@ -44,14 +48,16 @@ class HeadlineBar(QWidget):
     def show_headline(self, text: "Headline", assumed: str, cautions: int, synthetic: bool) -> None:
         self.icon.setPixmap(marker_icon(VERDICT_MARKERS[text.urgency]).pixmap(28, 28))
         self.answer.setText("Synthetic demo: " * synthetic + text.answer)
+        self.doubt.setText(text.doubt)
+        self.doubt.setVisible(bool(text.doubt))
         self.plan.setText("\n".join(filter(None, [text.plan, text.risk])))
         more = (
             f"{cautions} caution{'s' * (cautions > 1)} and all inputs" if cautions else "All inputs"
         )
         parts = [
-            text.gaps and f'<a href="not-assessed">{escape(text.gaps)}</a>',
+            text.gaps and f'<a href="not-assessed" {_LINK}>{escape(text.gaps)}</a>',
             escape(assumed),
-            f'<a href="basis">{more}</a>',
+            f'<a href="basis" {_LINK}>{more}</a>',
         ]
         self.gaps.setText(" ".join(filter(None, parts)))
         self._fit()

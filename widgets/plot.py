@@ -5,7 +5,7 @@ from html import escape
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QRect, QSize, Qt
+from PySide6.QtCore import QEvent, QPoint, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -67,6 +67,12 @@ class Plot(pg.PlotWidget):
         self.setLabel("bottom", escape(bottom))
         self.showLabel("bottom", bool(bottom))
         self.setLabel("left", escape(left))
+
+    def drawForeground(self, painter: QPainter, area: QRectF) -> None:
+        if not self.isEnabled():  # Out of date.
+            veil = self.palette().window().color()
+            veil.setAlphaF(0.75)
+            painter.fillRect(area, veil)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

@@ -116,15 +116,18 @@ class ProbabilityPlot(QWidget):
         self._items.show_check(chart, check)
         if check:
             self._entries.append((Marker("", RED, "o", 6), "Monte Carlo, 95 %"))
-        self._items.frame(chart, list(self.curves.values()), view)
+        self._items.frame(chart, list(self.curves.values()), RATE if view == PRESSURES else view)
         per = self._units.unit(Quantity.PER_DISTANCE)
-        self.plot.name_axes("", f"Failures {per} and year" if view == RATE else "Probability")
+        names = {RATE: f"Yearly, {per}", PRESSURES: "Failures to date"}
+        self.plot.name_axes("", names.get(view, "Probability"))
         self.legend.show_entries(self._entries)
 
     def _add(self, name: str, chart: "PofChart", values: Floats, pen: QPen) -> None:
         self._items.curve(len(self.curves)).setData(chart.years, _log(values), pen=pen)
         self.curves[name] = values
-        self._entries.append((pen, name + " (under 1e-8)" * (not (values >= _FLOOR).any())))
+        if not (values >= _FLOOR).any():
+            name += ": under 1e-8" if (values > 0).any() else ": nil"
+        self._entries.append((pen, name))
 
     def _draw_sweep(self, chart: "PofChart") -> None:
         if not self._sweep:
@@ -135,7 +138,10 @@ class ProbabilityPlot(QWidget):
             pen = pg.mkPen(colour, width=2, style=(_SOLID, _DASHED, _DOTTED)[number % 3])
             name = self._units.text(point.inlet_mpa, Quantity.PRESSURE)
             self._add(
-                name + ", no repairs" * (point is self._sweep[-1]), chart, point.unrepaired.pof, pen
+                name + ", no repairs" * (point is self._sweep[-1]),
+                chart,
+                point.unrepaired.expected,
+                pen,
             )
 
 
@@ -155,7 +161,7 @@ class _Items:
         self.target = pg.InfiniteLine(angle=0, pen=pg.mkPen(RED, style=Qt.PenStyle.DashDotLine))
         self._target_name = pg.TextItem(color=RED, anchor=(1, 0.9))
         self._inspection = pg.InfiniteLine(pen=pg.mkPen(GREY, style=_DASHED))
-        self._inspection_name = pg.TextItem("next inspection", anchor=(0, 1))
+        self._inspection_name = pg.TextItem("next inspection; then an outlook", anchor=(0, 1))
         self._bars = pg.ErrorBarItem(x=np.empty(0), y=np.empty(0), pen=RED, beam=0.3)
         self.sampled = pg.ScatterPlotItem(size=5, brush=RED, pen=None)
         self.sampled.setZValue(5)
@@ -185,9 +191,13 @@ class _Items:
 
     def frame(self, chart: "PofChart", curves: Sequence[Floats], view: int) -> None:
         """Set the ranges, and place the bands, the target and their words."""
-        values = np.concatenate([[chart.thresholds[0] / 5, chart.target / 5], *curves])
-        bottom = max(np.floor(np.log10(values[values >= _FLOOR].min())), np.log10(_FLOOR))
-        top = (np.log10(max(np.nanmax(values), 1.0)) if view == RATE else 0.0) - 0.02 * bottom
+        values = np.concatenate([[], *curves])
+        if view != RATE or not (values >= _FLOOR).any():
+            values = np.append(values, [chart.thresholds[0] / 5, chart.target / 5, 1.0])
+        logs = np.log10(values[values >= _FLOOR])
+        bottom = max(np.floor(logs.min() - 1e-6), np.log10(_FLOOR))
+        top = max(np.ceil(logs.max() - 1e-6), bottom + 1)
+        top += 0.02 * (top - bottom)
         left, right = chart.years[0] - 0.3, chart.years[-1] + 3.6 * (view != RATE)
         self._plot.setRange(xRange=(left, right), yRange=(bottom, top), padding=0)
 

@@ -36,7 +36,7 @@ class SchedulePanel(QWidget):
 
     def show_table(self, table: TableData, totals: str, units: UnitSystem) -> None:
         self.view.show_table(table, units, self._shown(table))
-        self.totals.setText(totals)
+        self.totals.setText(totals.replace(" %", "\N{NO-BREAK SPACE}%"))
 
     def _shown(self, table: TableData) -> Bools | None:
         return None if self.outlook.isChecked() or table.is_outlook is None else ~table.is_outlook

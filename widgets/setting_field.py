@@ -1,5 +1,6 @@
 """The editor of one setting, made from its declaration."""
 
+import re
 from typing import Any
 
 from PySide6.QtCore import Signal
@@ -21,6 +22,7 @@ class SettingField(QWidget):
         super().__init__()
         self.setting, self._given, self._units = setting, value, units
         default = setting.blank if setting.default is None else setting.text(setting.default, units)
+        default = re.sub(r"\d+\.\d{4,}", lambda digits: f"{float(digits[0]):.3g}", default)
         blank = blank or (default and f"{default} (assumed)")
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)

@@ -1,7 +1,7 @@
 """A code's deadlines for metal loss, kept as data because codes change."""
 
 import math
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from functools import cache
 from pathlib import Path
 
@@ -20,6 +20,14 @@ PLACES = {
     "general": "General corrosion",
     "circumferential": "Round half the pipe or more",
     "gouge": "A gouge",
+}
+_CONDITIONS = {
+    "location_class": "class {:g}",
+    "depth_above_pct": "deeper than {:g} %",
+    "fpr_at_most": "burst at most {:g} times the pressure",
+    "erf_above": "ERF above {:g}",
+    "hoop_from_pct": "hoop stress from {:g} % of SMYS",
+    "hoop_below_pct": "hoop stress below {:g} % of SMYS",
 }
 
 
@@ -67,6 +75,18 @@ class Rule:
             raise InputError(
                 f"Rule '{self.name}': place '{self.place}' is not one of {', '.join(PLACES)}."
             )
+
+    def described(self) -> "Rule":
+        """Named after its conditions, so that the name cannot contradict them.
+
+        >>> Rule("deeper than 80 %", days=0, depth_above_pct=40, place="seam").described().name
+        'on any seam, deeper than 40 %'
+        """
+        place = PLACES[self.place]
+        parts = [place[0].lower() + place[1:]] * (self.place != "anywhere")
+        values = {key: getattr(self, key) for key in _CONDITIONS}
+        parts += [_CONDITIONS[key].format(v) for key, v in values.items() if v is not None]
+        return replace(self, name=", ".join(parts) or "every defect")
 
 
 RULE_NUMBERS = tuple(f.name for f in fields(Rule) if f.name not in ("name", "place", "confirmed"))

@@ -60,7 +60,8 @@ def _case(content: dict[str, Any]) -> Case:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
+    is_whole = isinstance(value, int) and not isinstance(value, bool) and abs(value) < 1e300
+    return is_whole or isinstance(value, float)
 
 
 def _variable(name: str, entry: Any) -> RandomVariable:

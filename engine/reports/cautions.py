@@ -7,15 +7,18 @@ import numpy as np
 from engine.assessment import Assessment
 from engine.model.pipe import design_pressure_mpa
 from engine.model.settings import DECLARED
-from engine.model.units import Quantity, UnitSystem
+from engine.model.units import Quantity, UnitSystem, two_digits
 from engine.reports.reading import bad_rows
 from engine.reports.words import count, rows, span_text
 from engine.strength.acceptance import Verdict
 from engine.strength.limits import Limit, limit_words
 
+_LOW_HOOP = 0.1
+
 
 def cautions(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list[str]:
     return [
+        *doubts_about_the_pipe(assessment, units),
         *bad_rows(assessment.project.run, assessment.line.problem),
         *_about_dates(assessment),
         *_about_the_pressure(assessment, units),
@@ -44,17 +47,27 @@ def _about_dates(assessment: Assessment) -> Iterator[str]:
         yield f"Only the last run, {project.run.name}, is used, for growth too."
 
 
-def _about_the_pressure(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
-    line, settings = assessment.line, assessment.project.settings
-    design = np.asarray(
-        design_pressure_mpa(line.od_mm, line.wall_mm, line.smys_mpa, line.design_factor)
-    )
+def doubts_about_the_pipe(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
+    """Signs of a mistyped value or unit, which would make every result wrong."""
+    line = assessment.line
+    at_yield = np.asarray(design_pressure_mpa(line.od_mm, line.wall_mm, line.smys_mpa, 1.0))
+    design, hoop = line.design_factor * at_yield, (line.pressure_mpa / at_yield)[line.assessable]
     if (over := line.pressure_mpa > design * 1.005).any():
         yield (
             f"At {count(int(over.sum()), 'defect')} the pressure is above the design pressure of "
             f"sound pipe ({units.text(design[over].min(), Quantity.PRESSURE)} at the lowest). "
             "Check the MAOP, diameter, wall, grade and design factor."
         )
+    elif len(hoop) and hoop.max() < _LOW_HOOP:
+        diameter = span_text(line.od_mm[line.assessable], Quantity.LENGTH, units)
+        yield (
+            f"The hoop stress is only {two_digits(100 * hoop.max())} % of SMYS, in a pipe of "
+            f"{diameter}. Check the diameter and the MAOP, and their units."
+        )
+
+
+def _about_the_pressure(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
+    line, settings = assessment.line, assessment.project.settings
     if settings.pressure_pct != 100:
         yield f"This is a what-if, at {settings.pressure_pct:g} % of the stated pressure."
     maop, profile = line.sources["maop_mpa"].values, assessment.project.pressure_profile

@@ -60,6 +60,8 @@ COLUMNS = {
     "clock": Column("Clock"),
     "depth_pct": Column("Depth", Quantity.PERCENT, help="As reported, in % of the wall."),
     "length_mm": Column("Length", Quantity.LENGTH),
+    "depth_now_pct": Column("Grown to", Quantity.PERCENT, help="On the assessment date."),
+    "length_now_mm": Column("Grown to", Quantity.LENGTH, help="On the assessment date."),
     "width_mm": Column("Width", Quantity.LENGTH),
     "wall_mm": Column("Wall", Quantity.WALL),
     "erf": Column("ERF", show=_erf, help="Pressure over safe pressure. Above 1 fails."),

@@ -36,8 +36,10 @@ def basis_sections(assessment: Assessment, units: UnitSystem) -> list[Section]:
 def defect_sections(
     assessment: Assessment, defects: pd.DataFrame, position: int, units: UnitSystem
 ) -> list[Section]:
-    defect = defects.iloc[position]
-    sections: list[Section] = [_summary(defect), _facts(defect, units)]
+    defect, plan = defects.iloc[position], assessment.plan
+    times = plan.verdicts.due_years, plan.schedule.year
+    is_outlook = [bool(years[position] >= plan.verdicts.until_years) for years in times]
+    sections: list[Section] = [_summary(defect, *is_outlook), _facts(defect, units)]
     if assessment.line.assessable[position]:
         box, settings = assessment.condition.box.take(position), assessment.project.settings
         sections.append(_by_method(assessment, position, units))
@@ -47,13 +49,17 @@ def defect_sections(
     return sections
 
 
-def _summary(defect: Any) -> Text:
+def _summary(defect: Any, is_outlook: bool, dig_is_outlook: bool) -> Text:
     lines = [defect["reason"][:1].upper() + defect["reason"][1:]]
-    if pd.notna(defect["due"]):
+    if pd.notna(defect["due"]) and is_outlook:
+        lines[0] = f"Outlook, past the next inspection: {defect['reason']}, {defect['due']:%Y}."
+    elif pd.notna(defect["due"]):
         lines[0] += f". Due by {defect['due']:%Y-%m-%d}."
     if pd.notna(defect["dig"]):
         how = "Repair in" if pd.notna(defect["repair_year"]) else "Treated with its joint in"
-        lines.append(f"{how} dig {defect['dig']}, {defect['dig_year']}.")
+        lines.append(
+            f"{how} dig {defect['dig']}, {defect['dig_year']}{', as an outlook' * dig_is_outlook}."
+        )
     if pd.notna(defect["code_deadline"]):
         lines.append(f"Code deadline {defect['code_deadline']:%Y-%m-%d}: {defect['code_rule']}.")
     if defect["limits"]:
@@ -89,7 +95,7 @@ def _facts(defect: Any, units: UnitSystem) -> Table:
     ]
     size = [
         f"{shown('depth_pct', Quantity.PERCENT)} deep",
-        f"± {shown('depth_tolerance_pct', Quantity.PERCENT)}",
+        f"tolerance {shown('depth_tolerance_pct', Quantity.PERCENT)}",
         f"{shown('length_mm', Quantity.LENGTH)} long",
         f"{shown('width_mm', Quantity.LENGTH)} wide",
         defect["dimension_class"],

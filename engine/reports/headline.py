@@ -7,6 +7,8 @@ import numpy as np
 from engine.assessment import Assessment
 from engine.model.setting import Origin
 from engine.model.units import Quantity, UnitSystem, two_digits
+from engine.planning.verdicts import Reason
+from engine.reports.cautions import doubts_about_the_pipe
 from engine.reports.inputs import inputs_of
 from engine.reports.words import count, listing, rows
 from engine.strength.acceptance import Verdict
@@ -19,6 +21,8 @@ class Headline:
     risk: str
     gaps: str
     """What was not assessed; empty if everything was."""
+    doubt: str
+    """A sign that the pipe data is mistyped; usually empty."""
     urgency: Verdict
     """The most urgent verdict of the line."""
 
@@ -36,6 +40,7 @@ def headline(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> Headl
         plan=_plan(assessment, counts, units),
         risk=_risk(assessment, units),
         gaps=_gaps(assessment),
+        doubt=" ".join(doubts_about_the_pipe(assessment, units)),
         urgency=next((v for v in Verdict if counts[v]), Verdict.ACCEPT),
     )
 
@@ -92,7 +97,13 @@ def _plan(assessment: Assessment, counts: dict[Verdict, int], units: UnitSystem)
     text = f"{basis}: {work} before the next inspection, due by "
     text += str(timeline.anniversary(plan.verdicts.until_years))
     first = len(np.unique(plan.schedule.dig[plan.schedule.year == timeline.this_year]))
-    text += f"; {count(first, 'dig')} in {timeline.assessed.year}." if first else "."
+    if first:
+        text += f"; {count(first, 'dig')} in {timeline.assessed.year}"
+        urgent = len(np.unique(plan.schedule.dig[plan.verdicts.verdict <= Verdict.REPAIR]))
+        text += f", the first {urgent:,} urgent" * (
+            0 < urgent < first and not plan.schedule.late.any()
+        )
+    text += "."
     if counts[Verdict.REVIEW]:
         text += f" {count(counts[Verdict.REVIEW], 'defect needs', 'defects need')} review."
     if plan.schedule.late.any():
@@ -125,6 +136,8 @@ def _risk(assessment: Assessment, units: UnitSystem) -> str:
     return (
         f"Expected failures until then: {before} {per} without the repairs, {after} with them. "
         f"Half of the risk lies in {rows(worst, 3)}."
+        + " Bad rows are left out of this."
+        * (not line.assessable.all())
     )
 
 
@@ -148,12 +161,13 @@ def key_assumptions(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -
     """The assumed values that bear most on the answer. The inputs list them all."""
     settings = assessment.project.settings
     assumed = {i.key: i.text for i in inputs_of(assessment, units) if i.origin is Origin.ASSUMED}
+    unlisted = len(assessment.line.sources["depth_tolerance"].by_origin().get(Origin.ASSUMED, ()))
     phrases = {
         "date": "inspected today",
         "built": "30 years old" * (settings.growth != "rate"),
         "growth": "growth by {}",
         "rate_mm_yr": "a rate of {}",
-        "depth_tolerance": "{} tolerance where none is listed",
+        "depth_tolerance": f"{{}} tolerance for {count(unlisted, 'row')}",
         "design_factor": "design factor {}",
         "seam": "an unknown seam",
         "smts_mpa": "SMTS from the SMYS" * (not assessment.condition.method.on_yield),
@@ -177,4 +191,12 @@ def yearly_work(assessment: Assessment) -> str:
     code = f"Deadlines by {assessment.project.rules.name}, from {timeline.discovered}."
     if not assessment.project.rules.rules:
         code = "No code sets deadlines."
+    by_target = plan.planned & (plan.verdicts.reason == Reason.REACHES_TARGET)
+    if by_target.any():
+        line = assessment.line
+        typical = 100 * np.median((line.depth_tolerance_mm / line.wall_mm)[by_target])
+        code = (
+            f"The target probability sets {count(int(by_target.sum()), 'repair')}, at a depth "
+            f"tolerance of about {typical:.0f} %. {code}"
+        )
     return f"Digs in {', '.join(work)}. {code}" if work else code

@@ -192,6 +192,11 @@ def test_move_a_repair_mark_it_done_and_undo_and_the_curves_follow(opened):
     opened.press("undo")
     opened.settle()
     assert selected(schedule, "year") == ["2020"]
+    opened.press("redo")
+    opened.settle()
+    opened.press("reset")
+    opened.settle()
+    assert selected(schedule, "year") == ["2020"]
 
 
 def test_a_whole_dig_can_be_marked_done(opened):
@@ -299,7 +304,10 @@ def test_the_demo_fits_a_small_screen_and_the_layout_is_remembered(user):
     user.click(user.window.start_page.demo)
     user.settle()
     assert user.answer.startswith("Synthetic demo")
-    docks = user.panels.docks
+    docks, schedule = user.panels.docks, user.panels.schedule
+    assert column(schedule.view, "year")[-1] == "2030"
+    schedule.outlook.setChecked(True)
+    assert column(schedule.view, "year")[-1].startswith("(205")
 
     def in_view():
         return [name for name, dock in docks.items() if not dock.visibleRegion().isEmpty()]
@@ -318,3 +326,46 @@ def test_the_window_starts_without_the_heavy_libraries():
     code = "import sys, ui.main_window; print(*{'pandas', 'scipy', 'numba'} & set(sys.modules))"
     root = Path(__file__).parents[2]
     assert not subprocess.check_output([sys.executable, "-c", code], cwd=root).strip()
+
+
+def test_closing_after_a_sweep_returns_to_the_start_page(opened):
+    opened.panels.reveal("sweep")
+    opened.settle()
+    assert len(column(opened.panels.sweep, "digs")) == 7
+    opened.window.commands["close"].trigger()
+    assert opened.window.start_page.isVisible() and not opened.window.studies.sweep
+
+
+def test_an_action_never_falls_on_a_row_that_the_search_hides(opened, qtbot):
+    panel = opened.panels.defects
+    opened.click_line(panel.view, 0)
+    qtbot.keyClicks(panel.search, "3")
+    assert not opened.window.commands["done"].isEnabled()
+    qtbot.keyClick(panel.search, Qt.Key.Key_Return)
+    opened.press("done")
+    opened.settle()
+    assert opened.window.status.label.text() == "Last change: Mark row 3 done"
+
+
+def test_a_diameter_in_the_wrong_unit_is_doubted_beside_the_answer(opened):
+    opened.press("settings")
+    dialog = opened.dialog(SettingsDialog)
+    opened.fill(dialog, od_mm="42", assessed="2021-06-01")
+    opened.confirm(dialog)
+    opened.settle()
+    doubt = opened.window.headline.doubt
+    assert doubt.isVisible() and "42 mm" in doubt.text()
+    assert "depth_now_pct" in opened.panels.defects.view.rows.names
+
+
+def test_a_rule_set_is_saved_and_loaded_and_an_edited_rule_is_renamed(opened, tmp_path):
+    opened.press("rules")
+    dialog = opened.dialog(RulesDialog)
+    dialog.code.setCurrentIndex(1)
+    dialog.table.item(1, 4).setText("35")
+    dialog.save(tmp_path / "ours.toml")
+    dialog.code.setCurrentIndex(0)
+    dialog.load(tmp_path / "ours.toml")
+    opened.confirm(dialog)
+    opened.settle()
+    assert column(opened.panels.schedule.view, "reason")[1].endswith(": deeper than 35 %")

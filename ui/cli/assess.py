@@ -125,7 +125,7 @@ def _run(project: Project, options: dict[str, Any]) -> None:
     from engine.reports.cautions import cautions
     from engine.reports.details import check_sentence, check_table
     from engine.reports.files import write_results
-    from engine.reports.headline import headline, key_assumptions
+    from engine.reports.headline import headline, key_assumptions, yearly_work
     from engine.reports.render import plain_text
     from engine.studies.check import monte_carlo_check
     from engine.studies.sweep import SweepPoint, pressure_sweep
@@ -148,7 +148,15 @@ def _run(project: Project, options: dict[str, Any]) -> None:
     text = headline(result, units)
     lines = [
         "Synthetic data: this is no real pipeline." * project.run.synthetic,
-        *(text.answer, text.plan, text.risk, text.gaps, key_assumptions(result, units)),
+        *(
+            text.answer,
+            text.doubt,
+            text.plan,
+            yearly_work(result),
+            text.risk,
+            text.gaps,
+            key_assumptions(result, units),
+        ),
         *((check_sentence(check), plain_text([check_table(check)])) if check else ()),
         f"The results are in {options['out'].resolve()}",
     ]

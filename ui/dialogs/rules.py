@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import (
     QComboBox,
     QHeaderView,
@@ -45,6 +46,7 @@ class RulesDialog(FormDialog):
         super().__init__("Code deadlines", parent)
         self.project = project
         self.code = choice_box("Code")
+        self.code.setMinimumWidth(240)
         for rules in dict.fromkeys([*map(rule_set, CODES), project.rules]):
             self._offer(rules)
         self.table = QTableWidget(0, 2 + len(_NUMBERS))
@@ -64,7 +66,7 @@ class RulesDialog(FormDialog):
         body = QWidget()
         lay_out(body, [self.code, None, *buttons], self.table)
         self.set_body(body, plain_label(_HELP, wrap=True))
-        self.resize(1180, 520)
+        self.resize(QSize(1180, 520).boundedTo(self.screen().availableSize() * 0.95))
         self.code.setCurrentIndex(self._sets().index(project.rules))
         self.code.currentIndexChanged.connect(self._fill)
         self._fill()
@@ -127,9 +129,12 @@ class RulesDialog(FormDialog):
             values = [parse_quantity(text, Quantity.NUMBER) if text else None for text in numbers]
         except InputError as error:
             raise InputError(f"Rule {row + 1}: {error}") from None
-        return Rule(
+        rule = Rule(
             name.removesuffix(" *"),
             place=place.currentData(),
             confirmed=not name.endswith(" *"),
             **dict(zip(_NUMBERS, values, strict=True)),
         )
+        before = self.code.currentData().rules
+        is_misnamed = rule not in before and rule.name in ("new rule", *(r.name for r in before))
+        return rule.described() if is_misnamed else rule
