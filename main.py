@@ -2,12 +2,15 @@
 
 import gc
 import multiprocessing
+import os
 import sys
 from pathlib import Path
 
 
 def main() -> int:
     multiprocessing.freeze_support()
+    # Our matrices are small: more threads gain nothing, and spin on the core that the window needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     arguments = sys.argv[1:]
     if not arguments or (len(arguments) == 1 and _is_file(arguments[0])):
         from ui.app import run_window

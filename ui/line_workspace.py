@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
 from engine.model.arrays import Ints
 from engine.model.progress import Progress
@@ -76,7 +76,8 @@ class LineWorkspace(QObject):
             self.docks[name] = QDockWidget(title, window)
             self.docks[name].setObjectName(name)
             self.docks[name].hide()
-            self.docks[name].setWidget(panel)
+            self.docks[name].setWidget(_holder(panel))
+        self._panels = [panel for _, panel in panels.values()]
 
         for view in (self.defects.view, self.schedule.view):
             view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -146,6 +147,8 @@ class LineWorkspace(QObject):
         results = self._document.results
         if results is None:
             self._steps = []
+            for panel in self._panels:
+                panel.hide()
             self.defects.filter.setCurrentIndex(0)
             self.defects.search.clear()
             return
@@ -159,6 +162,7 @@ class LineWorkspace(QObject):
             partial(self.segments.show_table, results.segments, units),
             partial(self.not_assessed.show_table, results.not_assessed, units),
             partial(self.basis.show_sections, results.basis),
+            *(panel.show for panel in self._panels if panel.isHidden()),
             self._show_selection,
         ]
         self._stepper.start()
@@ -183,6 +187,16 @@ class LineWorkspace(QObject):
         scope, self._scope = self._scope, None
         self.probability.show_charts(focus.charts, scope, self._document.units)
         self.details.show_sections(focus.details)
+
+
+def _holder(panel: QWidget) -> QWidget:
+    """Lets a dock take its place empty. Showing all panels in one go would stall the window."""
+    holder = QWidget()
+    layout = QVBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.addWidget(panel)
+    panel.hide()
+    return holder
 
 
 def _focus(results: "Results", selection: Ints, progress: Progress) -> "Focus":

@@ -4,7 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from engine.model.progress import Progress
 from engine.model.sections import Text
@@ -30,11 +30,13 @@ class Studies(QObject):
         self._document, self._jobs, self._panels = document, jobs, panels
         self.sweep: tuple[SweepPoint, ...] = ()
         self.check: Check | None = None
-        self._sweep_in_view = False
+        # While docks are being arranged, each is reported as visible for a moment.
+        self._settled = QTimer(self, singleShot=True, interval=150)
+        self._settled.timeout.connect(self._sweep_if_in_view)
         document.project_changed.connect(self._forget)
         document.results_changed.connect(self._follow_results)
         panels.probability.sweep_wanted.connect(self.run_sweep)
-        panels.docks["sweep"].visibilityChanged.connect(self._sweep_shown)
+        panels.docks["sweep"].visibilityChanged.connect(lambda: self._settled.start())
 
     def run_sweep(self) -> None:
         results = self._document.results
@@ -92,12 +94,11 @@ class Studies(QObject):
     def _follow_results(self) -> None:
         if self.sweep:
             self._show_sweep(self.sweep)
-        elif self._sweep_in_view:
-            self.run_sweep()
+        else:
+            self._settled.start()
 
-    def _sweep_shown(self, is_visible: bool) -> None:
-        self._sweep_in_view = is_visible
-        if is_visible:
+    def _sweep_if_in_view(self) -> None:
+        if not self._panels.docks["sweep"].visibleRegion().isEmpty():
             self.run_sweep()
 
     def _show_sweep(self, points: "tuple[SweepPoint, ...]") -> None:

@@ -16,6 +16,7 @@ from PySide6.QtCore import (
     QRect,
     QSize,
     Qt,
+    QTimer,
     Signal,
 )
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPalette
@@ -27,7 +28,7 @@ from PySide6.QtWidgets import (
     QTableView,
 )
 
-from engine.model.arrays import Bools, Ints
+from engine.model.arrays import Bools, Ints, chunks
 from engine.model.units import UnitSystem
 from engine.reports.columns import COLUMNS
 from engine.reports.render import spreadsheet_text
@@ -42,6 +43,7 @@ _MARKERS = {
     "warning_level_next": LEVEL_MARKERS,
 }
 _PAD, _ICON, _WIDEST = 5, 14, 330
+_COPIED_AT_ONCE = 400
 _DISPLAY, _TOOLTIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -205,9 +207,24 @@ class ArrayTable(QTableView):
         writer = csv.writer(output, "excel-tab", lineterminator="\n")
         writer.writerow(COLUMNS[name].header(model.units) for name in model.names)
         rows = model.order[lines] if len(lines) else model.order
-        columns = [_copied(model.table, name, rows, model.units) for name in model.names]
-        writer.writerows(zip(*columns, strict=True))
-        QGuiApplication.clipboard().setText(output.getvalue())
+        table, names, units, parts = (
+            model.table,
+            model.names,
+            model.units,
+            chunks(rows, _COPIED_AT_ONCE),
+        )
+
+        def copy_some() -> None:
+            part = next(parts, rows[:0])
+            writer.writerows(
+                zip(*(_copied(table, name, part, units) for name in names), strict=True)
+            )
+            if len(part) == _COPIED_AT_ONCE:
+                QTimer.singleShot(0, self, copy_some)
+            else:
+                QGuiApplication.clipboard().setText(output.getvalue())
+
+        copy_some()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):

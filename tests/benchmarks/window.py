@@ -13,7 +13,10 @@ from pathlib import Path
 
 def main(data):
     with tempfile.TemporaryDirectory() as folder:
-        environment = os.environ | {"NUMBA_CACHE_DIR": folder}
+        environment = os.environ | {
+            "NUMBA_CACHE_DIR": folder,
+            "OPENBLAS_NUM_THREADS": "1",
+        }  # As main.py.
         if sys.platform == "linux" and "DISPLAY" not in environment:
             environment["QT_QPA_PLATFORM"] = "offscreen"
         for title in ("first start, compiling the kernels", "kernels cached"):
@@ -28,6 +31,7 @@ def main(data):
 def day(window, listing):
     """Yields each step's name and, to wait for, its end."""
     import numpy as np
+    from PySide6.QtGui import QGuiApplication
 
     from ui.dialogs.line_data import LineDataDialog
     from ui.dialogs.settings import SettingsDialog
@@ -62,7 +66,7 @@ def day(window, listing):
     header.setSortIndicator(5, header.sortIndicatorOrder())
     yield "sort", idle
     panels.defects.view.copy()
-    yield "copy all", idle
+    yield "copy all", lambda: QGuiApplication.clipboard().text().count("\n") > 2636
     document.select(np.arange(0, 2636, 3))
     yield "select a third, scattered", idle
     panels.defects.search.setText("seam")
@@ -70,7 +74,7 @@ def day(window, listing):
     document.select(np.empty(0, int))
     for name in ("acceptance", "basis", "sweep", "map"):
         panels.reveal(name)
-        yield f"show {name}", idle
+        yield f"show {name}", (lambda: window.studies.sweep) if name == "sweep" else idle
     window.commands["settings"].trigger()
     yield "open the settings", idle
     window.findChild(SettingsDialog).reject()

@@ -330,8 +330,7 @@ def test_the_window_starts_without_the_heavy_libraries():
 
 def test_closing_after_a_sweep_returns_to_the_start_page(opened):
     opened.panels.reveal("sweep")
-    opened.settle()
-    assert len(column(opened.panels.sweep, "digs")) == 7
+    opened.qtbot.waitUntil(lambda: len(column(opened.panels.sweep, "digs")) == 7, timeout=60_000)
     opened.window.commands["close"].trigger()
     assert opened.window.start_page.isVisible() and not opened.window.studies.sweep
 

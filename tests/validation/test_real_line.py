@@ -70,6 +70,8 @@ def test_the_schedule_digs_each_joint_once_and_starts_with_the_worst(line):
     due = defects["verdict"].isin(["immediate", "repair", "scheduled"])
     assert set(schedule["row"][schedule["year"] < 2027]) == set(defects.index[due])
     assert schedule["reason"].notna().all()
+    # By a separate sampler, at the larger of the sheet's two tolerances.
+    assert (due.sum(), defects["joint"][due].nunique()) == (443, 163)
 
 
 def test_at_the_tolerance_that_the_vendor_adds_the_schedule_has_80_to_100_digs(data):
