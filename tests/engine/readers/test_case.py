@@ -20,7 +20,10 @@ pressure_mpa = 8
 def test_a_case_reads_as_notepad_saves_it(tmp_path, encoding):
     (tmp_path / "case.toml").write_text(CASE + "# 20 °C\n", encoding=encoding, newline="\r\n")
     case = read_case(tmp_path / "case.toml")
-    assert (case.wall_mm, case.uts_mpa) == (RandomVariable(10, 0.3), RandomVariable(500, 15, "lognormal"))
+    assert (case.wall_mm, case.uts_mpa) == (
+        RandomVariable(10, 0.3),
+        RandomVariable(500, 15, "lognormal"),
+    )
     assert (case.depth_rate_mm_yr.mean, case.model_error.mean, case.years) == (0, 1, 10)
 
 
