@@ -28,8 +28,9 @@ class AcceptancePanel(QWidget):
         self.repair = pg.PlotCurveItem(pen=pg.mkPen(ORANGE, width=2), antialias=True)
         dashed = pg.mkPen(RED, width=2, style=Qt.PenStyle.DashLine)
         self.immediate = pg.PlotCurveItem(pen=dashed, antialias=True)
-        self.plot.addItem(self.repair)
-        self.plot.addItem(self.immediate)
+        for curve in (self.repair, self.immediate):
+            curve.setZValue(60)  # Above the markers, which can crowd it out.
+            self.plot.addItem(curve)
         self._chart: AcceptanceChart | None = None
         self._table, self._units, self._method = TableData(), UnitSystem.SI, ""
         self.pipe.currentIndexChanged.connect(self._draw)

@@ -69,6 +69,7 @@ class HeadlineBar(QWidget):
         self.stale.setVisible(bool(reason))
         for label in (self.icon, self.answer, self.plan, self.gaps):
             label.setEnabled(not reason)
+        self.doubt.setVisible(bool(self.doubt.text()) and not reason)
         self._fit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

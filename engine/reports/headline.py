@@ -77,7 +77,7 @@ def _answer(assessment: Assessment, counts: dict[Verdict, int], units: UnitSyste
     elif needed:
         parts.append("The pressure need not be lowered for that.")
     if overdue := int(assessment.plan.verdicts.overdue.sum()):
-        parts.append(f"{count(overdue, 'is', 'are')} past the code's deadline.")
+        parts.append(f"The code's deadline has passed for {count(overdue, 'defect')}.")
     if bad:
         parts.append(f"{count(bad, 'row was', 'rows were')} not assessed.")
     return " ".join(parts)

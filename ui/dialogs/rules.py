@@ -52,8 +52,11 @@ class RulesDialog(FormDialog):
         self.table = QTableWidget(0, 2 + len(_NUMBERS))
         self.table.setHorizontalHeaderLabels(["Rule", "Where", *_NUMBERS.values()])
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.table.verticalHeader().setDefaultSectionSize(2 * self.fontMetrics().height() + 6)
+        for column in (0, 1):
+            self.table.horizontalHeader().setSectionResizeMode(
+                column, QHeaderView.ResizeMode.Stretch
+            )
+        self.table.verticalHeader().setDefaultSectionSize(3 * self.fontMetrics().height() + 6)
         buttons = []
         for label, action in (
             ("Add a rule", lambda: self._add(Rule("new rule", days=365))),
@@ -105,7 +108,7 @@ class RulesDialog(FormDialog):
         for key, name in PLACES.items():
             place.addItem(name, key)
         place.setCurrentIndex(place.findData(rule.place))
-        self.table.setItem(row, 0, QTableWidgetItem(rule.name + " *" * (not rule.confirmed)))
+        self.table.setItem(row, 0, QTableWidgetItem("* " * (not rule.confirmed) + rule.name))
         self.table.setCellWidget(row, 1, place)
         for column, key in enumerate(_NUMBERS, start=2):
             value = getattr(rule, key)
@@ -130,9 +133,9 @@ class RulesDialog(FormDialog):
         except InputError as error:
             raise InputError(f"Rule {row + 1}: {error}") from None
         rule = Rule(
-            name.removesuffix(" *"),
+            name.removeprefix("* "),
             place=place.currentData(),
-            confirmed=not name.endswith(" *"),
+            confirmed=not name.startswith("* "),
             **dict(zip(_NUMBERS, values, strict=True)),
         )
         before = self.code.currentData().rules

@@ -159,7 +159,9 @@ def test_warning_levels_follow_their_thresholds():
 def test_a_missed_deadline_is_a_repair_and_stands_in_the_headline():
     project = project_of((15, 30, SEAM), assessed=datetime.date(2022, 6, 1))
     answer = headline(assess(replace(project, code=rule_set("49-cfr-195")))).answer
-    assert answer.startswith("1 defect needs repair.") and "1 is past the code's deadline" in answer
+    assert (
+        answer.startswith("1 defect needs repair.") and "deadline has passed for 1 defect" in answer
+    )
 
 
 def test_the_depth_rules_need_no_wall():
