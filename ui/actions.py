@@ -14,6 +14,8 @@ class Command:
     enabled: Callable[[], object] = lambda: True
     shortcut: str = ""
     tip: str = ""
+    menu: str = ""
+    """Where it goes, unless the main window's own lists place it."""
 
 
 def make_action(command: Command, parent: QWidget) -> QAction:

@@ -22,8 +22,11 @@ NOTHING: Ints = np.empty(0, np.int64)
 
 class Document(QObject):
     project_changed = Signal()
+    line_changed = Signal()
+    """The project changed in a way that puts the line's results out of date."""
     results_changed = Signal()
     stale_changed = Signal()
+    units_changed = Signal()
     selection_changed = Signal()
     edited = Signal(str)
 
@@ -41,7 +44,13 @@ class Document(QObject):
 
     @property
     def is_current(self) -> bool:
-        return self.results is not None and self.results.assessment.project is self.project
+        """Whether the line's results are those of the project as it stands."""
+        results, project = self.results, self.project
+        return bool(results and project and results.assessment.project.assesses_like(project))
+
+    @property
+    def has_line(self) -> bool:
+        return bool(self.project and self.project.runs)
 
     def start(self, project: Project | None) -> None:
         """A new piece of work, with nothing to undo."""
@@ -50,9 +59,10 @@ class Document(QObject):
         self._take(project)
         self.results_changed.emit()
 
-    def edit(self, name: str, project: Project) -> None:
+    def edit(self, name: str, project: Project, typing_in: str = "") -> None:
+        """Edits in a row that name the same field as typed in are undone together."""
         if self.project is not None and project != self.project:
-            self.undo_stack.push(_Edit(name, self, self.project, project))
+            self.undo_stack.push(_Edit(name, self, self.project, project, typing_in))
             self.edited.emit(name)
 
     def decide(self, name: str, positions: Ints, action: Action, year: int | None = None) -> None:
@@ -64,6 +74,7 @@ class Document(QObject):
     def set_units(self, units: UnitSystem) -> None:
         if units is not self.units:
             self.units = units
+            self.units_changed.emit()
             self.recalculate()
 
     def select(self, positions: Ints) -> None:
@@ -74,17 +85,22 @@ class Document(QObject):
 
     def recalculate(self) -> None:
         self.failure = ""
-        if self.project is None:
+        if self.project is None or not self.project.runs:
             self._jobs.drop("assess")
+            if self.results:
+                self.results, self.selection = None, NOTHING
+                self.results_changed.emit()
         else:
             work = partial(_results, self.project, self.units, self.results)
             self._jobs.start("assess", "Assessing", work, self._arrived, self._stopped)
         self.stale_changed.emit()
 
     def _take(self, project: Project | None) -> None:
-        self.project = project
+        before, self.project = self.project, project
         self.project_changed.emit()
-        self.recalculate()
+        if not (before and project and self.results and before.assesses_like(project)):
+            self.line_changed.emit()
+            self.recalculate()
 
     def _arrived(self, results: "Results") -> None:
         if self.results and len(self.selection):
@@ -108,9 +124,21 @@ def _results(
 
 
 class _Edit(QUndoCommand):
-    def __init__(self, name: str, document: Document, before: Project, after: Project) -> None:
+    def __init__(
+        self, name: str, document: Document, before: Project, after: Project, typing_in: str
+    ) -> None:
         super().__init__(name)
         self._document, self._before, self._after = document, before, after
+        self._typing_in = typing_in
+
+    def id(self) -> int:
+        return 1 if self._typing_in else -1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Edit) or other._typing_in != self._typing_in:
+            return False
+        self._after = other._after
+        return True
 
     def redo(self) -> None:
         self._document._take(self._after)

@@ -1,21 +1,22 @@
 """The Line workspace: its panels, and how they follow the document and its one selection."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QObject, Qt, QTimer
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from engine.model.arrays import Ints
 from engine.model.progress import Progress
-from ui.document import NOTHING, Document
-from ui.jobs import Jobs
+from ui.document import NOTHING
+from ui.shell import Shell
+from ui.workspace import Workspace
 from widgets.acceptance_chart import AcceptancePanel
 from widgets.array_table import ArrayTable
 from widgets.defect_table import DefectTable
+from widgets.headline_bar import HeadlineBar
 from widgets.line_map import LineMap
 from widgets.probability_plot import SEGMENT, SELECTION, ProbabilityPlot
 from widgets.schedule_panel import SchedulePanel
@@ -24,13 +25,12 @@ from widgets.text_panel import TextPanel
 if TYPE_CHECKING:
     from ui.results import Focus, Results
 
-# Four stacks of docks: upper and lower left, upper and lower right. The first of each is in view.
-_STACKS = (
-    ("defects", "not-assessed", "basis"),
-    ("schedule", "segments", "sweep"),
-    ("map", "acceptance", "details"),
-    ("probability", "check"),
+_COLUMNS = (
+    (53, (("defects", "not-assessed", "basis"), ("schedule", "segments", "sweep"))),
+    (47, (("map", "acceptance", "details"), ("probability", "check"))),
 )
+_STALE_AFTER_MS = 400
+"""A recalculation that ends sooner does not make the window flash."""
 _SEGMENTS = (
     "segment", "from_m", "to_m", "defects", "repairs", "pof_now", "pof_next", "warning_level_next",
     "pof_next_repaired", "leak_next", "rupture_next", "not_assessed",
@@ -42,12 +42,12 @@ _SWEEP = (
 _NOT_ASSESSED = ("row", "distance_m", "joint", "event", "why", "depth_pct", "comment")
 
 
-class LineWorkspace(QObject):
-    def __init__(
-        self, window: QMainWindow, document: Document, jobs: Jobs, actions: Mapping[str, QAction]
-    ) -> None:
-        super().__init__(window)
-        self._window, self._document, self._jobs = window, document, jobs
+class LineWorkspace(Workspace):
+    def __init__(self, shell: Shell) -> None:
+        self.headline = HeadlineBar()
+        super().__init__(shell, "line", "Line", _COLUMNS, self.headline)
+        self._document, self._jobs, actions = shell.document, shell.jobs, shell.commands
+        document = shell.document
         repairs = [actions[name] for name in ("whole-dig", "move", "done", "reset")]
         self.defects, self.schedule = DefectTable(), SchedulePanel(repairs)
         self.map, self.acceptance = LineMap(), AcceptancePanel()
@@ -71,12 +71,8 @@ class LineWorkspace(QObject):
             "probability": ("Probability", self.probability),
             "check": ("Monte Carlo", self.check),
         }
-        self.docks: dict[str, QDockWidget] = {}
         for name, (title, panel) in panels.items():
-            self.docks[name] = QDockWidget(title, window)
-            self.docks[name].setObjectName(name)
-            self.docks[name].hide()
-            self.docks[name].setWidget(_holder(panel))
+            self.add(name, title, _holder(panel))
         self._panels = [panel for _, panel in panels.values()]
 
         for view in (self.defects.view, self.schedule.view):
@@ -92,42 +88,45 @@ class LineWorkspace(QObject):
         self._stepper.timeout.connect(self._step)
         document.results_changed.connect(self._show_results)
         document.selection_changed.connect(self._show_selection)
+        self._stale_timer = QTimer(self, singleShot=True, interval=_STALE_AFTER_MS)
+        self._stale_timer.timeout.connect(self._show_stale)
+        document.stale_changed.connect(self._follow_staleness)
+        self.headline.link_clicked.connect(self._follow_link)
+
+    @property
+    def is_ready(self) -> bool:
+        return self._document.results is not None
 
     @property
     def is_drawn(self) -> bool:
         return not self._steps
 
-    def arrange(self) -> None:
-        """The standard layout, which fits 1366 × 768."""
-        window, firsts = self._window, [self.docks[stack[0]] for stack in _STACKS]
-        window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
-        for dock in self.docks.values():
-            dock.setFloating(False)
-            window.removeDockWidget(dock)
-        window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, firsts[0])
-        window.splitDockWidget(firsts[0], firsts[2], Qt.Orientation.Horizontal)
-        window.splitDockWidget(firsts[0], firsts[1], Qt.Orientation.Vertical)
-        window.splitDockWidget(firsts[2], firsts[3], Qt.Orientation.Vertical)
-        for first, stack in zip(firsts, _STACKS, strict=True):
-            for name in stack[1:]:
-                window.tabifyDockWidget(first, self.docks[name])
-        for dock in self.docks.values():
-            dock.show()
-        for first in firsts:
-            first.raise_()
-        width = window.width()
-        window.resizeDocks(
-            firsts[::2], [width * 53 // 100, width * 47 // 100], Qt.Orientation.Horizontal
-        )
-        window.resizeDocks(firsts, [window.height() // 2] * 4, Qt.Orientation.Vertical)
+    def find(self) -> None:
+        self.reveal("defects")
+        self.defects.search.setFocus()
+        self.defects.search.selectAll()
 
-    def reveal(self, name: str) -> None:
-        self.docks[name].show()
-        self.docks[name].raise_()
+    def _follow_staleness(self) -> None:
+        if self._document.is_current or self._document.failure:
+            self._stale_timer.stop()
+            self._show_stale()
+        elif not self._stale_timer.isActive():
+            self._stale_timer.start()
 
-    def set_enabled(self, enabled: bool) -> None:
+    def _show_stale(self) -> None:
+        document = self._document
+        reason = "" if document.is_current else document.failure or "Recalculating…"
+        self.headline.show_stale(reason, can_retry=bool(document.failure))
         for dock in self.docks.values():
-            dock.widget().setEnabled(enabled)
+            dock.widget().setEnabled(not reason)
+        if document.failure and document.results is None:
+            self.shell.say("Nothing is assessed yet. Confirm the Settings to try again.")
+
+    def _follow_link(self, name: str) -> None:
+        if name == "recalculate":
+            self._document.recalculate()
+        else:
+            self.reveal(name)
 
     def _select(self, positions: Ints) -> None:
         if self.is_drawn:
@@ -153,6 +152,8 @@ class LineWorkspace(QObject):
             self.defects.search.clear()
             return
         units, defects = results.units, results.defects
+        synthetic = results.assessment.project.run.synthetic
+        self.headline.show_headline(results.headline, results.assumed, results.cautions, synthetic)
         method = results.assessment.condition.method.name
         self._steps = [
             partial(self.defects.show_table, defects, units),

@@ -33,7 +33,7 @@ class Studies(QObject):
         # While docks are being arranged, each is reported as visible for a moment.
         self._settled = QTimer(self, singleShot=True, interval=150)
         self._settled.timeout.connect(self._sweep_if_in_view)
-        document.project_changed.connect(self._forget)
+        document.line_changed.connect(self._forget)
         document.results_changed.connect(self._follow_results)
         panels.probability.sweep_wanted.connect(self.run_sweep)
         panels.docks["sweep"].visibilityChanged.connect(lambda: self._settled.start())

@@ -6,7 +6,12 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
+from engine.model.comparison import Comparison
+from engine.model.dossier import Dossier
+from engine.model.letterhead import Letterhead
+from engine.model.manual import ManualAssessment
 from engine.model.pressure_profile import PressureProfile
+from engine.model.records import Records
 from engine.model.rules import RuleSet, rule_set
 from engine.model.settings import Settings
 
@@ -39,13 +44,18 @@ class Decision:
 
 @dataclass(frozen=True)
 class Project:
-    runs: tuple["Run", ...]
-    """Inspections of one line, oldest first. The last is assessed."""
+    runs: tuple["Run", ...] = ()
+    """Inspections of one line, oldest first. The last is assessed. Work in a ditch needs none."""
     settings: Settings = field(default_factory=Settings)
     code: RuleSet | None = None
     """The rule set that the user chose."""
     pressure_profile: PressureProfile | None = None
     decisions: tuple[Decision, ...] = ()
+    records: Records = field(default_factory=Records)
+    comparison: Comparison = field(default_factory=Comparison)
+    manual: tuple[ManualAssessment, ...] = ()
+    letterhead: Letterhead = field(default_factory=Letterhead)
+    dossier: Dossier = field(default_factory=Dossier)
 
     @property
     def run(self) -> "Run":
@@ -64,6 +74,17 @@ class Project:
 
     def with_decisions(self, decisions: Iterable[Decision]) -> "Project":
         return replace(self, decisions=(*self.decisions, *decisions))
+
+    def with_manual(self, manual: ManualAssessment) -> "Project":
+        """With one more manual assessment, or with a new state of the one that has its id."""
+        by_id = {old.id: old for old in self.manual} | {manual.id: manual}
+        return replace(self, manual=tuple(by_id.values()))
+
+    def assesses_like(self, other: "Project") -> bool:
+        """Whether the two differ only in what cannot change the line's results."""
+        return other == replace(
+            self, manual=other.manual, letterhead=other.letterhead, dossier=other.dossier
+        )
 
     def decisions_in_force(self) -> dict[int, Decision]:
         latest = {decision.anomaly_id: decision for decision in self.decisions}

@@ -1,6 +1,8 @@
 """Neutral pieces of a report, which the window, the terminal and documents each render."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -33,4 +35,15 @@ class Working:
     steps: tuple[Step, ...]
 
 
-Section = Text | Table | Working
+@dataclass(frozen=True)
+class Figure:
+    """A picture for documents. The window has plots of its own, and the terminal none."""
+
+    title: str
+    draw: Callable[[Any], object]
+    """Draws on an empty matplotlib figure, which is as wide as the page's text."""
+    height_mm: float = 70.0
+    caption: str = ""
+
+
+Section = Text | Table | Working | Figure

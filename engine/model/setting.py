@@ -6,7 +6,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
-from typing import Any, Generic, TypeVar, overload
+from functools import partial
+from types import MappingProxyType
+from typing import Any, ClassVar, Generic, Self, TypeVar, overload
 
 from engine.model.errors import InputError
 from engine.model.units import Depth, Quantity, UnitSystem, parse_quantity
@@ -47,8 +49,8 @@ class Setting(Generic[T]):
     label: str
     default: T
     option: str
-    stage: Stage
     group: str
+    stage: Stage = Stage.STRENGTH
     help: str = ""
     blank: str = ""
     """What holds when there is neither a value nor a default."""
@@ -168,3 +170,51 @@ class Date(Setting[T]):
         if not 1860 <= value.year <= 2200:
             raise InputError(f"{self.label}: {value} is not between 1860 and 2200.")
         return value
+
+
+class SettingGroup:
+    """The values that the user gave for the settings that a subclass declares. Immutable.
+
+    Any other reads as its default.
+    """
+
+    declared: ClassVar[Mapping[str, Setting[Any]]]
+    given: Mapping[str, Any]
+
+    def __init_subclass__(cls) -> None:
+        found = {key: value for key, value in vars(cls).items() if isinstance(value, Setting)}
+        cls.declared = MappingProxyType(found)
+
+    def __init__(self, **given: Any) -> None:
+        """None stands for a value that is not given."""
+        if unknown := set(given) - set(self.declared):
+            raise TypeError(f"not settings: {sorted(unknown)}")
+        values = {key: self.declared[key].checked(v) for key, v in given.items() if v is not None}
+        object.__setattr__(self, "given", MappingProxyType(values))
+        self._check_together()
+
+    def _check_together(self) -> None:
+        """Raise InputError where values that are each possible cannot go together."""
+
+    def replace(self, **changes: Any) -> Self:
+        return type(self)(**{**self.given, **changes})
+
+    def matters(self, key: str) -> bool:
+        condition = self.declared[key].only_for
+        return condition is None or getattr(self, condition[0]) == condition[1]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError("Settings are immutable: use replace().")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self.given == other.given
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.given.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), **self.given), ()
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{key}={value!r}" for key, value in self.given.items())
+        return f"{type(self).__name__}({values})"

@@ -4,13 +4,12 @@ import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from types import MappingProxyType
 from typing import Any
 
 from engine.model.errors import InputError
 from engine.model.grades import EDITIONS, GRADE_NAMES, grade
 from engine.model.seams import SEAM_TYPES
-from engine.model.setting import Choice, Date, DepthSetting, Number, Setting, Stage
+from engine.model.setting import Choice, Date, DepthSetting, Number, Setting, SettingGroup, Stage
 from engine.model.units import Depth, Quantity, UnitSystem
 
 HORIZON_YEARS = 30
@@ -58,8 +57,8 @@ INSPECTION_DATE: Setting[datetime.date | None] = Date(
 INSPECTION_DATE.__set_name__(object, "date")
 
 
-class Settings:
-    """The values that the user gave. Any other reads as its default. Immutable.
+class Settings(SettingGroup):
+    """The pipe, and how a line of it is assessed.
 
     >>> settings = Settings(od_mm=609.6, grade="L360")
     >>> settings.grade, settings.method, sorted(settings.given)
@@ -239,17 +238,6 @@ class Settings:
         label="Severe (red) from", default=1e-1, option="--severe-from", **_LEVELS)
     # fmt: on
 
-    given: Mapping[str, Any]
-
-    def __init__(self, **given: Any) -> None:
-        """None stands for a value that is not given."""
-        unknown = set(given) - set(DECLARED)
-        if unknown:
-            raise TypeError(f"not settings: {sorted(unknown)}")
-        values = {key: DECLARED[key].checked(v) for key, v in given.items() if v is not None}
-        object.__setattr__(self, "given", MappingProxyType(values))
-        self._check_together()
-
     def _check_together(self) -> None:
         if self.od_mm and self.wall_mm and self.wall_mm > self.od_mm / 4:
             raise InputError(
@@ -275,33 +263,9 @@ class Settings:
     def warning_thresholds(self) -> tuple[float, ...]:
         return (self.guarded_from, self.elevated_from, self.high_from, self.severe_from)
 
-    def replace(self, **changes: Any) -> "Settings":
-        return Settings(**{**self.given, **changes})
-
-    def matters(self, key: str) -> bool:
-        condition = DECLARED[key].only_for
-        return condition is None or getattr(self, condition[0]) == condition[1]
-
     def up_to(self, stage: Stage) -> dict[str, Any]:
         """The given values that can affect a stage's result."""
         return {key: value for key, value in self.given.items() if DECLARED[key].stage <= stage}
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        raise AttributeError("Settings are immutable: use replace().")
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Settings) and self.given == other.given
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self.given.items()))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Settings, **self.given), ()
-
-    def __repr__(self) -> str:
-        return f"Settings({', '.join(f'{key}={value!r}' for key, value in self.given.items())})"
-
-
-DECLARED: Mapping[str, Setting[Any]] = MappingProxyType(
-    {key: value for key, value in vars(Settings).items() if isinstance(value, Setting)}
-)
+DECLARED: Mapping[str, Setting[Any]] = Settings.declared

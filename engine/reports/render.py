@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.model.sections import Section, Table, Text, Working
+from engine.model.sections import Figure, Section, Table, Text, Working
 
 _NUMBER = re.compile(r"[<>]? ?[-\d.,e+]+|–|")
 
@@ -24,9 +24,13 @@ def _step_lines(working: Working) -> list[tuple[str, str, str]]:
     return [(step.name, step.symbols, f"= {step.values} = {step.result}") for step in working.steps]
 
 
+def _in_words(sections: Iterable[Section]) -> list[Section]:
+    return [section for section in sections if not isinstance(section, Figure)]
+
+
 def plain_text(sections: Iterable[Section]) -> str:
     blocks = []
-    for section in sections:
+    for section in _in_words(sections):
         lines = [section.title] if section.title else []
         match section:
             case Text():
@@ -55,7 +59,7 @@ def _aligned(table: Table) -> list[str]:
 
 def html(sections: Iterable[Section]) -> str:
     parts = []
-    for section in sections:
+    for section in _in_words(sections):
         if section.title:
             parts.append(f"<h4>{escape(section.title)}</h4>")
         match section:

@@ -1,4 +1,4 @@
-"""python installers/launch.py benchmark [accuracy] [fast-path] [command] [window]"""
+"""python installers/launch.py benchmark [NAME]..."""
 
 import importlib
 import os
@@ -7,11 +7,14 @@ import sys
 from pathlib import Path
 
 DATA = Path(os.environ.get("WALLWISE_DATA", Path(__file__).parents[3] / "shared" / "data"))
-NAMES = ("accuracy", "fast-path", "command", "window")
+NAMES = [path.stem.replace("_", "-") for path in sorted(Path(__file__).parent.glob("[a-z]*.py"))]
 
 if __name__ == "__main__":
     if not DATA.is_dir() or not set(sys.argv[1:]) <= set(NAMES):
-        sys.exit(f"{__doc__}\nThey need the validation data in {DATA}, or in WALLWISE_DATA.")
+        sys.exit(
+            f"{__doc__}\nThe names: {', '.join(NAMES)}.\n"
+            f"They need the validation data in {DATA}, or in WALLWISE_DATA."
+        )
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in sys.argv[1:] or NAMES:
         print(f"\n== {name}", flush=True)

@@ -1,0 +1,8 @@
+"""The user's word on how runs compare."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Comparison:
+    pass

@@ -1,0 +1,8 @@
+"""Whose report it is."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Letterhead:
+    pass

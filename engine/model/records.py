@@ -1,0 +1,8 @@
+"""Field measurements and overrides."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Records:
+    pass

@@ -1,0 +1,89 @@
+"""Which workspace is in view, or else the start page. The user's layout of each is remembered."""
+
+from functools import partial
+
+from PySide6.QtCore import QByteArray, QObject, QSettings
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QMenu, QToolBar, QWidget
+
+from ui.shell import Shell
+from ui.workspace import Workspace
+
+_LAYOUT_VERSION = 2
+
+
+class Switcher(QObject):
+    def __init__(self, shell: Shell, start_page: QWidget) -> None:
+        super().__init__(shell)
+        self._shell, self._start_page = shell, start_page
+        self.current: Workspace | None = None
+        self._wanted = ""
+        self.answer = QToolBar("Answer", shell.window, movable=False)
+        self.answer.setObjectName("answer")
+        self.answer.hide()
+        self.tabs: dict[str, QAction] = {}
+        self._banners: dict[QWidget, QAction] = {}
+        group = QActionGroup(self)
+        for number, (name, workspace) in enumerate(shell.workspaces.items(), 1):
+            tab = self.tabs[name] = group.addAction(workspace.title)
+            tab.setCheckable(True)
+            tab.setShortcut(f"Ctrl+{number}")
+            tab.triggered.connect(partial(self._want, name))
+            if workspace.banner not in self._banners:
+                self._banners[workspace.banner] = self.answer.addWidget(workspace.banner)
+        shell.wanted.connect(self._want)
+        shell.refreshed.connect(self._follow)
+
+    def fill(self, menu: QMenu, tools: QToolBar) -> None:
+        for bar in (menu, tools):
+            bar.addActions(list(self.tabs.values()))
+            bar.addSeparator()
+        panels = menu.addMenu("&Panels")
+
+        def list_panels() -> None:
+            panels.clear()
+            docks = self.current.docks.values() if self.current else ()
+            panels.addActions([dock.toggleViewAction() for dock in docks])
+
+        panels.aboutToShow.connect(list_panels)
+
+    def reset_layout(self) -> None:
+        if self.current:
+            self.current.arrange()
+
+    def remember_layout(self) -> None:
+        if self.current:
+            state = self._shell.window.saveState(_LAYOUT_VERSION)
+            QSettings().setValue(f"workspaces/{self.current.name}", state)
+
+    def _want(self, name: str, _: bool = False) -> None:
+        self._wanted = name
+        self._shell.refresh()
+
+    def _follow(self) -> None:
+        ready = {name: each for name, each in self._shell.workspaces.items() if each.is_ready}
+        if self._wanted in ready:
+            chosen, self._wanted = ready.get(self._wanted), ""
+        else:
+            chosen = self.current if self.current in ready.values() else None
+            chosen = chosen or next(iter(ready.values()), None)
+        if chosen is not self.current:
+            self._turn_to(chosen)
+        for name, tab in self.tabs.items():
+            tab.setEnabled(name in ready)
+            tab.setChecked(chosen is self._shell.workspaces[name])
+
+    def _turn_to(self, workspace: Workspace | None) -> None:
+        self.remember_layout()
+        if self.current:
+            self.current.put_away()
+        self.current = workspace
+        self._start_page.setVisible(workspace is None)
+        for banner, action in self._banners.items():
+            action.setVisible(workspace is not None and banner is workspace.banner)
+        self.answer.setVisible(workspace is not None)
+        if workspace:
+            workspace.arrange()
+            saved = QSettings().value(f"workspaces/{workspace.name}")
+            if isinstance(saved, QByteArray):
+                self._shell.window.restoreState(saved, _LAYOUT_VERSION)
