@@ -12,6 +12,7 @@ empty; settings and defaults are laid over it later, in engine.model.line.
 | manufacturing | mill or construction metal loss, which does not grow |
 | event, comment | the file's own words |
 | distance_m, elevation_m | along the line, and above any datum |
+| latitude_deg, longitude_deg, easting_m, northing_m | on the map, in the file's own datum and grid |
 | joint, to_weld_m | the joint's label, and the distance from its upstream weld (not negative) |
 | clock_h, seam_clock_h | hours from the top, 0 to 12, looking downstream |
 | surface | external, internal, mid-wall, or empty |
@@ -27,6 +28,7 @@ empty; settings and defaults are laid over it later, in engine.model.line.
 | repair | the evidence that it is repaired, such as "composite wrap, rows 10 to 14", or empty |
 | recoated | it lies wholly between the start and the end row of a recoat |
 | vendor_burst_mpa, vendor_erf | the vendor's own results, for comparison only |
+| vendor_effective_area_mpa | the vendor's burst pressure from a depth profile that the file lacks |
 | note | a doubt that does not stop the assessment, such as a depth of "<10" |
 | problem | why the row cannot be trusted or read, with its value and the cure; it is not assessed |
 """  # noqa: E501
@@ -50,12 +52,13 @@ class Kind(StrEnum):
 
 
 METAL_LOSS_KINDS = (Kind.METAL_LOSS.value, Kind.CLUSTER.value)
+COORDINATES = ("latitude_deg", "longitude_deg", "easting_m", "northing_m")
 
 _NUMBERS = (
     "distance_m", "elevation_m", "to_weld_m", "clock_h", "seam_clock_h", "depth_pct", "depth_mm",
     "length_mm", "width_mm", "depth_tolerance_pct", "depth_tolerance_mm", "length_tolerance_mm",
     "od_mm", "wall_mm", "smys_mpa", "smts_mpa", "maop_mpa", "design_mpa", "design_factor",
-    "vendor_burst_mpa", "vendor_erf",
+    "vendor_burst_mpa", "vendor_erf", "vendor_effective_area_mpa", *COORDINATES,
 )  # fmt: skip
 _TEXTS = (
     "event", "comment", "joint", "surface", "grade", "seam_type", "seam_weld", "girth_weld",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from engine.model.anomalies import METAL_LOSS_KINDS, Kind
+from engine.model.anomalies import COORDINATES, METAL_LOSS_KINDS, Kind
 from engine.model.units import UnitSystem
 
 
@@ -14,14 +14,18 @@ def _empty(**dtypes: str) -> pd.DataFrame:
     return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()})
 
 
+_PLACE = {"row": "int64", **dict.fromkeys(("distance_m", "elevation_m", *COORDINATES), "float64")}
+WELD_COLUMNS = _PLACE | {"joint": "str"}
+WELD_COLUMNS |= dict.fromkeys(("joint_length_m", "wall_mm", "seam_clock_h"), "float64")
+FEATURE_COLUMNS = _PLACE | dict.fromkeys(("kind", "event", "comment", "joint"), "str")
+
+
 def _no_welds() -> pd.DataFrame:
-    return _empty(row="int64", distance_m="float64", joint="str", elevation_m="float64")
+    return _empty(**WELD_COLUMNS)
 
 
 def _no_features() -> pd.DataFrame:
-    return _empty(
-        row="int64", distance_m="float64", event="str", comment="str", elevation_m="float64"
-    )
+    return _empty(**FEATURE_COLUMNS)
 
 
 def _no_repairs() -> pd.DataFrame:
@@ -61,9 +65,9 @@ class Run:
     sha256: str = ""
     date: datetime.date | None = None
     welds: pd.DataFrame = field(default_factory=_no_welds)
-    """The girth weld rows, each with the label of the joint that it starts."""
+    """The girth weld rows, each with the label, length, wall and seam of the joint it starts."""
     features: pd.DataFrame = field(default_factory=_no_features)
-    """Rows that are neither weld nor anomaly: fittings, markers, the ends of repairs."""
+    """Rows that are neither weld nor anomaly; the kind is fitting, marker, repair or other."""
     repairs: pd.DataFrame = field(default_factory=_no_repairs)
     """Stretches of the line; the kind is sleeve, wrap, cut-out or recoat."""
     unreadable: tuple[UnreadableRow, ...] = ()

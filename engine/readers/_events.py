@@ -56,6 +56,12 @@ class Events:
         in_comment = self.by_comment & self.comment["manufacturing"] & self.comment["terse"]
         return (self.event["manufacturing"] | in_comment) & self.is_loss
 
+    @property
+    def feature_kinds(self) -> Texts:
+        """For the rows that are neither weld nor anomaly."""
+        kinds = np.where(self.by_comment, self.comment["feature"], self.event["feature"])
+        return np.where(kinds.astype(bool), kinds, "other")
+
     def either(self, name: str) -> NDArray[Any]:
         """By the event, or else by the comment."""
         first = self.event[name]

@@ -19,10 +19,11 @@ UNITS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("depth", "remaining_wall", "dent_depth"), _RELATIVE + _SMALL),
     **dict.fromkeys(("depth_tolerance", "depth_with_tolerance"), _RELATIVE + _SMALL),
     **dict.fromkeys(("smys", "smts", "maop", "design_pressure"), _PRESSURES),
-    **dict.fromkeys(("vendor_burst", "pressure"), _PRESSURES),
+    **dict.fromkeys(("vendor_burst", "vendor_effective_area", "pressure"), _PRESSURES),
     **dict.fromkeys(("clock", "seam_clock"), _ANGLES),
     "length_tolerance": _SMALL,
-    "elevation": _LARGE[:2],
+    **dict.fromkeys(("elevation", "easting", "northing"), _LARGE[:2]),
+    **dict.fromkeys(("latitude", "longitude"), ("degrees",)),
 }
 """The units that each measured field can have, the usual ones first."""
 

@@ -13,7 +13,7 @@ from engine.readers._headers import UNITS
 from engine.readers._numbers import AmbiguousNumbers, Numbers, read_numbers
 from engine.readers._table import Column, Table, row_list
 
-_ALONG = ("distance", "to_weld", "joint_length", "elevation")
+_ALONG = ("distance", "to_weld", "joint_length", "elevation", "easting", "northing")
 _PERCENT = {"%": 1.0, "fraction": 100.0}
 _STATION = re.compile(r"(\d+)\+(\d{2,3})([.,]\d+)?")
 

@@ -155,6 +155,15 @@ def read_pipe(
     }
 
 
+def joint_lengths(table: Table, events: Events, distance_m: Floats) -> Floats:
+    """On each weld row: as stated, or else the distance to the next weld, if that is a joint."""
+    stated = first_measure(table, "joint_length").values
+    welds, derived = np.flatnonzero(events.is_weld), np.full(table.size, np.nan)
+    derived[welds[:-1]] = np.diff(distance_m[welds]).round(6)
+    derived[(derived <= 0) | (derived > _LONGEST_JOINT_M)] = np.nan
+    return np.where(stated > 0, stated, derived)
+
+
 def _wall(table: Table, events: Events) -> Measure:
     walls = measures(table, "wall", essential=True)
     ranks = [column.heading.rank for column in table.columns("wall")]

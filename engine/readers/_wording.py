@@ -15,6 +15,11 @@ _LOSSES = ("metal_loss", "cluster", "gouge")
 _SURFACES = {"mid_wall": "mid-wall", "external": "external", "internal": "internal"}
 # A "composite sleeve" is a wrap.
 _REPAIRS = {"wrap": "wrap", "sleeve": "sleeve", "cut_out": "cut-out", "recoat": "recoat"}
+_FEATURES = {
+    "marker": ("marker",),
+    "repair": (*_REPAIRS, "repair"),
+    "fitting": ("fitting", "component"),
+}
 _TERSE = (
     *_WELDS, *_LOSSES, *_SURFACES, *_REPAIRS, "manufacturing", "crack", "dent", "other_anomaly",
     "anomaly", "start", "end", "repaired",
@@ -24,6 +29,8 @@ _TERSE = (
 @dataclass(frozen=True)
 class Wording:
     kind: str = UNKNOWN
+    feature: str = ""
+    """Marker, repair or fitting, if the row is no weld or anomaly."""
     manufacturing: bool = False
     gouge: bool = False
     dent: bool = False
@@ -85,6 +92,7 @@ def wording(text: str) -> Wording:
     starts, ends = has(rest, "start"), has(rest, "end")
     return Wording(
         kind=kind,
+        feature=next((name for name, groups in _FEATURES.items() if has(rest, *groups)), ""),
         manufacturing=has(rest, "manufacturing"),
         gouge=has(rest, "gouge"),
         dent=has(rest, "dent") or bool(place("dent")),
@@ -110,7 +118,7 @@ def _kind(folded: str) -> str:
         return Kind.DENT.value
     if has(folded, "other_anomaly"):
         return Kind.OTHER.value
-    plain = words("fitting").sub(" ", folded)
+    plain = words("fitting", "marker").sub(" ", folded)
     if has(plain, *_LOSSES):
         return (Kind.CLUSTER if has(plain, "cluster") else Kind.METAL_LOSS).value
     if plain != folded or has(folded, *_REPAIRS):

@@ -16,6 +16,8 @@ from engine.readers.listing import read_listing
 
 DEMO_FILE_NAME = "synthetic-demo.csv"
 _DISTANCE, _EVENT, _COMMENT, _DEPTH = "Log distance [m]", "Event", "Comment", "Depth [%]"
+_MARKER = "Above ground marker"
+_DEGREE_M = 111_195.0
 
 
 def demo_project() -> Project:
@@ -50,12 +52,23 @@ def synthetic_listing(joints: int = 1000, seed: int = 7) -> pd.DataFrame:
     rows = pd.concat([welds, loss, _others(loss, starts, rng)])
     rows = rows.sort_values(_DISTANCE, kind="stable").round({_DISTANCE: 3})
     rows["Elevation [m]"] = _elevation(rows[_DISTANCE].to_numpy()).round(1)
+    rows["Latitude"], rows["Longitude"] = _route(rows[_DISTANCE].to_numpy())
     rows[_COMMENT] = "Synthetic"
+    markers = rows[_EVENT] == _MARKER
+    rows.loc[markers, _COMMENT] = [f"Synthetic AGM {n + 1}" for n in range(markers.sum())]
     return rows.astype({"Joint": "Int64"}).reset_index(drop=True)
 
 
 def _elevation(distance_m: Floats) -> Floats:
     return 180 + 35 * np.sin(distance_m / 1100) + 12 * np.sin(distance_m / 310 + 1)
+
+
+def _route(distance_m: Floats) -> tuple[Floats, Floats]:
+    """Eastwards in slow bends from 0 N, 0 E: open sea, so plainly no real line."""
+    along = np.arange(0, distance_m.max() + 20, 10.0)
+    bearing = 0.45 + 0.5 * np.sin(along / 1700)
+    north, east = (np.cumsum(10 * part(bearing)) / _DEGREE_M for part in (np.sin, np.cos))
+    return np.interp(distance_m, along, north).round(7), np.interp(distance_m, along, east).round(7)
 
 
 def _clocks(hours: Floats) -> np.ndarray:
@@ -100,7 +113,7 @@ def _others(loss: pd.DataFrame, starts: Floats, rng: np.random.Generator) -> pd.
         "Start sleeve": sleeved[_DISTANCE] - 0.3,
         "End sleeve": sleeved[_DISTANCE] + sleeved["Length [mm]"] / 1e3 + 0.3,
         "Dent": rng.choice(starts, max(len(starts) // 300, 1), replace=False) + 2.0,
-        "Above ground marker": starts[40::80] + 1.5,
+        _MARKER: starts[40::80] + 1.5,
         "Valve": starts[[0, -1]] + 1.0,
     }
     return pd.concat(

@@ -9,14 +9,15 @@ import pandas as pd
 from engine.model.anomalies import Kind, anomaly_table
 from engine.model.arrays import Bools
 from engine.model.progress import Progress, part, silent
-from engine.model.run import ColumnReading, Run, UnreadableRow
+from engine.model.run import FEATURE_COLUMNS, WELD_COLUMNS, ColumnReading, Run, UnreadableRow
 from engine.model.units import UnitSystem
 from engine.readers._clock import read_clock
+from engine.readers._coordinates import read_coordinates
 from engine.readers._events import UNREADABLE, Events, read_events, read_surface
 from engine.readers._files import SheetChoiceError, open_table
 from engine.readers._measures import first_measure, plain_numbers
 from engine.readers._names import NAMES, any_of, fold
-from engine.readers._pipe import read_pipe
+from engine.readers._pipe import joint_lengths, read_pipe
 from engine.readers._relations import in_dents, parents
 from engine.readers._remarks import Remarks
 from engine.readers._repairs import credit_repairs, find_repairs
@@ -56,6 +57,7 @@ def read_listing(path: str | Path, sheet: str | None = None, progress: Progress 
         UnreadableRow(n, _UNNAMED) for n in table.rows[unnamed].tolist()
     ]
     is_feature = ~events.is_anomaly & ~events.is_weld & ~unnamed
+    joints = {"joint_length_m": joint_lengths(table, events, columns["distance_m"])}
     readings = table.readings()
     _warn_of_near_misses(table, readings)
     progress(1.0)
@@ -64,8 +66,8 @@ def read_listing(path: str | Path, sheet: str | None = None, progress: Progress 
         anomalies=anomalies,
         sheet=opened.sheet,
         sha256=opened.sha256,
-        welds=_frame(columns, events.is_weld, "joint"),
-        features=_frame(columns, is_feature, "event", "comment"),
+        welds=_frame(columns | joints, events.is_weld, WELD_COLUMNS),
+        features=_frame(columns | {"kind": events.feature_kinds}, is_feature, FEATURE_COLUMNS),
         repairs=repairs,
         unreadable=tuple(sorted(unreadable, key=lambda row: row.row)),
         columns=readings,
@@ -106,15 +108,15 @@ def _columns(table: Table, sizes: Sizes, events: Events) -> tuple[dict[str, Any]
         "girth_weld": events.either("girth_weld"),
         "vendor_burst_mpa": first_measure(table, "vendor_burst", compare=False).values,
         "vendor_erf": plain_numbers(table, "vendor_erf").values,
+        "vendor_effective_area_mpa": first_measure(table, "vendor_effective_area").values,
+        **read_coordinates(table),
         "note": np.where(is_loss, notes.texts, ""),
         "problem": np.where(is_loss, problems.texts, ""),
     }, repairs
 
 
-def _frame(columns: dict[str, Any], rows: Bools, *texts: str) -> pd.DataFrame:
-    names = ("row", "distance_m", *texts, "elevation_m")
-    frame = pd.DataFrame({name: columns[name][rows] for name in names})
-    return frame.astype(dict.fromkeys(texts, "str"))
+def _frame(columns: dict[str, Any], rows: Bools, dtypes: dict[str, str]) -> pd.DataFrame:
+    return pd.DataFrame({name: columns[name][rows] for name in dtypes}).astype(dtypes)
 
 
 def _warn_of_near_misses(table: Table, readings: tuple[ColumnReading, ...]) -> None:
