@@ -1,11 +1,12 @@
-"""The entries for PCORRC and Shell-92. Neither has a safety factor of its own, so they take F."""
+"""PCORRC, Shell-92 and the modified DNV equation. None has a safety factor of its own."""
 
 from typing import Any
 
 from engine.methods._sheet import Sheet, ratio_text
-from engine.methods.method import Method, deeper_than
+from engine.methods.method import X80_MPA, Method, deeper_than
+from engine.model.arrays import Numbers
 from engine.model.settings import Settings
-from engine.strength import pcorrc, shell92
+from engine.strength import dnv, modified_dnv, pcorrc, shell92
 from engine.strength.box import Box
 from engine.strength.limits import Limit
 
@@ -40,3 +41,31 @@ class Shell92(Method):
     def _work(self, sheet: Sheet, settings: Settings) -> tuple[str, str]:
         sheet.add("Bulging factor", "M = √(1 + 0.805 × z)", shell92.bulging(sheet.z()))
         return f"1.8 × t × SMTS / D × {ratio_text('d / t', 'M')}", "F × Pb"
+
+
+class ModifiedDnv(Method):
+    id = "modified-dnv"
+    source = "DNV's equation with a fitted bulging factor (Applied Sciences 16, 6626, 2026)"
+    research = True
+    burst_mpa = staticmethod(modified_dnv.burst_mpa)
+
+    def _pressures(self, box: Box, settings: Settings) -> tuple[Numbers, Numbers]:
+        burst = modified_dnv.burst_mpa(
+            box.od_mm, box.wall_mm, box.depth_mm, box.length_mm, box.smts_mpa, box.width_mm
+        )
+        return burst, dnv.MODELLING_FACTOR * box.design_factor * burst
+
+    def _limits(self, box: Box, settings: Settings) -> dict[Limit, Any]:
+        return super()._limits(box, settings) | {
+            Limit.DEEPER_THAN_85: deeper_than(box, dnv.MAX_DEPTH_RATIO),
+            Limit.ABOVE_X80: box.smys_mpa > X80_MPA,
+        }
+
+    def _work(self, sheet: Sheet, settings: Settings) -> tuple[str, str]:
+        box, z = sheet.box, sheet.z()
+        degrees = modified_dnv.width_degrees(box.od_mm, box.width_mm)
+        angle = "θ = 360 × min(1, w / (π × D))" if box.width_mm > 0 else "θ = 0"
+        sheet.add("Width, in degrees", angle, degrees)
+        equation = "M = √(1 + 0.3996 × z + 0.0176 × z²) + 0.0721 × (1 − θ / 360)^6.3521"
+        sheet.add("Bulging factor", equation, modified_dnv.bulging(z, degrees))
+        return f"2 × t × SMTS / (D − t) × {ratio_text('d / t', 'M')}", "0.9 × F × Pb"
