@@ -13,11 +13,15 @@ import numpy as np
 
 from engine.model.sections import Figure, Section, Table, Text, Working
 
-_NUMBER = re.compile(r"[<>]? ?[-\d.,e+]+|–|")
+_NUMBER = re.compile(r"[<>]? ?[-−\d.,e+]+|–|")
+
+
+def is_numeric(cells: Iterable[str]) -> bool:
+    return all(map(_NUMBER.fullmatch, cells))
 
 
 def _is_numeric(table: Table, column: int) -> bool:
-    return all(_NUMBER.fullmatch(row[column]) for row in table.rows)
+    return is_numeric(row[column] for row in table.rows)
 
 
 def _step_lines(working: Working) -> list[tuple[str, str, str]]:

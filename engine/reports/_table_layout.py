@@ -1,0 +1,51 @@
+"""Column widths and a type size at which a table fits the page."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.model.sections import Table
+from engine.reports._fonts import width_em
+from engine.reports.render import is_numeric
+
+_MM_PER_POINT, _BOLD = 25.4 / 72, 1.1
+_LONGEST_WORD_EM = 17.0
+"""The template breaks words from about this width."""
+_SIZES = ((8.0, 1.5), (7.5, 1.2), (7.0, 1.0), (6.5, 0.8), (6.0, 0.7), (5.0, 0.5), (4.0, 0.4))
+
+
+def table_layout(table: Table, width_mm: float) -> dict[str, Any]:
+    """Each column gets its longest word, and what is left goes to those that would wrap."""
+    columns = [set(cells) for cells in zip(*table.rows, strict=True)]
+    numeric = [bool(table.header) and is_numeric(cells) and cells != {""} for cells in columns]
+    full = np.array([max(map(width_em, cells)) for cells in columns])
+    least = np.array([_longest_word(cells) for cells in columns])
+    least = np.where(numeric, full, least)
+    if table.header:
+        least = np.maximum(least, [_BOLD * _longest_word({cell}) for cell in table.header])
+    full = np.maximum(full, least)
+    comfortable = np.maximum(least, np.minimum(full, 12.0))
+    for size, inset in _SIZES:
+        room = (width_mm - len(columns) * (2 * inset + 0.2)) / (size * _MM_PER_POINT)
+        if (comfortable if size > 7 else least).sum() <= room:
+            break
+    wanted = np.maximum(full, [_BOLD * width_em(cell) for cell in table.header] or 0.0)
+    widths = least
+    for goal in (comfortable, np.maximum(comfortable, np.minimum(full, 24.0)), full, wanted):
+        if (lack := goal - widths).sum() > 0:
+            widths = widths + lack * np.clip((room - widths.sum()) / lack.sum(), 0, 1)
+    spare = max(room - widths.sum(), 0.0)
+    if table.header or len(columns) == 1:
+        widths = widths + spare / len(columns)
+    else:  # Names and their values: successive tables line up.
+        first = np.clip(0.3 * room - widths[0], 0, spare)
+        widths = (
+            widths + np.r_[first, np.full(len(columns) - 1, (spare - first) / (len(columns) - 1))]
+        )
+    widths_mm = widths * size * _MM_PER_POINT + 2 * inset + 0.2
+    return {"size": size, "inset": inset, "widths": widths_mm.tolist(), "numeric": numeric}
+
+
+def _longest_word(cells: set[str]) -> float:
+    words = {word for cell in cells for word in cell.split()}
+    return min(max(map(width_em, words), default=0.0), _LONGEST_WORD_EM)
