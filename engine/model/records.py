@@ -1,8 +1,115 @@
-"""Field measurements and overrides."""
+"""Field measurements and overrides: dated records on anomalies' ids, laid over the readings.
 
-from dataclasses import dataclass
+No record is ever removed. One that is withdrawn stays, with the date of that.
+"""
+
+import datetime
+import math
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from engine.model.errors import InputError
+
+GAUGE_TOLERANCE_MM = 0.5
+"""Stands in for a gauge's tolerance that was not given."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurement:
+    """What was found in the ditch. A width or a wall that is None stays the listing's."""
+
+    anomaly_id: int
+    date: datetime.date
+    depth_mm: float
+    length_mm: float
+    width_mm: float | None = None
+    wall_mm: float | None = None
+    tolerance_mm: float | None = None
+    """The gauge's, in depth."""
+    by: str = ""
+    manual_id: int | None = None
+    """The manual assessment that it came from. Its result is kept for the record only."""
+    manual_method: str = ""
+    manual_burst_mpa: float | None = None
+    withdrawn: datetime.date | None = None
+
+    def __post_init__(self) -> None:
+        sizes = {"length": self.length_mm, "width": self.width_mm, "wall": self.wall_mm}
+        for name, value in sizes.items():
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"The measured {name} must be more than zero. Correct it.")
+        for name, value in {"measured depth": self.depth_mm, "tolerance": self.tolerance_mm}.items():
+            if value is not None and not 0 <= value < math.inf:
+                raise InputError(f"The {name} must be zero or more. Correct it.")
+        if self.wall_mm is not None and self.depth_mm > self.wall_mm * (1 + 1e-9):
+            raise InputError(
+                f"The measured depth is {100 * self.depth_mm / self.wall_mm:.0f} % of the measured "
+                "wall. Check both, and their units."
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Override:
+    """The vendor's effective-area pressure governs this anomaly, in place of the method's."""
+
+    anomaly_id: int
+    date: datetime.date
+    reason: str
+    by: str = ""
+    withdrawn: datetime.date | None = None
+
+    def __post_init__(self) -> None:
+        if not self.reason.strip():
+            raise InputError("Give the reason why the vendor's pressure is to govern.")
+
+
+_Record = TypeVar("_Record", Measurement, Override)
 
 
 @dataclass(frozen=True)
 class Records:
-    pass
+    """
+    >>> found = Measurement(anomaly_id=7, date=datetime.date(2026, 5, 4), depth_mm=3, length_mm=80)
+    >>> records = Records().with_measurements([found])
+    >>> list(records.measurements_in_force())
+    [7]
+    >>> records.without_measurements([7], datetime.date(2026, 5, 5)).measurements_in_force()
+    {}
+    """
+
+    measurements: tuple[Measurement, ...] = ()
+    overrides: tuple[Override, ...] = ()
+
+    def with_measurements(self, measurements: Iterable[Measurement]) -> "Records":
+        return replace(self, measurements=(*self.measurements, *measurements))
+
+    def with_overrides(self, overrides: Iterable[Override]) -> "Records":
+        return replace(self, overrides=(*self.overrides, *overrides))
+
+    def without_measurements(self, anomaly_ids: Iterable[int], date: datetime.date) -> "Records":
+        """With all of those anomalies' measurements withdrawn, so that the tool's sizes hold."""
+        return replace(self, measurements=_withdrawn(self.measurements, set(anomaly_ids), date))
+
+    def without_overrides(self, anomaly_ids: Iterable[int], date: datetime.date) -> "Records":
+        return replace(self, overrides=_withdrawn(self.overrides, set(anomaly_ids), date))
+
+    def measurements_in_force(self) -> dict[int, Measurement]:
+        """By anomaly: the latest by date, and of one day's the last that was recorded."""
+        return _in_force(self.measurements)
+
+    def overrides_in_force(self) -> dict[int, Override]:
+        return _in_force(self.overrides)
+
+
+def _in_force(records: tuple[_Record, ...]) -> dict[int, _Record]:
+    return {r.anomaly_id: r for r in sorted(records, key=lambda r: r.date) if not r.withdrawn}
+
+
+def _withdrawn(
+    records: tuple[_Record, ...], ids: Collection[int], date: datetime.date
+) -> tuple[_Record, ...]:
+    return tuple(
+        replace(r, withdrawn=date) if r.anomaly_id in ids and not r.withdrawn else r
+        for r in records
+    )

@@ -21,6 +21,12 @@ METHOD_NAMES = {
     "pcorrc": "PCORRC",
     "shell-92": "Shell-92",
 }
+INTERACTION_RULES = {
+    "3t": "3t × 3t",
+    "6t": "6t × 6t",
+    "1in-6t": "1 in × 6t",
+    "dnv": "DNV-RP-F101",
+}
 
 _PIPE: dict[str, Any] = {"group": "Pipe", "stage": Stage.LINE}
 _DATES: dict[str, Any] = {"group": "Dates", "stage": Stage.LINE}

@@ -4,37 +4,13 @@ They are serial and release the GIL, and call nothing from another file, which n
 not see change.
 """
 
-import hashlib
 import math
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any
 
 import numba
 import numpy as np
-import platformdirs
 
 from engine.model.arrays import Floats
-
-_SOURCE_KEY = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()[:12]
-
-
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Cached in the user's own folder, since the application's may be read-only."""
-    options = {
-        "nogil": True,
-        "error_model": "numpy",
-        "fastmath": {"contract", "arcp", "nnan", "ninf", "nsz"},
-    }
-    configured = numba.config.CACHE_DIR
-    folder = platformdirs.user_cache_path("wallwise", appauthor=False) / "kernels" / _SOURCE_KEY
-    numba.config.CACHE_DIR = configured or str(folder)
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # No folder can be written to.
-        return numba.njit(**options)(function)
-    finally:
-        numba.config.CACHE_DIR = configured
+from engine.model.compiled import compiled
 
 
 @numba.njit(inline="always")
@@ -64,7 +40,7 @@ def _normal_cdf(score: float) -> float:
     return tail if score < 0 else 1 - tail
 
 
-@_compiled
+@compiled
 def spread_critical_depths(
     margin: Floats,
     log_exceedance: Floats,
@@ -109,7 +85,7 @@ def spread_critical_depths(
             mass[row + 1, k] += upper * gained[k]
 
 
-@_compiled
+@compiled
 def sum_over_growth(
     depth_mm: Floats,
     length_mm: Floats,
