@@ -5,7 +5,7 @@ from types import MappingProxyType
 
 from engine.methods._b31g import ModifiedB31G, OriginalB31G
 from engine.methods._dnv import DnvPartA, DnvPartB
-from engine.methods._others import Pcorrc, Shell92
+from engine.methods._others import ModifiedDnv, Pcorrc, Shell92
 from engine.methods.method import Method
 from engine.model.errors import InputError
 
@@ -14,7 +14,15 @@ __all__ = ["METHODS", "Method", "method_named"]
 METHODS: Mapping[str, Method] = MappingProxyType(
     {
         method.id: method
-        for method in (OriginalB31G(), ModifiedB31G(), DnvPartA(), DnvPartB(), Pcorrc(), Shell92())
+        for method in (
+            OriginalB31G(),
+            ModifiedB31G(),
+            DnvPartA(),
+            DnvPartB(),
+            Pcorrc(),
+            Shell92(),
+            ModifiedDnv(),
+        )
     }
 )
 

@@ -33,7 +33,9 @@ def with_measurement(project: Project, measurement: Measurement) -> Project:
             f"{place}: the measurement of {measurement.date} is too far from the inspection. "
             "Correct either date."
         )
-    wall = measurement.wall_mm or found["wall_mm"].fillna(project.settings.wall_mm or np.nan).iloc[0]
+    wall = (
+        measurement.wall_mm or found["wall_mm"].fillna(project.settings.wall_mm or np.nan).iloc[0]
+    )
     for name, value in (("depth", measurement.depth_mm), ("tolerance", measurement.tolerance_mm)):
         if value is not None and value > wall * (1 + 1e-9):
             stated, limit = (run.units.exact(v, Quantity.WALL) for v in (value, wall))

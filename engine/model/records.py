@@ -39,7 +39,10 @@ class Measurement:
         for name, value in sizes.items():
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"The measured {name} must be more than zero. Correct it.")
-        for name, value in {"measured depth": self.depth_mm, "tolerance": self.tolerance_mm}.items():
+        for name, value in {
+            "measured depth": self.depth_mm,
+            "tolerance": self.tolerance_mm,
+        }.items():
             if value is not None and not 0 <= value < math.inf:
                 raise InputError(f"The {name} must be zero or more. Correct it.")
         if self.wall_mm is not None and self.depth_mm > self.wall_mm * (1 + 1e-9):

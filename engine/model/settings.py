@@ -20,6 +20,7 @@ METHOD_NAMES = {
     "dnv-b": "DNV-RP-F101 Part B",
     "pcorrc": "PCORRC",
     "shell-92": "Shell-92",
+    "modified-dnv": "Modified DNV (research)",
 }
 INTERACTION_RULES = {
     "3t": "3t × 3t",
