@@ -5,13 +5,15 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from engine.model.arrays import Ints
+from engine.model.dossier import Change, Entry, Revision, Stamp
 from engine.model.progress import Progress
 from engine.model.project import Action, Decision, Project
 from engine.model.units import UnitSystem
+from engine.storage import audit
 from ui.jobs import Jobs
 
 if TYPE_CHECKING:
@@ -29,6 +31,8 @@ class Document(QObject):
     units_changed = Signal()
     selection_changed = Signal()
     edited = Signal(str)
+    started = Signal()
+    """Another piece of work, or none, has taken the place of the last."""
 
     def __init__(self, jobs: Jobs, parent: QObject) -> None:
         super().__init__(parent)
@@ -41,6 +45,8 @@ class Document(QObject):
         """Positions in the defect table."""
         self.failure = ""
         """Why the results were not brought up to date."""
+        self._typing: tuple[str, Project] | None = None
+        """The field that is being typed in, and the project before the first key."""
 
     @property
     def is_current(self) -> bool:
@@ -52,24 +58,64 @@ class Document(QObject):
     def has_line(self) -> bool:
         return bool(self.project and self.project.runs)
 
+    @property
+    def is_modified(self) -> bool:
+        """Whether closing would lose something. An undo, too, adds to the audit trail."""
+        return self.project is not None and not self.undo_stack.isClean()
+
+    def stamp(self) -> Stamp:
+        return Stamp.now(str(QSettings().value("name", "")))
+
     def start(self, project: Project | None) -> None:
         """A new piece of work, with nothing to undo."""
         self.undo_stack.clear()
-        self.results, self.selection = None, NOTHING
-        self._take(project)
+        self.results, self.selection, self._typing = None, NOTHING, None
+        self._take(project and audit.started(project, self.stamp()))
         self.results_changed.emit()
+        self.started.emit()
 
-    def edit(self, name: str, project: Project, typing_in: str = "") -> None:
-        """Edits in a row that name the same field as typed in are undone together."""
+    def edit(self, name: str, project: Project, typing_in: str = "", reason: str = "") -> None:
+        """Edits in a row that name the same field as typed in are one step to undo and audit."""
         if self.project is not None and project != self.project:
-            self.undo_stack.push(_Edit(name, self, self.project, project, typing_in))
+            self.undo_stack.push(_Edit(name, self, self.project, project, typing_in, reason))
             self.edited.emit(name)
 
-    def decide(self, name: str, positions: Ints, action: Action, year: int | None = None) -> None:
+    def decide(
+        self, name: str, positions: Ints, action: Action, year: int | None = None, reason: str = ""
+    ) -> None:
         if self.project and self.results:
             ids, today = self.results.ids[positions], datetime.date.today()
             decisions = (Decision(key, action, today, year) for key in ids.tolist())
-            self.edit(name, self.project.with_decisions(decisions))
+            self.edit(name, self.project.with_decisions(decisions), reason=reason)
+
+    def issue(self, revision: Revision) -> None:
+        """For good: it cannot be undone."""
+        if self.project:
+            self._add_history(audit.with_revision(self.project, revision))
+            self.edited.emit(f"Issue revision {revision.number}")
+
+    def give_reason(self, step: int, reason: str) -> None:
+        """For a step of the audit trail, counted from 1. The step itself stays as it is."""
+        if self.project and reason.strip():
+            about = Change(f"Step {step}: {self.project.dossier.trail[step - 1].action}")
+            entry = Entry(self.stamp(), "Give a reason", (about,), reason.strip())
+            self._add_history(audit.with_entry(self.project, entry))
+
+    def end_typing(self) -> None:
+        """The next key starts a new step of the audit trail."""
+        self._typing = None
+
+    def _add_history(self, project: Project) -> None:
+        self.end_typing()
+        self.undo_stack.resetClean()
+        self._take(project)
+
+    def _record(self, action: str, project: Project, typing_in: str = "", reason: str = "") -> None:
+        assert self.project
+        before = self._typing[1] if self._typing and self._typing[0] == typing_in else self.project
+        self._typing = (typing_in, before) if typing_in else None
+        self.undo_stack.resetClean()
+        self._take(audit.recorded(before, project, action, self.stamp(), reason))
 
     def set_units(self, units: UnitSystem) -> None:
         if units is not self.units:
@@ -125,11 +171,17 @@ def _results(
 
 class _Edit(QUndoCommand):
     def __init__(
-        self, name: str, document: Document, before: Project, after: Project, typing_in: str
+        self,
+        name: str,
+        document: Document,
+        before: Project,
+        after: Project,
+        typing_in: str,
+        reason: str,
     ) -> None:
         super().__init__(name)
         self._document, self._before, self._after = document, before, after
-        self._typing_in = typing_in
+        self._typing_in, self._reason, self._was_undone = typing_in, reason, False
 
     def id(self) -> int:
         return 1 if self._typing_in else -1
@@ -141,7 +193,11 @@ class _Edit(QUndoCommand):
         return True
 
     def redo(self) -> None:
-        self._document._take(self._after)
+        if self._was_undone:
+            self._document._record(f"Redo: {self.text()}", self._after, reason=self._reason)
+        else:
+            self._document._record(self.text(), self._after, self._typing_in, self._reason)
 
     def undo(self) -> None:
-        self._document._take(self._before)
+        self._was_undone = True
+        self._document._record(f"Undo: {self.text()}", self._before)

@@ -1,10 +1,10 @@
 """Small questions and messages. None runs an event loop of its own: each answers by callback."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QLabel, QMessageBox, QWidget
 
 _Icon = QMessageBox.Icon
 _Button = QMessageBox.StandardButton
@@ -33,6 +33,34 @@ def confirm(parent: QWidget, text: str, verb: str, then: Callable[[], object]) -
     _open(box)
 
 
+def choose_action(
+    parent: QWidget, text: str, actions: Mapping[str, Callable[[], object]], leave: str = "Cancel"
+) -> None:
+    """A button for each action. The first is the default; Escape does none of them."""
+    box = _box(parent, text, _Icon.Question, _Button.Cancel)
+    box.button(_Button.Cancel).setText(leave)
+    buttons = [box.addButton(verb, QMessageBox.ButtonRole.AcceptRole) for verb in actions]
+    for button, action in zip(buttons, actions.values(), strict=True):
+        button.clicked.connect(lambda _=False, action=action: action())
+    box.setDefaultButton(buttons[0])
+    _open(box)
+
+
+def ask_text(
+    parent: QWidget, title: str, question: str, then: Callable[[str], None], text: str = ""
+) -> None:
+    """One line, such as the reason for an override."""
+    dialog = QInputDialog(parent)
+    dialog.setWindowTitle(title)
+    dialog.setLabelText(question)
+    dialog.setTextValue(text)
+    for label in dialog.findChildren(QLabel):
+        label.setTextFormat(Qt.TextFormat.PlainText)
+    dialog.resize(480, dialog.sizeHint().height())
+    dialog.textValueSelected.connect(then)
+    _open(dialog)
+
+
 def choose_item(
     parent: QWidget,
     title: str,
@@ -52,13 +80,19 @@ def choose_item(
 
 
 def choose_file(
-    parent: QWidget, title: str, kinds: str, then: Callable[[Path], None], save_as: str = ""
+    parent: QWidget,
+    title: str,
+    kinds: str,
+    then: Callable[[Path], None],
+    save_as: str = "",
+    name: str = "",
 ) -> None:
     """A file to open; or, given a suffix, one to save; or, given no kinds, a folder."""
     dialog = QFileDialog(parent, title, str(QSettings().value("folder", "")), kinds)
     if save_as:
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(save_as)
+        dialog.selectFile(name)
     elif kinds:
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     else:

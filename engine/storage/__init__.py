@@ -1,0 +1,1 @@
+"""The project file, the audit trail and issued revisions. See docs/project.md."""

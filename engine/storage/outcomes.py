@@ -1,0 +1,109 @@
+"""Results in the form in which they are kept, and reports as numbered revisions."""
+
+import dataclasses
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+import engine
+from engine.model.dossier import Dossier, Outcome, Revision, Stamp, Value
+from engine.model.manual import ManualAssessment
+from engine.model.project import Project
+from engine.model.setting import SettingGroup
+from engine.model.units import Quantity
+from engine.storage._values import setting_value
+from engine.strength.acceptance import Verdict
+
+if TYPE_CHECKING:
+    from engine.assessment import Assessment
+
+
+def new_revision(
+    project: Project,
+    title: str,
+    pdf: bytes,
+    of: "Assessment | ManualAssessment",
+    stamp: Stamp | None = None,
+) -> Revision:
+    """The project's next revision: a report of the line, or of one manual assessment."""
+    if isinstance(of, ManualAssessment):
+        inputs, outcome = Project(manual=(of,)), manual_outcome(of)
+    else:
+        inputs, outcome = replace(of.project, manual=(), dossier=Dossier()), line_outcome(of)
+    inputs = replace(inputs, letterhead=project.letterhead)
+    number = project.dossier.next_revision
+    return Revision(number, title, stamp or Stamp.now(), pdf, inputs, outcome)
+
+
+def outcomes_of(project: Project, assessment: "Assessment | None") -> tuple[Outcome, ...]:
+    """Of every manual assessment, and of the line if that assessment is of this project."""
+    is_current = assessment and assessment.project.assesses_like(project)
+    line = [line_outcome(assessment)] if assessment and is_current else []
+    return (*line, *map(manual_outcome, project.manual))
+
+
+def line_outcome(assessment: "Assessment") -> Outcome:
+    from engine.reliability.measures import at_time
+
+    project, line, plan = assessment.project, assessment.line, assessment.plan
+    strength, failed = assessment.condition.strength, assessment.probabilities.failed
+    timeline, verdict, until = line.timeline, plan.verdicts.verdict, plan.verdicts.until_years
+    is_open = np.where(verdict == Verdict.REPAIRED, np.nan, 1.0)
+    year = timeline.calendar_year(plan.schedule.year)
+    defects = {
+        "id": line.table["id"].to_numpy(),
+        "row": line.table["row"].to_numpy(),
+        "verdict": pd.Categorical.from_codes(verdict, [v.word for v in Verdict]),
+        "burst_mpa": strength.burst_mpa,
+        "safe_mpa": strength.safe_mpa,
+        "erf": assessment.condition.erf,
+        "pof_now": at_time(failed, timeline.now) * is_open,
+        "pof_next": failed[:, until] * is_open,
+        "repair_year": np.where(plan.schedule.listed & np.isfinite(year), year, np.nan),
+        "dig": plan.schedule.dig,
+    }
+    counts = np.bincount(verdict[plan.verdicts.stands_alone], minlength=len(Verdict))
+    limit = Value("Pressure restriction", "none")
+    if plan.restriction:
+        limit = Value(limit.label, "", float(plan.restriction.inlet_mpa), Quantity.PRESSURE)
+    values = (
+        *(Value(f"Defects with the verdict '{v.word}'", str(counts[v])) for v in Verdict),
+        Value("Repairs before the next inspection", str(plan.planned.sum())),
+        Value("Digs before the next inspection", str(plan.planned_digs)),
+        limit,
+        Value("Next inspection", str(timeline.anniversary(until))),
+        Value("Expected failures, unrepaired", "", float(plan.outlook.unrepaired.expected[until])),
+        Value("Expected failures, repaired", "", float(plan.outlook.repaired.expected[until])),
+    )
+    defaults = list(_defaults(replace(project, manual=(), dossier=Dossier())))
+    if project.run.date is None:
+        defaults.append(Value("Inspection date", str(timeline.inspected)))
+    if project.code is None:
+        defaults += _rules(project)
+    return Outcome(engine.__version__, None, values, pd.DataFrame(defects), tuple(defaults))
+
+
+def manual_outcome(manual: ManualAssessment) -> Outcome:
+    return Outcome(engine.__version__, manual.id, (), None, tuple(_defaults(manual)))
+
+
+def _defaults(part: Any) -> Iterator[Value]:
+    """Of every group of settings within it."""
+    if isinstance(part, SettingGroup):
+        for key, setting in part.declared.items():
+            if key not in part.given and part.matters(key):
+                label = f"{setting.group} › {setting.label}"
+                yield replace(setting_value(part, key), label=label)
+    elif dataclasses.is_dataclass(part):
+        for field in dataclasses.fields(part):
+            yield from _defaults(getattr(part, field.name))
+
+
+def _rules(project: Project) -> Iterator[Value]:
+    yield Value("Code deadlines", f"{project.rules.name} {project.rules.edition}")
+    for number, rule in enumerate(project.rules.rules, 1):
+        terms = {k: v for k, v in dataclasses.asdict(rule).items() if v is not None}
+        yield Value(f"Code rule {number}", ", ".join(f"{k} {v}" for k, v in terms.items()))
