@@ -36,6 +36,9 @@ QT_LIBRARIES = {
     "libxcb-randr.so.0": "libxcb-randr0",
     "libxcb-shape.so.0": "libxcb-shape0",
 }
+# The 3D view's OpenGL test draws with Mesa on a virtual display.
+TEST_PROGRAMS = {"xvfb-run": "xvfb", "xauth": "xauth"}
+MESA_PACKAGES = ("libgl1-mesa-dri", "libglx-mesa0")
 CHECKS = (
     ["-m", "ruff", "check"],
     ["-m", "ruff", "format", "--check"],
@@ -53,6 +56,8 @@ def main(arguments: list[str]) -> int:
     is_check = command in ("test", "benchmark")
     if sys.platform == "linux" and (is_check or not is_headless):
         install_qt_libraries()
+    if sys.platform == "linux" and command == "test":
+        install_virtual_display()
     prepare(command if is_check else "")
 
     if command == "test":
@@ -116,6 +121,17 @@ def suitable_python() -> list[str]:
 
 def install_qt_libraries() -> None:
     missing = [package for library, package in QT_LIBRARIES.items() if not loads(library)]
+    if missing:
+        install(missing)
+
+
+def install_virtual_display() -> None:
+    missing = [package for program, package in TEST_PROGRAMS.items() if not shutil.which(program)]
+    has_driver = any(
+        any(Path("/usr").glob(f"{lib}/dri/swrast_dri.so")) for lib in ("lib*", "lib/*")
+    )
+    if not (has_driver and loads("libGLX_mesa.so.0")):
+        missing += MESA_PACKAGES
     if missing:
         install(missing)
 
