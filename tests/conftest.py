@@ -26,3 +26,4 @@ def data():
 @pytest.fixture(autouse=True)
 def log_of_its_own(tmp_path, monkeypatch):
     monkeypatch.setattr("platformdirs.user_log_path", lambda *_, **__: tmp_path / "log")
+    monkeypatch.setattr("platformdirs.user_state_path", lambda *_, **__: tmp_path / "state")

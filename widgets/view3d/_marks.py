@@ -154,6 +154,7 @@ class Marks:
     def _places_round(self) -> None:
         """At the end that is nearer to the viewer, unless that is the cut."""
         relief, units, low, high = self._relief, self._units, self._arc[0], self._arc[-1]
+        places: Floats
         if relief.clocked:
             hour = relief.circumference_mm / 12
             step = hour * next((s for s in _CLOCK_STEPS_H if (high - low) / hour / s <= 5), 3)

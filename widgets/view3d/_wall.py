@@ -84,7 +84,7 @@ class Wall:
 
     @property
     def usual_exaggeration(self) -> int:
-        span = min(np.ptp(self.relief.axial_mm), np.ptp(self.arc_mm), self.relief.od_mm)
+        span = np.min([np.ptp(self.relief.axial_mm), np.ptp(self.arc_mm), self.relief.od_mm])
         return int(min(max(round(0.1 * span / self.relief.wall_mm), 1), 5))
 
 

@@ -38,9 +38,11 @@ class PipeView(QWidget):
         self.exaggeration = QSpinBox(prefix="Depth ×", minimum=1, maximum=20)
         self.exaggeration.setAccessibleName("Depth exaggeration")
         self.exaggeration.setToolTip("The wall and the loss are drawn this many times too deep")
-        self.whole = QToolButton(text="Joint", checkable=True)
+        self.whole = QToolButton()
+        self.whole.setText("Joint")
+        self.whole.setCheckable(True)
         self.whole.setToolTip("Show the whole joint. Small defects get a dot, hollow if behind.")
-        self.cut = QSlider(Qt.Orientation.Vertical, pageStep=10)
+        self.cut = QSlider(Qt.Orientation.Vertical)
         self.cut.setAccessibleName("Place of the section")
         self.cut.setToolTip("Move the section. A double click on the wall cuts there.")
         buttons = [QToolButton(autoRaise=True) for _ in self.surface.actions()]
