@@ -1,7 +1,7 @@
 """The fonts that ship with the reports, so that these print alike on every machine."""
 
 import importlib.util
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +30,7 @@ def _advances() -> dict[str, float]:
         return {chr(code): widths[name][0] / em for code, name in font.getBestCmap().items()}
 
 
+@lru_cache(20_000)
 def width_em(text: str) -> float:
     advances = _advances()
     return sum(advances.get(character, 1.0) for character in text)

@@ -35,13 +35,11 @@ def table_layout(table: Table, width_mm: float) -> dict[str, Any]:
         if (lack := goal - widths).sum() > 0:
             widths = widths + lack * np.clip((room - widths.sum()) / lack.sum(), 0, 1)
     spare = max(room - widths.sum(), 0.0)
-    if table.header or len(columns) == 1:
+    if table.header or len(columns) != 2:
         widths = widths + spare / len(columns)
     else:  # Names and their values: successive tables line up.
         first = np.clip(0.3 * room - widths[0], 0, spare)
-        widths = (
-            widths + np.r_[first, np.full(len(columns) - 1, (spare - first) / (len(columns) - 1))]
-        )
+        widths = widths + np.array([first, spare - first])
     widths_mm = widths * size * _MM_PER_POINT + 2 * inset + 0.2
     return {"size": size, "inset": inset, "widths": widths_mm.tolist(), "numeric": numeric}
 

@@ -1,9 +1,11 @@
-"""An assessment's result files: CSV and JSON, in the engine's units. See docs/files.md."""
+"""An assessment's result files. See docs/files.md."""
 
 import hashlib
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,18 +16,62 @@ import engine
 from engine.assessment import Assessment
 from engine.model.errors import InputError
 from engine.model.progress import Progress, part, silent
+from engine.model.sections import Text
 from engine.model.setting import Origin
 from engine.model.settings import DECLARED
-from engine.reports import tables
+from engine.model.units import UnitSystem
+from engine.reports import _front, exchange, tables
 from engine.reports.cautions import cautions
+from engine.reports.dig_sheets import dig_sheets, planned_digs
 from engine.reports.headline import headline, main_contributors, verdict_counts
 from engine.reports.inputs import inputs_of
-from engine.reports.render import spreadsheet_text, to_json
+from engine.reports.line_report import (
+    conclusion,
+    input_sections,
+    line_report,
+    record,
+    verdict_table,
+)
+from engine.reports.pdf import Chapter, status_text, write_pdf
+from engine.reports.places import GEOGRAPHIC, Route, with_coordinates
+from engine.reports.render import to_json
+from engine.storage.audit import revision_table, trail_table
+from engine.storage.project_file import check_replaceable, save_result
 from engine.studies.check import Check
 from engine.studies.sweep import SweepPoint
 
-_ROWS_AT_ONCE = 500
-_OPTIONAL = ("sweep.csv", "check.csv")
+_PROJECT = "project.wallwise"
+_DIG_SHEETS = "dig-sheets.pdf"
+"""The slowest file, which a second core sets while the others are written."""
+_OPTIONAL = (
+    "sweep.csv", "check.csv", "report.pdf", _DIG_SHEETS, "report.xlsx", "results.json",
+    "map.geojson", "map.kml", _PROJECT,
+)  # fmt: skip
+_SHEET_NAMES = {"pof": "Probability", "segment-pof": "Segment probability"}
+_IN_JSON = ("defects", "schedule", "segments", "pof", "not-assessed")
+
+_Writer = Callable[..., object]
+"""Takes `path` and `progress`."""
+
+
+def result_tables(
+    assessment: Assessment, sweep: Sequence[SweepPoint] = (), check: Check | None = None
+) -> dict[str, pd.DataFrame]:
+    """By the names of their CSV files, without the suffix."""
+    defects = with_coordinates(assessment.project.run, tables.defect_table(assessment))
+    frames = {
+        "defects": defects,
+        "schedule": tables.schedule_table(assessment, defects),
+        "pof": tables.pof_table(assessment),
+        "segments": tables.segment_table(assessment),
+        "segment-pof": tables.segment_pof_table(assessment),
+        "not-assessed": tables.not_assessed_table(assessment),
+    }
+    if sweep:
+        frames["sweep"] = tables.sweep_table(assessment, sweep)
+    if check:
+        frames["check"] = _check_table(check)
+    return frames
 
 
 def write_results(
@@ -34,41 +80,133 @@ def write_results(
     sweep: Sequence[SweepPoint] = (),
     check: Check | None = None,
     progress: Progress = silent,
+    *,
+    reports: bool = False,
+    units: UnitSystem = UnitSystem.SI,
+    digs: Sequence[int] | None = None,
+    extra_chapters: Sequence[Chapter] = (),
+    extra_tables: Mapping[str, pd.DataFrame] | None = None,
 ) -> list[Path]:
-    """All files or none, so that the folder never holds a mix of two assessments."""
-    defects = tables.defect_table(assessment)
-    frames = {
-        "defects.csv": defects,
-        "schedule.csv": tables.schedule_table(assessment, defects),
-        "pof.csv": tables.pof_table(assessment),
-        "segments.csv": tables.segment_table(assessment),
-        "segment-pof.csv": tables.segment_pof_table(assessment),
-        "not-assessed.csv": tables.not_assessed_table(assessment),
+    """All files or none, so that the folder never holds a mix of two assessments.
+
+    The CSV files and summary.json are in mm and MPa. `reports` adds the PDFs and the workbook,
+    which are in `units`, and results.json, the map layers and the project.
+    """
+    frames = result_tables(assessment, sweep, check) | dict(extra_tables or {})
+    head, project = summary(assessment, check.seed if check else 0), assessment.project
+    writers: dict[str, _Writer] = {
+        f"{name}.csv": partial(exchange.write_csv, frame) for name, frame in frames.items()
     }
-    if sweep:
-        frames["sweep.csv"] = tables.sweep_table(assessment, sweep)
-    if check:
-        frames["check.csv"] = _check_table(check)
-    names = [*frames, "summary.json"]
+    writers["summary.json"] = lambda path, progress: path.write_bytes(f"{to_json(head)}\n".encode())
+    if reports:
+        defects = frames["defects"]
+        report = line_report(assessment, units, sweep, check, extra_chapters, defects=defects)
+        documents = {"report.pdf": report}
+        if digs or planned_digs(assessment):
+            documents[_DIG_SHEETS] = dig_sheets(assessment, units, digs, defects=defects)
+        for name, document in documents.items():
+            writers[name] = partial(write_pdf, document=document, letterhead=project.letterhead)
+        writers["report.xlsx"] = partial(write_line_workbook, assessment, frames, units)
+        in_json = {name.replace("-", "_"): frames[name] for name in _IN_JSON}
+        writers["results.json"] = partial(exchange.write_json, {"summary": head}, in_json)
+        writers |= _map_writers(assessment, frames, units)
+        writers[_PROJECT] = partial(save_result, project, assessment)
+    return _write_all(writers, folder, assessment, progress)
+
+
+def _map_writers(
+    assessment: Assessment, frames: Mapping[str, pd.DataFrame], units: UnitSystem
+) -> dict[str, _Writer]:
+    route, title = Route.of(assessment.project.run), _front.subject_of(assessment.project)
+    defects = frames["defects"]
+    if GEOGRAPHIC[0] not in defects:
+        if len(route.points) < 2:
+            return {}
+        defects = defects.assign(**dict.fromkeys(GEOGRAPHIC, np.nan), position="")
+    layers = defects, frames["segments"], route
+    return {
+        "map.geojson": partial(exchange.write_geojson, *layers),
+        "map.kml": lambda path, progress: exchange.write_kml(title, *layers, path, units),
+    }
+
+
+def write_line_workbook(
+    assessment: Assessment,
+    frames: Mapping[str, pd.DataFrame],
+    units: UnitSystem,
+    path: Path,
+    progress: Progress = silent,
+) -> Path:
+    from engine.reports.workbook import Sheet, write_workbook
+
+    project, answer = assessment.project, conclusion(assessment, units)
+    letterhead, dossier = project.letterhead, project.dossier
+    about = {"Company": letterhead.company, "Line": _front.subject_of(project)}
+    about |= {"Reference": letterhead.reference, "Status": status_text(None)}
+    sheets: dict[str, Sheet] = {
+        "Summary": [
+            _front.identity(letterhead, *about.items()),
+            Text("Conclusion", (answer.title, *answer.paragraphs)),
+            verdict_table(assessment),
+            Text("Data quality", tuple(cautions(assessment, units)) or ("No cautions.",)),
+        ]
+    }
+    for name, frame in frames.items():
+        sheets[_SHEET_NAMES.get(name, name.replace("-", " ").capitalize())] = frame
+    sheets["Inputs"] = [*input_sections(assessment, units), *record(assessment)]
+    notes = _front.note_table(dossier, _front.line_subjects(project))
+    for table in (notes, trail_table(dossier.trail, units), revision_table(dossier.revisions)):
+        if table.rows:
+            sheets[table.title] = pd.DataFrame(table.rows, columns=table.header)
+    return write_workbook(path, sheets, units, progress)
+
+
+def _write_all(
+    writers: Mapping[str, _Writer], folder: Path, assessment: Assessment, progress: Progress
+) -> list[Path]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        old = [folder / name for name in {*names, *_OPTIONAL} if (folder / name).exists()]
-        for path in old:
-            _check_replaceable(path, assessment)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch:
-            for number, (name, frame) in enumerate(frames.items()):
-                step = part(progress, number / len(frames), (number + 1) / len(frames))
-                _write_csv(frame, Path(scratch, name), step)
-            content = to_json(summary(assessment, check.seed if check else 0))
-            Path(scratch, "summary.json").write_text(content + "\n", encoding="utf-8")
+        old = _replaced(writers, folder, assessment)
+        with (
+            tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch,
+            ThreadPoolExecutor(1) as pool,
+        ):
+            aside = [
+                pool.submit(write, path=Path(scratch, name), progress=silent)
+                for name, write in writers.items()
+                if name == _DIG_SHEETS
+            ]
+            in_turn = [name for name in writers if name != _DIG_SHEETS]
+            for number, name in enumerate(in_turn):
+                step = part(progress, number / len(in_turn), (number + 1) / len(in_turn))
+                step(0.0)
+                writers[name](path=Path(scratch, name), progress=step)
+            for job in aside:
+                job.result()
             for path in old:
                 path.unlink()
-            return [Path(scratch, name).replace(folder / name) for name in names]
+            return [Path(scratch, name).replace(folder / name) for name in writers]
     except OSError as error:
         raise InputError(
             f"{error.filename or folder}: cannot be written ({error.strerror}). If it is open in "
-            "Excel, close it; or choose another folder."
+            "Excel or a PDF reader, close it; or choose another folder."
         ) from None
+
+
+def _replaced(names: Mapping[str, _Writer], folder: Path, assessment: Assessment) -> list[Path]:
+    """The files of those names, and what else earlier results left. Saved work is never one."""
+    stale = _OPTIONAL if (folder / "summary.json").exists() else ()
+    old = {name: folder / name for name in (*names, *stale) if (folder / name).exists()}
+    if _PROJECT in old:
+        try:
+            check_replaceable(old[_PROJECT])
+        except InputError:
+            if _PROJECT in names:
+                raise
+            del old[_PROJECT]
+    for path in old.values():
+        _check_replaceable(path, assessment)
+    return list(old.values())
 
 
 def _check_replaceable(path: Path, assessment: Assessment) -> None:
@@ -77,23 +215,6 @@ def _check_replaceable(path: Path, assessment: Assessment) -> None:
             is_namesake = run.file_name.lower() == path.name
             if is_namesake and hashlib.file_digest(file, "sha256").hexdigest() == run.sha256:
                 raise InputError(f"{path} is the listing itself. Choose another folder.")
-
-
-def _write_csv(frame: pd.DataFrame, path: Path, progress: Progress) -> None:
-    texts = {
-        name: column.astype("category").map(spreadsheet_text, na_action="ignore")
-        for name, column in frame.items()
-        if isinstance(column.dtype, pd.StringDtype | pd.CategoricalDtype)
-    }
-    # Distances need their millimetres however long the line is; six digits do for the rest.
-    distances = {name: frame[name].round(3).astype(object) for name in frame if name.endswith("_m")}
-    frame = frame.assign(**texts, **distances)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        for start in range(0, max(len(frame), 1), _ROWS_AT_ONCE):
-            progress(start / max(len(frame), 1))
-            frame.iloc[start : start + _ROWS_AT_ONCE].to_csv(
-                file, header=start == 0, index=False, float_format="%.6g", lineterminator="\n"
-            )
 
 
 def _check_table(check: Check) -> pd.DataFrame:

@@ -19,11 +19,13 @@ from engine.reports._fonts import typst_fonts
 from engine.reports._formula import formula
 from engine.reports._table_layout import table_layout
 from engine.reports.pictures import figure_bytes, fitted
+from engine.storage.atomic import replacing
 
 _TEXT_WIDTH_MM = {Paper.A4: 174.0, Paper.LETTER: 179.9}
 _LOGO_MM, _PHOTO_MM = (45.0, 12.0), (130.0, 85.0)
 _MOST_ROWS = 2000
-_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+# In JSON. An escaped backslash is matched so that it is not taken for the start of an escape.
+_UNPRINTABLE = re.compile(r"\\\\|\\[bfrt]|\\u00[01].|[\x7f-\x9f\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class Form:
     table: Table
     blank_from: int
     padding_mm: float = 2.2
+    shares: tuple[float, ...] = ()
+    """Of the width, for each column, where its text does not settle that."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ class Picture:
 
 @dataclass(frozen=True)
 class Shape:
-    """In mm from the top left: a line, a box, or text that is set left, center or right."""
+    """In mm from the top left: a line, a box, or text: left, center, right, or a tag on white."""
 
     kind: str
     x: float
@@ -102,6 +106,15 @@ def status_text(revision: int | None) -> str:
     return f"Draft of {today}, not issued" if revision is None else f"Revision {revision}, {today}"
 
 
+def write_pdf(
+    path: Path, document: Document, letterhead: Letterhead, progress: Progress = silent
+) -> Path:
+    content = pdf_bytes(document, letterhead, progress)
+    with replacing(path) as file:
+        file.write(content)
+    return path
+
+
 def pdf_bytes(document: Document, letterhead: Letterhead, progress: Progress = silent) -> bytes:
     import typst
 
@@ -130,7 +143,7 @@ def pdf_bytes(document: Document, letterhead: Letterhead, progress: Progress = s
             "footer": f"{document.subject} · wallwise {engine.__version__}",
             "blocks": blocks,
         }
-        text = json.dumps(_printable(data), ensure_ascii=False, allow_nan=False)
+        text = _UNPRINTABLE.sub(_blank, json.dumps(data, ensure_ascii=False, allow_nan=False))
         (folder / "data.json").write_text(text, encoding="utf-8")
         template = shutil.copyfile(resources.path("report/report.typ"), folder / "report.typ")
         progress(0.7)
@@ -144,12 +157,8 @@ def _shows(block: Block) -> bool:
     return bool(block.rows) if isinstance(block, Table) else True
 
 
-def _printable(value: Any) -> Any:
-    if isinstance(value, str):
-        return _UNPRINTABLE.sub(" ", value)
-    if isinstance(value, dict):
-        return {key: _printable(item) for key, item in value.items()}
-    return [_printable(item) for item in value] if isinstance(value, list | tuple) else value
+def _blank(match: re.Match[str]) -> str:
+    return match[0] if match[0] == r"\\" else " "
 
 
 class _Pages:
@@ -169,6 +178,7 @@ class _Pages:
 
     def _table(self, form: Form) -> dict[str, Any]:
         layout = table_layout(form.table, self.width_mm)
+        layout["widths"] = form.shares or layout["widths"]
         form_parts = {"blank_from": form.blank_from, "padding": form.padding_mm}
         return {"kind": "table", **vars(form.table), **layout, **form_parts}
 

@@ -114,7 +114,7 @@
     align: b.numeric.map(numeric => if numeric { right } else { left }),
     inset: (x: b.inset * 1mm, y: b.padding * 1mm),
     stroke: (x, y) => (y: rule, left: if x >= b.blank_from { rule }),
-    fill: if head == () { (x, y) => if x == 0 and b.widths.len() > 1 { tint } },
+    fill: if head == () { (x, y) => if b.widths.len() in (2, 4) and calc.even(x) { tint } },
     ..if head != () { (table.header(..head),) },
     ..b.rows.flatten().map(words),
   ))
@@ -130,6 +130,8 @@
       place(line(start: (x, y), end: (x + s.w * 1mm, y + s.h * 1mm), stroke: pen))
     } else if s.kind == "box" {
       place(dx: x, dy: y, rect(width: s.w * 1mm, height: s.h * 1mm, fill: colour))
+    } else if s.kind == "tag" {
+      place(dx: x, dy: y - 0.9mm, box(fill: white.transparentize(20%), outset: 0.8pt, text(6.5pt, s.text)))
     } else {
       let side = (left: left, center: center, right: right).at(s.kind)
       let shift = (left: 0mm, center: 40mm, right: 80mm).at(s.kind)

@@ -1,0 +1,278 @@
+"""The line report: the conclusion on page one, then its basis, its pictures and the schedule."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+import numpy as np
+import pandas as pd
+
+from engine.assessment import Assessment
+from engine.model.sections import Section, Table, Text
+from engine.model.setting import Origin
+from engine.model.units import Quantity, UnitSystem
+from engine.reports import _front, line_figures, tables
+from engine.reports._colours import BLUE, conclusion_ink
+from engine.reports._frames import table_of
+from engine.reports.cautions import cautions
+from engine.reports.details import check_sentence, check_table, defect_sections
+from engine.reports.headline import headline, key_assumptions, verdict_counts, yearly_work
+from engine.reports.inputs import inputs_of
+from engine.reports.pdf import Block, Chapter, Conclusion, Document
+from engine.reports.reading import reading_sections
+from engine.reports.words import count
+from engine.strength.acceptance import Verdict
+from engine.studies.check import Check
+from engine.studies.sweep import SweepPoint
+
+_MOST_ON_PAGE_ONE, _MOST_REPAIRS, _MOST_OTHERS = 5, 500, 25
+_ORIGINS = {Origin.ASSUMED: "Assumed", Origin.USER: "Given", Origin.FILE: "From the listing"}
+_PLACE = ["row", "distance_m", "joint", "clock", "depth_pct", "length_mm"]
+_MEANINGS = {
+    Verdict.IMMEDIATE: "Burst pressure at most 1.1 times the pressure, 80 % of the wall or "
+    "deeper, or immediate under the code",
+    Verdict.REPAIR: "ERF above 1, or depth plus tolerance of 80 % or more",
+    Verdict.NOT_ASSESSED: "A size or an input is missing or impossible",
+    Verdict.SCHEDULED: "Reaches a limit before the next inspection",
+    Verdict.REVIEW: "Passes, but the method may not apply",
+    Verdict.ACCEPT: "Acceptable until the next inspection, and no longer",
+    Verdict.REPAIRED: "Under a sleeve or wrap, cut out, or stated to be repaired",
+}
+_TERMS = Text(
+    "Terms",
+    (
+        "ERF: the pressure at a defect over its safe pressure; above 1 fails. PoF: probability of "
+        "failure. Next: by the next inspection. Row: the row's number in the listing. Depths and "
+        "lengths are as reported, and depths in percent of the wall.",
+    ),
+)
+
+
+def line_report(
+    assessment: Assessment,
+    units: UnitSystem = UnitSystem.SI,
+    sweep: Sequence[SweepPoint] = (),
+    check: Check | None = None,
+    extra: Sequence[Chapter] = (),
+    revision: int | None = None,
+    defects: pd.DataFrame | None = None,
+) -> Document:
+    """Further analyses give `extra` chapters, which follow the schedule."""
+    project = assessment.project
+    defects = tables.defect_table(assessment) if defects is None else defects
+    dossier, letterhead = project.dossier, project.letterhead
+    urgent = _by_urgency(assessment, defects)
+    first: list[Block] = [
+        _front.identity(letterhead, *_identity(assessment, units)),
+        conclusion(assessment, units),
+        replace(verdict_table(assessment), title=""),
+        table_of(
+            "Most urgent",
+            urgent[:_MOST_ON_PAGE_ONE],
+            ["verdict", *_PLACE, "safe_mpa", "erf", "limits"],
+            units,
+        ),
+        _front.signatures(letterhead),
+    ]
+    maps = line_figures.line_map(assessment, defects, units) + line_figures.route_map(assessment)
+    chapters = [
+        Chapter("", first),
+        Chapter("Data quality", _quality(assessment, units), new_page=True),
+        Chapter(
+            "Assumptions and inputs", [*map(_folded, input_sections(assessment, units)), _TERMS]
+        ),
+        Chapter("Map", maps),
+        Chapter("Acceptance chart", line_figures.acceptance_figures(assessment, defects, units)),
+        Chapter("Probability of failure", _probability(assessment, units, sweep, check)),
+        Chapter("Schedule", _schedule(assessment, defects, urgent, units)),
+        *extra,
+        Chapter("Calculation for the governing defect", _governing(assessment, defects, units)),
+        Chapter(
+            "Notes and photos", _front.notes_and_photos(dossier, _front.line_subjects(project))
+        ),
+        Chapter("Record", [*record(assessment), *_front.history(dossier, dossier.trail, units)]),
+    ]
+    return Document("Line assessment report", _front.subject_of(project), chapters, revision)
+
+
+def _identity(assessment: Assessment, units: UnitSystem) -> list[tuple[str, str]]:
+    line, run = assessment.line, assessment.project.run
+    stretch = ""
+    if line.length_m > 0:
+        stretch = f"{units.number(line.start_m, Quantity.DISTANCE)} to "
+        stretch += f"{units.text(line.end_m, Quantity.DISTANCE)}, "
+    date = f"{line.timeline.inspected}{' (assumed)' * (run.date is None)}"
+    return [
+        ("Inspection", f"{run.name}, of {date}"),
+        ("Extent", stretch + count(len(line), "row of metal loss", "rows of metal loss")),
+        ("Method and code", f"{assessment.condition.method.name}; {assessment.project.rules.name}"),
+    ]
+
+
+def conclusion(assessment: Assessment, units: UnitSystem) -> Conclusion:
+    text, warned = headline(assessment, units), len(cautions(assessment, units))
+    percent = assessment.project.settings.pressure_pct
+    paragraphs = (
+        _front.SYNTHETIC * assessment.project.run.synthetic,
+        f"This is a what-if, at {percent:g} % of the stated pressure." * (percent != 100),
+        text.doubt,
+        text.plan,
+        text.risk,
+        text.gaps,
+        key_assumptions(assessment, units),
+        f"Read the {count(warned, 'caution')} under Data quality." * bool(warned),
+    )
+    is_partial = text.urgency >= Verdict.ACCEPT and (text.gaps or text.doubt)
+    ink = BLUE if is_partial else conclusion_ink(text.urgency)
+    return Conclusion(text.answer, tuple(filter(None, paragraphs)), ink)
+
+
+def verdict_table(assessment: Assessment) -> Table:
+    counts = verdict_counts(assessment)
+    rows = [(v.word, f"{counts[v]:,}", _MEANINGS[v]) for v in Verdict]
+    if members := len(assessment.line) - sum(counts.values()):
+        rows.append(("in a cluster", f"{members:,}", "Counted as their cluster"))
+    return Table("Verdicts", ("Verdict", "Defects", "Meaning"), tuple(rows))
+
+
+def input_sections(assessment: Assessment, units: UnitSystem) -> list[Table]:
+    inputs = inputs_of(assessment, units)
+    return [
+        Table(title, (), tuple((i.label, i.text) for i in inputs if i.origin is origin))
+        for origin, title in _ORIGINS.items()
+    ]
+
+
+def _folded(table: Table) -> Table:
+    """A long list of names and values, in two halves side by side."""
+    if len(table.rows) < 16:
+        return table
+    half = (len(table.rows) + 1) // 2
+    pairs = zip_longest(table.rows[:half], table.rows[half:], fillvalue=("", ""))
+    return replace(table, rows=tuple((*left, *right) for left, right in pairs))
+
+
+def record(assessment: Assessment) -> list[Section]:
+    rows = tuple(
+        (run.name, str(run.date or "not given"), run.sha256 or "–")
+        for run in assessment.project.runs
+    )
+    return [
+        Table("Source files", ("File", "Inspected", "SHA-256"), rows),
+        Text("Source of the method", (assessment.condition.method.source,)),
+        _front.RESPONSIBILITY,
+    ]
+
+
+def _first(
+    title: str, frame: pd.DataFrame, names: list[str], most: int, units: UnitSystem
+) -> list[Section]:
+    sections: list[Section] = [table_of(title, frame.iloc[:most], names, units)]
+    if len(frame) > most:
+        sections.append(Text("", (f"These are {most:,} of {len(frame):,}. The workbook has all.",)))
+    return sections
+
+
+def _by_urgency(assessment: Assessment, defects: pd.DataFrame) -> pd.DataFrame:
+    verdicts = assessment.plan.verdicts
+    needed = defects[(verdicts.verdict <= Verdict.REPAIR) & verdicts.stands_alone]
+    return needed.sort_values(["verdict", "erf"], ascending=[True, False])
+
+
+def _quality(assessment: Assessment, units: UnitSystem) -> list[Section]:
+    notes, left = cautions(assessment, units), tables.not_assessed_table(assessment)
+    left = left.sort_values("depth_pct", ascending=False, kind="stable")
+    read = [
+        replace(s, title="Columns used", rows=tuple(row for row in s.rows if row[1] != "not used"))
+        if isinstance(s, Table) and s.title == "Columns"
+        else s
+        for s in reading_sections(assessment.project.run)
+    ]
+    names = ["row", "distance_m", "event", "depth_pct", "length_mm", "why"]
+    return [
+        Text("Cautions", tuple(notes) or ("None.",)),
+        *read,
+        *_first("Not assessed, the deepest first", left, names, 10, units),
+    ]
+
+
+def _probability(
+    assessment: Assessment, units: UnitSystem, sweep: Sequence[SweepPoint], check: Check | None
+) -> list[Section]:
+    if not (figures := line_figures.probability_figure(assessment, units)):
+        return []
+    segments = tables.segment_table(assessment).sort_values(
+        "pof_next", ascending=False, kind="stable"
+    )
+    names = [
+        "segment",
+        "from_m",
+        "to_m",
+        "defects",
+        "repairs",
+        "not_assessed",
+        "pof_now",
+        "pof_next",
+    ]
+    names += ["warning_level_next", "pof_next_repaired"]
+    sections = [
+        *figures,
+        *_first("Segments, the most likely to fail first", segments, names, 15, units),
+    ]
+    if sweep:
+        frame = tables.sweep_table(assessment, sweep)
+        sections.append(table_of("At other pressures", frame, list(frame), units))
+    if check:
+        sections += [Text("Check", (check_sentence(check),)), check_table(check)]
+    return sections
+
+
+def _schedule(
+    assessment: Assessment, defects: pd.DataFrame, urgent: pd.DataFrame, units: UnitSystem
+) -> list[Section]:
+    plan = assessment.plan
+    is_later = plan.planned & ~defects.index.isin(urgent.index)
+    later = defects[is_later].sort_values(["dig", "distance_m"])
+    review = defects[(plan.verdicts.verdict == Verdict.REVIEW) & plan.verdicts.stands_alone]
+    review = review.sort_values("erf", ascending=False)
+    now = ["dig", "repair_year", *_PLACE, "safe_mpa", "erf", "why"]
+    sections: list[Section] = [
+        Text("", (headline(assessment, units).plan, yearly_work(assessment))),
+        *_first("Repair now, the most urgent first", _with_why(urgent), now, _MOST_REPAIRS, units),
+        *_first(
+            "Further repairs before the next inspection, by dig",
+            _with_why(later),
+            ["dig", "repair_year", *_PLACE, "erf", "due", "why"],
+            max(_MOST_REPAIRS - len(urgent), 50),
+            units,
+        ),
+        *_first(
+            "To review, the highest ERF first",
+            review,
+            [*_PLACE, "erf", "limits"],
+            _MOST_OTHERS,
+            units,
+        ),
+    ]
+    if outlook := int((plan.schedule.listed & ~plan.planned).sum()):
+        text = (
+            f"At the same growth, {count(outlook, 'more repair')} would fall due after the next "
+            "inspection. That is no plan: the inspection will replace it."
+        )
+        sections.append(Text("Outlook", (text,)))
+    return sections
+
+
+def _with_why(rows: pd.DataFrame) -> pd.DataFrame:
+    reason, limits = (rows[name].astype("str") for name in ("reason", "limits"))
+    reason = reason.mask(rows["verdict"] == Verdict.IMMEDIATE.word, "IMMEDIATE: " + reason)
+    return rows.assign(why=reason.mask(limits != "", reason + "; outside the limits: " + limits))
+
+
+def _governing(assessment: Assessment, defects: pd.DataFrame, units: UnitSystem) -> list[Section]:
+    """The unrepaired defect with the highest ERF, worked through for a checker."""
+    is_open = assessment.plan.verdicts.verdict != Verdict.REPAIRED
+    erf = np.where(is_open & assessment.line.assessable, assessment.condition.erf, np.nan)
+    if np.isnan(erf).all():
+        return []
+    return defect_sections(assessment, defects, int(np.nanargmax(erf)), units)
