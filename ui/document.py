@@ -98,7 +98,12 @@ class Document(QObject):
         """For a step of the audit trail, counted from 1. The step itself stays as it is."""
         if self.project and reason.strip():
             about = Change(f"Step {step}: {self.project.dossier.trail[step - 1].action}")
-            entry = Entry(self.stamp(), "Give a reason", (about,), reason.strip())
+            self.note_in_trail("Give a reason", (about,), reason.strip())
+
+    def note_in_trail(self, action: str, changes: tuple[Change, ...], reason: str) -> None:
+        """A step that edits nothing."""
+        if self.project:
+            entry = Entry(self.stamp(), action, changes, reason)
             self._add_history(audit.with_entry(self.project, entry))
 
     def end_typing(self) -> None:

@@ -144,6 +144,13 @@ class Dossier:
     def next_revision(self) -> int:
         return max((revision.number for revision in self.revisions), default=0) + 1
 
+    @property
+    def manual_ids(self) -> list[int]:
+        """Those that it names. A new manual assessment must not take one of them."""
+        subjects = [item.subject for items in (self.notes, self.photos) for item in items]
+        named = [*(s.manual_id for s in subjects), *(r.outcome.manual_id for r in self.revisions)]
+        return [key for key in named if key is not None]
+
     def notes_on(self, subject: Subject) -> list[Note]:
         return [note for note in self.notes if note.subject == subject]
 

@@ -17,8 +17,10 @@ _MOST_LISTED = 500
 """Of one list in one step. The project itself holds the rest."""
 _MOST_INLINE = 12
 _ABSENT: Any = object()
+_ANOMALY_IDS = ("anomaly_id", "old_id", "new_id")
 # Where an item stands in for these, its name and hash say all that the trail needs.
 _SOURCE = ("file_name", "sheet", "sha256", "date")
+_SAID_ELSEWHERE = ("id", "reason")
 
 Place = tuple[str, ...]
 
@@ -27,8 +29,11 @@ def changes_between(before: Project, after: Project) -> tuple[Change, ...]:
     return tuple(_Walk(before, after).differences(before, after, "", ()))
 
 
-def subject_name(subject: Subject, *projects: Project) -> str:
-    return _Walk(*projects).subject(subject)
+def subject_names(subjects: Sequence[Subject], project: Project) -> list[str]:
+    """As the user knows them: by the listing's row, or the manual assessment's name."""
+    walk = _Walk(project)
+    walk.look_up([subject.anomaly_id for subject in subjects])
+    return [walk.subject(subject) for subject in subjects]
 
 
 def _fields(record: Any) -> list[str]:
@@ -51,6 +56,10 @@ def _same(old: Any, new: Any) -> bool:
 
 def _is_blank(value: Any) -> bool:
     return value is None or value is _ABSENT or (isinstance(value, str | tuple) and not value)
+
+
+def _anomaly_of(item: Any) -> Subject | None:
+    return Subject(item.anomaly_id) if getattr(item, "anomaly_id", None) else None
 
 
 def _what(place: Place) -> str:
@@ -107,12 +116,14 @@ class _Walk:
     ) -> Iterator[Change]:
         pairs = _paired(old, new)
         listed = list(islice(pairs, _MOST_LISTED))
-        self._look_up([getattr(item, "anomaly_id", None) for _, *both in listed for item in both])
+        self.look_up([getattr(item, "anomaly_id", None) for _, *both in listed for item in both])
         for number, before, after in listed:
             item = before if after is _ABSENT else after
             own_name = getattr(item, "name", "")
             label = f"'{own_name}'" if isinstance(own_name, str) and own_name else f"{number + 1}"
-            here = (*place[:-1], f"{place[-1]} {label}")
+            if about := getattr(item, "subject", None) or _anomaly_of(item):
+                label = label if own_name else f"on {self.subject(about)}"
+            here = (*place[:-1], f"{place[-1].removesuffix('s')} {label}")
             if before is _ABSENT and after is None:
                 yield Change(_what(here), after=(Value(text="blank"),))
             else:
@@ -125,8 +136,8 @@ class _Walk:
             return ()
         if isinstance(value, Subject):
             return (Value(text=self.subject(value)),)
-        if name.endswith("anomaly_id"):
-            return (Value(text=self.subject(Subject(value))),)
+        if name in _ANOMALY_IDS:
+            return (Value(text=self.subject(Subject(value))),) if value else ()
         if isinstance(value, SettingGroup):
             labels = {key: value.declared[key].label for key in value.given}
             return tuple(replace(setting_value(value, k), label=v) for k, v in labels.items())
@@ -134,12 +145,12 @@ class _Walk:
             return tuple(part for item in value for part in self._summary(name, item))
         if not is_record(value):
             return (value_of(name, value),)
-        keys = [key for key in _fields(value) if key not in ("id", "reason")]
+        keys = [key for key in _fields(value) if key not in _SAID_ELSEWHERE]
         if getattr(value, "sha256", ""):
             keys = [key for key in _SOURCE if key in keys]
         if hasattr(value, "edition"):
             keys = [key for key in ("name", "edition") if key in keys]
-        labels = {key: "" if key.endswith("anomaly_id") else label_of(key) for key in keys}
+        labels = {key: "" if key == "anomaly_id" else label_of(key) for key in keys}
         return tuple(
             replace(part, label=part.label or labels[key])
             for key in keys
@@ -148,14 +159,14 @@ class _Walk:
 
     def subject(self, subject: Subject) -> str:
         if subject.anomaly_id is not None:
-            self._look_up([subject.anomaly_id])
+            self.look_up([subject.anomaly_id])
             return self._rows[subject.anomaly_id]
         if subject.manual_id is None:
             return "the project"
         names = (m.name for p in self._projects for m in p.manual if m.id == subject.manual_id)
         return next(names, "a removed manual assessment")
 
-    def _look_up(self, ids: Sequence[int | None]) -> None:
+    def look_up(self, ids: Sequence[int | None]) -> None:
         """All at once, since each search goes through the whole listing."""
         wanted = {key for key in ids if key is not None} - self._rows.keys()
         for project in self._projects:

@@ -27,7 +27,8 @@ _STRESSES = ("smys", "smts", "stress", "yield", "uts", "tensile")
 _WORDS = {
     "runs": "inspection", "manual": "manual assessment", "file_name": "file", "sha256": "SHA-256",
     "code": "code deadlines", "level3": "Level 3", "scan": "grid", "grid": "", "dossier": "",
-    "records": "", "settings": "", "pipe": "", "flaw": "", "od": "outside diameter",
+    "records": "", "subject": "about", "anomaly_id": "anomaly", "old_id": "old", "new_id": "new",
+    "settings": "", "pipe": "", "flaw": "", "od": "outside diameter",
     "smys": "SMYS", "smts": "SMTS", "maop": "MAOP", "erf": "ERF", "rsf": "RSF", "fpr": "FPR",
 }  # fmt: skip
 

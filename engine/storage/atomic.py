@@ -45,6 +45,11 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             scratch.unlink()
 
 
+def write_file(path: Path, content: bytes) -> None:
+    with replacing(path) as file:
+        file.write(content)
+
+
 def _rename(scratch: Path, target: Path) -> None:
     for wait_s in _RETRIES_S:  # On Windows, a virus scanner holds a new file for a moment.
         with contextlib.suppress(PermissionError):

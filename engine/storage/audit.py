@@ -6,7 +6,7 @@ from dataclasses import replace
 from engine.model.dossier import Change, Entry, Revision, Stamp, Value
 from engine.model.errors import InputError
 from engine.model.project import Project
-from engine.model.sections import Table
+from engine.model.sections import Table, Text
 from engine.model.units import UnitSystem
 from engine.storage._difference import changes_between
 
@@ -73,6 +73,27 @@ def trail_table(trail: Sequence[Entry], units: UnitSystem = UnitSystem.SI) -> Ta
     )
     header = ("Step", "When", "Who", "Action", "Input", "From", "To", "Reason")
     return Table("Audit trail", header, rows)
+
+
+def trail_steps(trail: Sequence[Entry], units: UnitSystem = UnitSystem.SI) -> list[Text]:
+    """The same in lines, for where a table would be too wide."""
+
+    def line(change: Change) -> str:
+        states = [values_text(side, units) for side in (change.before, change.after)]
+        text = (
+            f"{change.what}: {' -> '.join(states)}"
+            if change.before or change.after
+            else change.what
+        )
+        return f"{text}. Reason: {change.reason}" if change.reason else text
+
+    return [
+        Text(
+            f"{number}. {entry.action} ({entry.stamp.who}, {entry.stamp.time})",
+            (*map(line, entry.changes), *[f"Reason: {entry.reason}"] * bool(entry.reason)),
+        )
+        for number, entry in enumerate(trail, 1)
+    ]
 
 
 def revision_table(revisions: Sequence[Revision]) -> Table:

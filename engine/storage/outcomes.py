@@ -20,6 +20,17 @@ from engine.strength.acceptance import Verdict
 if TYPE_CHECKING:
     from engine.assessment import Assessment
 
+DEFECT_RESULTS = {
+    "verdict": "verdict",
+    "burst_mpa": "burst pressure",
+    "safe_mpa": "safe pressure",
+    "erf": "ERF",
+    "pof_now": "probability now",
+    "pof_next": "probability by the next inspection",
+    "repair_year": "repair year",
+    "dig": "dig",
+}
+
 
 def new_revision(
     project: Project,
@@ -33,6 +44,7 @@ def new_revision(
         inputs, outcome = Project(manual=(of,)), manual_outcome(of)
     else:
         inputs, outcome = replace(of.project, manual=(), dossier=Dossier()), line_outcome(of)
+        inputs = inputs.with_date(of.line.timeline.inspected)  # It may have been taken as today.
     inputs = replace(inputs, letterhead=project.letterhead)
     number = project.dossier.next_revision
     return Revision(number, title, stamp or Stamp.now(), pdf, inputs, outcome)
@@ -103,7 +115,8 @@ def _defaults(part: Any) -> Iterator[Value]:
 
 
 def _rules(project: Project) -> Iterator[Value]:
-    yield Value("Code deadlines", f"{project.rules.name} {project.rules.edition}")
-    for number, rule in enumerate(project.rules.rules, 1):
+    code = project.rules
+    yield Value("Code deadlines", f"{code.name}, {code.edition}, {len(code.rules)} rules")
+    for number, rule in enumerate(code.rules, 1):
         terms = {k: v for k, v in dataclasses.asdict(rule).items() if v is not None}
         yield Value(f"Code rule {number}", ", ".join(f"{k} {v}" for k, v in terms.items()))

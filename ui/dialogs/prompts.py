@@ -34,15 +34,22 @@ def confirm(parent: QWidget, text: str, verb: str, then: Callable[[], object]) -
 
 
 def choose_action(
-    parent: QWidget, text: str, actions: Mapping[str, Callable[[], object]], leave: str = "Cancel"
+    parent: QWidget,
+    text: str,
+    actions: Mapping[str, Callable[[], object]],
+    leave: str = "Cancel",
+    left: Callable[[], object] = lambda: None,
 ) -> None:
-    """A button for each action. The first is the default; Escape does none of them."""
+    """A button for each action. The first is the default; Escape leaves."""
     box = _box(parent, text, _Icon.Question, _Button.Cancel)
     box.button(_Button.Cancel).setText(leave)
     buttons = [box.addButton(verb, QMessageBox.ButtonRole.AcceptRole) for verb in actions]
-    for button, action in zip(buttons, actions.values(), strict=True):
-        button.clicked.connect(lambda _=False, action=action: action())
     box.setDefaultButton(buttons[0])
+    box.setEscapeButton(_Button.Cancel)
+    by_button: dict[object, Callable[[], object]] = dict(
+        zip(buttons, actions.values(), strict=True)
+    )
+    box.finished.connect(lambda: by_button.get(box.clickedButton(), left)())
     _open(box)
 
 
@@ -76,6 +83,15 @@ def choose_item(
     dialog.setComboBoxItems(list(items))
     dialog.setTextValue(first)
     dialog.textValueSelected.connect(then)
+    _open(dialog)
+
+
+def choose_files(
+    parent: QWidget, title: str, kinds: str, then: Callable[[list[Path]], None]
+) -> None:
+    dialog = QFileDialog(parent, title, str(QSettings().value("folder", "")), kinds)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    dialog.accepted.connect(lambda: then([*map(Path, dialog.selectedFiles())]))
     _open(dialog)
 
 

@@ -1,0 +1,80 @@
+"""On opening a project: whether its numbers come out as they were saved."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+
+import engine
+from engine.model.dossier import Change
+from engine.model.progress import Progress
+from engine.model.units import UnitSystem
+from ui.shell import Shell
+from widgets.text_panel import TextPanel
+
+if TYPE_CHECKING:
+    from engine.storage.project_file import Saved
+    from engine.storage.verification import Verification
+
+
+class DifferencesDialog(QDialog):
+    def __init__(self, found: "Sequence[Verification]", units: UnitSystem, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("The numbers differ")
+        self.text, buttons = TextPanel(), QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        self.text.show_sections([section for each in found for section in each.sections(units)])
+        buttons.rejected.connect(self.reject)
+        self.finished.connect(self.deleteLater)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.text)
+        layout.addWidget(buttons)
+        self.resize(760, 520)
+
+
+class Reopening(QObject):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell.window)
+        self._shell, self._document = shell, shell.document
+        self._waiting: Saved | None = None
+        self._document.started.connect(self._forget)
+        self._document.stale_changed.connect(self._start)
+
+    def check(self, saved: "Saved") -> None:
+        self._waiting = saved if saved.outcomes else None
+        self._start()
+
+    def _forget(self) -> None:
+        self._waiting = None
+        self._shell.jobs.drop("reopen")
+
+    def _start(self) -> None:
+        """Once the line's results are there, so that they are not computed twice."""
+        saved, results = self._waiting, self._document.results
+        if not saved or (self._document.has_line and not results):
+            return
+        self._waiting = None
+
+        def work(progress: Progress) -> "list[Verification]":
+            from engine.storage.verification import verify
+
+            return verify(saved.project, saved.outcomes, progress, results and results.assessment)
+
+        def done(found: "list[Verification]") -> None:
+            if differing := [each for each in found if not each.same]:
+                self._record(differing)
+                DifferencesDialog(differing, self._document.units, self._shell.window).open()
+            else:
+                when = f"{saved.stamp.when:%Y-%m-%d}"
+                self._shell.say(
+                    f"Same numbers as saved on {when} (wallwise {saved.stamp.version})."
+                )
+
+        self._shell.jobs.start("reopen", "", work, done)
+
+    def _record(self, differing: "list[Verification]") -> None:
+        """The next save keeps the new numbers, so the trail keeps the old."""
+        for each in differing:
+            changes = (*each.defaults, *each.results, *each.defects) or (Change(each.subject),)
+            action = f"Recompute under wallwise {engine.__version__}"
+            self._document.note_in_trail(action, changes, each.sentence)
