@@ -111,6 +111,8 @@ class Encoder:
 
     def _member(self, value: Any, kind: Any, blank: pd.DataFrame | None) -> Any:
         self._tick()
+        if kind is bytes and not value:
+            return ""
         packers: dict[Any, Callable[[Any], _members.Member]] = {
             bytes: _members.pack_file,
             np.ndarray: _members.pack_array,
@@ -200,7 +202,7 @@ class Decoder:
 
     def _member(self, data: Any, kind: Any, blank: pd.DataFrame | None) -> Any:
         if kind is bytes:
-            return self._read(_expect(data, str))
+            return self._read(data) if _expect(data, str) else b""
         try:
             if kind is np.ndarray:
                 return _members.unpack_array(self._read(_expect(data, str)))
