@@ -21,7 +21,7 @@ _EDGE_MM = 1e-3
 """A step in depth lies between two stations that stand this far to either side of it."""
 _FACETS = 96
 """Stations round a whole pipe, so that it looks round."""
-_NEAR_MM = 120.0
+_NEAR_MM = 90.0
 _LONGEST_JOINT_MM = 40e3
 
 

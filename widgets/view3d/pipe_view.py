@@ -195,17 +195,24 @@ class _PipeSurface(SurfaceView):
         profile = max(2 * self.fontMetrics().height(), self.height() // 6) if is_cut else 0
         return super()._footer_height + profile
 
+    @property
+    def caption(self) -> str:
+        """The line below the picture while the pointer is elsewhere."""
+        solid = self.solid
+        assert solid
+        if solid.section is not Section.NONE:
+            return section_text(solid, self._units)
+        side = "inside" if solid.from_inside else "outside"
+        return f"Seen from {side}, depth ×{solid.exaggeration:g}"
+
     def _paint_footer(self, painter: QPainter, area: QRect) -> None:
         assert self.solid
         solid, line = self.solid, super()._footer_height
-        side = "inside" if solid.from_inside else "outside"
-        text = f"Seen from {side}, depth ×{solid.exaggeration:g}"
         if solid.section is not Section.NONE:
             draw_section(painter, self.palette(), QRectF(area.adjusted(0, 0, 0, -line)), solid)
-            text = section_text(solid, self._units)
         painter.setPen(self.palette().text().color())
         area.setTop(area.bottom() - line + 1)
-        painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, self.readout or text)
+        painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, self.readout or self.caption)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if hit := self._hit(event.position()):
