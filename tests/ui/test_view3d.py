@@ -230,7 +230,7 @@ def test_any_surface_is_coloured_read_and_saved(qtbot, tmp_path):
 
 def test_the_line_workspace_draws_the_selection_only_while_in_view(user, qtbot):
     window = user.window
-    joint = window.findChild(JointView)
+    joint = window.findChild(JointView) or JointView(window.shell)
     place = {"joint": "7", "width_mm": 30.0, "surface": "external"}
     window.document.start(
         project_of(

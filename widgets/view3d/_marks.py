@@ -138,7 +138,9 @@ class Marks:
         for pen in (QPen(QColor("white"), 3), QPen(QColor("black"), 1)):
             painter.setPen(pen)
             painter.drawLine(at, end)
-        self._labels.add(f"{'Selected' if relief.chosen else 'Least'}: {text}", end, 1, -1, 0)
+        self._labels.add(
+            f"{'Selected' if relief.chosen else 'Deepest'}: {text} left", end, 1, -1, 0
+        )
 
     def _outline(self, pit: Pit) -> None:
         arc = pit.centre_mm + pit.width_mm * np.linspace(-0.5, 0.5, 24)
