@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.growth.derived import with_measurements
 from engine.growth.forecast import Forecast
 from engine.growth.single_run import forecast_of
 from engine.model.line import Line, line_of
@@ -11,10 +12,15 @@ from engine.model.progress import Progress, part, silent
 from engine.model.project import Project
 from engine.model.setting import Stage
 from engine.model.timeline import YEARS
+from engine.model.units import UnitSystem
+from engine.planning.clustered import Clustered, clustered_of
 from engine.planning.condition import Condition, condition_of
 from engine.planning.plan import Plan, plan_of
+from engine.planning.schedule import decided
 from engine.reliability.fast import Probabilities, fast_path
 from engine.reliability.problem import Problem, line_problem
+from engine.strength.clusters import Clusters, clusters_of
+from engine.strength.vendor import governing_vendor_mpa
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,40 +29,81 @@ class Assessment:
     line: Line
     forecast: Forecast
     problem: Problem
-    probabilities: Probabilities
+    own_probabilities: Probabilities
+    own_condition: Condition
+    """Of each row alone, whatever cluster it is in."""
+    clustered: Clustered
     condition: Condition
+    """With each vendor's cluster row no stronger than its members."""
     plan: Plan
+
+    @property
+    def clusters(self) -> Clusters:
+        return self.clustered.clusters
+
+    @property
+    def probabilities(self) -> Probabilities:
+        """With each cluster's on the row that stands for it."""
+        return self.plan.probabilities
 
 
 def assess(
-    project: Project, progress: Progress = silent, previous: Assessment | None = None
+    project: Project,
+    progress: Progress = silent,
+    previous: Assessment | None = None,
+    units: UnitSystem | None = None,
 ) -> Assessment:
-    """Stages whose inputs are those of the previous assessment are taken from it."""
+    """Stages whose inputs are those of the previous assessment are taken from it.
+
+    A refusal is worded in those units, or else in the listing's.
+    """
     settings = project.settings
 
     def kept(stage: Stage) -> Assessment | None:
         return previous if previous and _same_inputs(project, previous.project, stage) else None
 
     progress(0.0)
-    line = old.line if (old := kept(Stage.LINE)) else line_of(project)
-    forecast = old.forecast if (old := kept(Stage.GROWTH)) else forecast_of(line, settings)
+    line = old.line if (old := kept(Stage.LINE)) else line_of(project, units)
+    if old := kept(Stage.GROWTH):
+        forecast = old.forecast
+    else:
+        forecast = with_measurements(forecast_of(line, settings), line)
     if old := kept(Stage.RELIABILITY):
-        problem, probabilities = old.problem, old.probabilities
+        problem, probabilities = old.problem, old.own_probabilities
     else:
         problem = line_problem(line, forecast, settings)
         index = np.flatnonzero(line.assessable & ~line.repaired)
-        probabilities = fast_path(problem, index, YEARS, part(progress, 0.05, 0.7))
+        probabilities = fast_path(problem, index, YEARS, part(progress, 0.05, 0.6))
     if old := kept(Stage.STRENGTH):
-        condition = old.condition
+        condition = old.own_condition
     else:
-        condition = condition_of(line, forecast, settings, part(progress, 0.7, 0.85))
-    plan = plan_of(project, line, forecast, condition, probabilities, part(progress, 0.85, 1.0))
-    return Assessment(project, line, forecast, problem, probabilities, condition, plan)
+        vendor_mpa = governing_vendor_mpa(line, project.records)
+        condition = condition_of(line, forecast, settings, part(progress, 0.6, 0.7), vendor_mpa)
+    clusters = _clusters(project, line, previous)
+    if (old := kept(Stage.STRENGTH)) and old.clusters is clusters:
+        clustered = old.clustered
+    else:
+        clustered = clustered_of(clusters, forecast, settings, part(progress, 0.7, 0.85))
+    plan = plan_of(project, clustered, forecast, condition, probabilities, part(progress, 0.85, 1))
+    shown = clustered.over_outlines(condition)
+    return Assessment(
+        project, line, forecast, problem, probabilities, condition, clustered, shown, plan
+    )
+
+
+def _clusters(project: Project, line: Line, previous: Assessment | None) -> Clusters:
+    live = line.assessable & ~line.repaired & ~decided(line, project.decisions_in_force())[0]
+    old, rule = previous and previous.clusters, project.settings.interaction
+    if old is not None and old.line is line and old.rule == rule and np.array_equal(old.live, live):
+        return old
+    return clusters_of(line, live, rule)
 
 
 def _same_inputs(new: Project, old: Project, stage: Stage) -> bool:
     return (
         new.runs == old.runs
         and new.pressure_profile == old.pressure_profile
+        and new.records.measurements == old.records.measurements
+        and (stage < Stage.STRENGTH or new.records.overrides == old.records.overrides)
         and new.settings.up_to(stage) == old.settings.up_to(stage)
     )

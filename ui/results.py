@@ -50,7 +50,7 @@ def results_of(
     if previous and previous.project is project:
         found = previous
     else:
-        found = assess(project, part(progress, 0.0, 0.85), previous)
+        found = assess(project, part(progress, 0.0, 0.85), previous, units)
     line, plan, repairs = found.line, found.plan, project.run.repairs
     frame, is_outlook = tables.defect_table(found), plan.schedule.listed & ~plan.planned
     progress(0.9)

@@ -14,6 +14,9 @@ from engine.model.settings import Settings
 
 _Model = tuple[Floats | float, Floats | float, Callable[[Floats], Floats]]
 
+PROPORTIONAL = ("half-life", "age", "power-law")
+"""The models in which length grows in proportion to itself."""
+
 
 def forecast_of(line: Line, settings: Settings) -> Forecast:
     depth_scale, length_scale, course = _MODELS[settings.growth](line, settings)
@@ -41,14 +44,18 @@ def _steady(years: Floats) -> Floats:
     return years
 
 
+def _age_when_sized(line: Line) -> Floats:
+    return line.timeline.age_years + np.maximum(line.sized_years, 0.0)
+
+
 def _half_life(line: Line, settings: Settings) -> _Model:
-    years = line.timeline.age_years / 2
+    years = _age_when_sized(line) / 2
     depth_rate = np.maximum(line.depth_mm / years, settings.min_rate_mm_yr)
     return depth_rate, line.length_mm / years, _steady
 
 
 def _age(line: Line, settings: Settings) -> _Model:
-    years = line.timeline.age_years
+    years = _age_when_sized(line)
     return line.depth_mm / years, line.length_mm / years, _steady
 
 
@@ -64,7 +71,12 @@ def _power_law(line: Line, settings: Settings) -> _Model:
             f"Corrosion is to have begun after {settings.onset_years:g} years, but the line was "
             f"{line.timeline.age_years:.1f} years old at the inspection. Lower that time (--onset)."
         )
-    return line.depth_mm, line.length_mm, lambda years: (1 + years / age) ** settings.exponent - 1
+    at_inspection = (age / (_age_when_sized(line) - settings.onset_years)) ** settings.exponent
+
+    def course(years: Floats) -> Floats:
+        return np.maximum(1 + years / age, 0.0) ** settings.exponent - 1
+
+    return line.depth_mm * at_inspection, line.length_mm * at_inspection, course
 
 
 _MODELS = {"half-life": _half_life, "age": _age, "rate": _rate, "power-law": _power_law}

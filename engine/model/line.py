@@ -1,13 +1,14 @@
 """The line as it is assessed: each metal-loss row with its pipe, pressure, tolerance and place."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pandas as pd
 
 from engine.model.arrays import Bools, Floats, Ints
 from engine.model.errors import MissingInputError
+from engine.model.measured import Measured
 from engine.model.pipe import Sourced, first_of, given_or_assumed, pipe_by_row
 from engine.model.pressure import Pressures, pressures_along
 from engine.model.project import Project
@@ -24,7 +25,10 @@ _REQUIRED = {"od_mm": "od_mm", "wall_mm": "wall_mm", "smys_mpa": "grade", "maop_
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Arrays have one entry for each row of `table`, which is the run's metal loss."""
+    """Arrays have one entry for each row of `table`, which is the run's metal loss.
+
+    The table keeps the tool's readings. The arrays have a field measurement's where there is one.
+    """
 
     table: pd.DataFrame
     timeline: Timeline
@@ -48,6 +52,9 @@ class Line:
     absolute_sizing: Bools
     depth_sd_mm: Floats
     length_sd_mm: Floats
+    measured: Bools
+    sized_years: Floats
+    """When the row had its size, from the inspection: zero unless it is measured."""
     seam_type: pd.Series
     on_seam: Bools
     on_girth_weld: Bools
@@ -56,15 +63,19 @@ class Line:
     """Why the row cannot be assessed, or empty."""
     assessable: Bools
     cluster: Ints
-    """The position of the cluster whose row stands for this member, or -1."""
+    """The position of the vendor's cluster of which the row is a member, or -1."""
 
     def __len__(self) -> int:
         return len(self.table)
 
-    @property
-    def counted(self) -> Bools:
-        """It adds to the line's probability: a cluster's members do so only through the cluster."""
-        return self.cluster < 0
+    def take(self, index: Ints) -> "Line":
+        """Some of the rows, none of them now a member. `sources` stays that of the whole line."""
+        parts = {f.name: getattr(self, f.name) for f in fields(self)}
+        taken = {k: v[index] for k, v in parts.items() if isinstance(v, np.ndarray)}
+        for name in ("table", "seam_type", "problem"):
+            taken[name] = parts[name].iloc[index].reset_index(drop=True)
+        taken |= {"pressures": self.pressures.take(index), "cluster": np.full(len(index), -1)}
+        return replace(self, **taken)
 
     @property
     def length_m(self) -> float:
@@ -77,7 +88,8 @@ def _missing(pipe: Mapping[str, Sourced], project: Project) -> tuple[str, ...]:
     return tuple(key for key in keys if not (key == "maop_mpa" and project.pressure_profile))
 
 
-def line_of(project: Project) -> Line:
+def line_of(project: Project, units: UnitSystem | None = None) -> Line:
+    """A refusal is worded in those units, or else in the listing's."""
     run, settings = project.run, project.settings
     table = run.metal_loss()
     pipe = pipe_by_row(table, settings)
@@ -86,20 +98,30 @@ def line_of(project: Project) -> Line:
         raise MissingInputError(f"{run.name} lacks pipe data. Give: {wanted}.", missing)
 
     places, distance = run.places(), table["distance_m"].to_numpy()
-    od, wall = pipe["od_mm"].values, pipe["wall_mm"].values
-    length, width = table["length_mm"].to_numpy(), table["width_mm"].to_numpy()
-    depth = _in_mm(table, "depth", wall)
+    timeline, field = Timeline.of(run.date, settings), Measured.of(project, table)
+    od, nominal = pipe["od_mm"].values, pipe["wall_mm"].values
+    wall, depth = field.over(nominal, "wall_mm"), _in_mm(table, "depth", nominal)
+    depth = field.over(depth, "depth_mm")
+    length, width = (field.over(table[name].to_numpy(), name) for name in ("length_mm", "width_mm"))
     pressures = pressures_along(
-        distance, pipe["maop_mpa"].values, places, settings, project.pressure_profile
+        distance,
+        pipe["maop_mpa"].values,
+        places,
+        settings,
+        project.pressure_profile,
+        units or run.units,
     )
-    sizing, absolute = _sizing(table, wall, settings)
-    tolerance, certainty = sizing["depth_tolerance"].values, settings.certainty_pct / 100
-    problem = _problems(table, pipe, pressures.total_mpa, depth, run.units)
+    sizing, absolute = _sizing(table, nominal, settings)
+    tolerance, length_tolerance = (field.tolerance_mm(each.values) for each in sizing.values())
+    sizing = {key: replace(s, values=field.put(s.values, np.nan)) for key, s in sizing.items()}
+    certainty = settings.certainty_pct / 100
+    sized = pipe | {"wall_mm": replace(pipe["wall_mm"], values=wall)}
+    problem = _problems(table, sized, pressures.total_mpa, depth, length, run.units)
     assessable = (problem == "").to_numpy()
     seam_type = table["seam_type"].replace("", settings.seam)
     return Line(
         table=table,
-        timeline=Timeline.of(run.date, settings),
+        timeline=timeline,
         sources=pipe | sizing,
         start_m=places["distance_m"].min(),
         end_m=places["distance_m"].max(),
@@ -116,16 +138,18 @@ def line_of(project: Project) -> Line:
         length_mm=length,
         width_mm=width,
         depth_tolerance_mm=tolerance,
-        absolute_sizing=absolute,
+        absolute_sizing=field.put(absolute, True),
         depth_sd_mm=sizing_sd(tolerance, certainty),
-        length_sd_mm=sizing_sd(sizing["length_tolerance_mm"].values, certainty),
+        length_sd_mm=sizing_sd(length_tolerance, certainty),
+        measured=field.put(np.zeros(len(table), bool), True),
+        sized_years=field.years(timeline, len(table)),
         seam_type=seam_type,
-        on_seam=_on_seam(table, od) & (seam_type != "seamless").to_numpy(),
-        on_girth_weld=_on_girth_weld(table, run.welds["distance_m"].to_numpy()),
+        on_seam=_on_seam(table, od, width) & (seam_type != "seamless").to_numpy(),
+        on_girth_weld=_on_girth_weld(table, length, run.welds["distance_m"].to_numpy()),
         repaired=(table["repair"] != "").to_numpy(),
         problem=problem,
         assessable=assessable,
-        cluster=_covering_cluster(table, depth, assessable),
+        cluster=pd.Index(table["id"]).get_indexer(table["parent"]),
     )
 
 
@@ -168,11 +192,12 @@ def _problems(
     pipe: Mapping[str, Sourced],
     pressure_mpa: Floats,
     depth_mm: Floats,
+    length: Floats,
     units: UnitSystem,
 ) -> pd.Series:
     """The reader's own finding, or else the first fault that the settings bring to light."""
     problem = table["problem"].to_numpy(object, copy=True)
-    od, wall, length = pipe["od_mm"].values, pipe["wall_mm"].values, table["length_mm"].to_numpy()
+    od, wall = pipe["od_mm"].values, pipe["wall_mm"].values
 
     def note(faulty: Bools, template: str, *values: Floats) -> None:
         for i in np.flatnonzero(faulty & (problem == "")):
@@ -196,14 +221,6 @@ def _problems(
     return pd.Series(problem, dtype="str")
 
 
-def _covering_cluster(table: pd.DataFrame, depth_mm: Floats, assessable: Bools) -> Ints:
-    """A member that is deeper or longer than its cluster, or outlives it, stands for itself."""
-    cluster, length = pd.Index(table["id"]).get_indexer(table["parent"]), table["length_mm"]
-    live = assessable & (table["repair"] == "").to_numpy()
-    within = (depth_mm <= depth_mm[cluster]) & (length.to_numpy() <= length.to_numpy()[cluster])
-    return np.where(live[cluster] & within, cluster, -1)
-
-
 def _joint_index(table: pd.DataFrame) -> Ints:
     distance = table["distance_m"].to_numpy()
     labels, labelled = pd.factorize(table["joint"])[0], (table["joint"] != "").to_numpy()
@@ -219,15 +236,15 @@ def _joint_index(table: pd.DataFrame) -> Ints:
     return np.argsort(along)[joint]
 
 
-def _on_seam(table: pd.DataFrame, od_mm: Floats) -> Bools:
+def _on_seam(table: pd.DataFrame, od_mm: Floats, width_mm: Floats) -> Bools:
     """Where the file says so, or the defect's width, taken about its clock, spans the seam."""
     hours = np.abs((table["clock_h"] - table["seam_clock_h"] + 6).to_numpy() % 12 - 6)
-    spans = hours / 12 * np.pi * od_mm <= np.nan_to_num(table["width_mm"].to_numpy()) / 2
+    spans = hours / 12 * np.pi * od_mm <= np.nan_to_num(width_mm) / 2
     return spans | (table["seam_weld"] == "on").to_numpy()
 
 
-def _on_girth_weld(table: pd.DataFrame, welds_m: Floats) -> Bools:
+def _on_girth_weld(table: pd.DataFrame, length_mm: Floats, welds_m: Floats) -> Bools:
     start = table["distance_m"].to_numpy()
-    end, welds = start + table["length_mm"].to_numpy() / 1e3, np.sort(welds_m[np.isfinite(welds_m)])
+    end, welds = start + length_mm / 1e3, np.sort(welds_m[np.isfinite(welds_m)])
     crosses = np.searchsorted(welds, start) < np.searchsorted(welds, end, "right")
     return (crosses & np.isfinite(end)) | (table["girth_weld"] == "on").to_numpy()

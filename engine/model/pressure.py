@@ -1,14 +1,15 @@
 """The pressure at each place: MAOP, a linear fall or a profile, with the static head."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from engine.model.arrays import Floats
+from engine.model.arrays import Floats, Ints
 from engine.model.errors import InputError
 from engine.model.pressure_profile import PressureProfile
 from engine.model.settings import Settings
+from engine.model.units import Quantity, UnitSystem
 
 _MPA_PER_M_PER_DENSITY = 9.80665e-6
 _SLACK_MPA = 0.01
@@ -22,6 +23,9 @@ class Pressures:
     head_mpa: Floats
     inlet_mpa: float
     """What the operator sets; the highest, where the listing's MAOP changes along the line."""
+
+    def take(self, index: Ints) -> "Pressures":
+        return replace(self, pumped_mpa=self.pumped_mpa[index], head_mpa=self.head_mpa[index])
 
     @property
     def total_mpa(self) -> Floats:
@@ -39,6 +43,7 @@ def pressures_along(
     places: pd.DataFrame,
     settings: Settings,
     profile: PressureProfile | None,
+    units: UnitSystem = UnitSystem.SI,
 ) -> Pressures:
     """Between stated points it is the hydraulic gradient that is straight, not the pressure.
 
@@ -55,7 +60,7 @@ def pressures_along(
             "Add a distance column, or assess at MAOP."
         )
     ends = places["distance_m"].to_numpy()[[0, -1]]
-    points, stated = _stated_points(ends, inlet, settings, profile)
+    points, stated = _stated_points(ends, inlet, settings, profile, units)
     everywhere = np.concatenate([distance_m, places["distance_m"].to_numpy(), points])
     pumped: Floats = np.interp(everywhere, points, stated)
     head = _head(everywhere, points, places, settings.density_kg_m3, profile)
@@ -68,7 +73,11 @@ def pressures_along(
 
 
 def _stated_points(
-    ends: Floats, inlet_mpa: float, settings: Settings, profile: PressureProfile | None
+    ends: Floats,
+    inlet_mpa: float,
+    settings: Settings,
+    profile: PressureProfile | None,
+    units: UnitSystem,
 ) -> tuple[Floats, Floats]:
     if profile is None:
         if settings.outlet_mpa is None:
@@ -78,10 +87,14 @@ def _stated_points(
         raise InputError("Give either an outlet pressure or a pressure profile, not both.")
     slack_m = max(0.01 * (ends[1] - ends[0]), 20.0)
     if profile.distance_m[0] > ends[0] + slack_m or profile.distance_m[-1] < ends[1] - slack_m:
+
+        def span(start_m: float, end_m: float) -> str:
+            start, end = units.convert(np.array([start_m, end_m]), Quantity.DISTANCE)
+            return f"from {start:.0f} to {end:.0f} {units.unit(Quantity.DISTANCE)}"
+
         raise InputError(
-            f"{profile.name} runs from {profile.distance_m[0]:.0f} to {profile.distance_m[-1]:.0f} "
-            f"m, but the listing from {ends[0]:.0f} to {ends[1]:.0f} m. Extend the profile, or "
-            "check the unit of its distances."
+            f"{profile.name} runs {span(profile.distance_m[0], profile.distance_m[-1])}, but the "
+            f"listing {span(*ends)}. Extend the profile, or check the unit of its distances."
         )
     return np.array(profile.distance_m), np.array(profile.pressure_mpa)
 

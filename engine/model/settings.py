@@ -148,6 +148,10 @@ class Settings(SettingGroup):
     method: Setting[str] = Choice(
         label="Method", default="modified-b31g", option="--method", choices=METHOD_NAMES,
         help="Gives the burst pressure, the safe pressure and the verdict.", **_STRENGTH)
+    interaction: Setting[str] = Choice(
+        label="Clusters", default="vendor", option="--interaction", group="Strength",
+        choices={"vendor": "The vendor's own"} | INTERACTION_RULES, stage=Stage.PLAN,
+        help="A rule also joins neighbours whose gaps, along × round the pipe, are within it.")
     safety_class: Setting[str] = Choice(
         label="DNV safety class", default="medium", option="--safety-class",
         choices={"low": "Low", "medium": "Medium", "high": "High", "very-high": "Very high"},

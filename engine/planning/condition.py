@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.growth.forecast import Forecast
 from engine.methods import METHODS, Method
-from engine.model.arrays import Floats, Ints, chunks
+from engine.model.arrays import Bools, Floats, Ints, chunks
 from engine.model.line import Line
 from engine.model.progress import Progress
 from engine.model.seams import SUSCEPTIBLE_SEAMS
@@ -15,6 +15,7 @@ from engine.model.timeline import YEARS
 from engine.strength.acceptance import DEPTH_LIMIT, ROUNDING, Checks, checks
 from engine.strength.box import Box, Strength
 from engine.strength.limits import Limit, exceeded
+from engine.strength.vendor import scaled
 
 _CHUNK = 4096
 
@@ -33,32 +34,43 @@ class Condition:
     limits: Ints
     checks: Checks
     depth_rate_mm_yr: Floats
-    """The mean over the coming year."""
+    """The mean over the coming year, or over the year after a later measurement."""
     erf_years: Floats
     """From the inspection until ERF passes 1 at the mean growth; infinite past the horizon."""
     depth_years: Floats
+    by_vendor: Bools
+    """The vendor's effective-area pressure governs."""
+    vendor_factor: Floats
+    """That pressure over the method's at the reported size, which scales the method's; else 1."""
 
 
 def condition_of(
-    line: Line, forecast: Forecast, settings: Settings, progress: Progress
+    line: Line,
+    forecast: Forecast,
+    settings: Settings,
+    progress: Progress,
+    vendor_mpa: Floats | float = np.nan,
 ) -> Condition:
     method, reported = METHODS[settings.method], Box.of(line)
     now, pressure = line.timeline.now, line.pressure_mpa
-    box = grown(reported, forecast, np.arange(len(line)), now) if now else reported
-    strength = method.assess(box, settings)
+    has_grown = now or line.sized_years.any()
+    box = grown(reported, forecast, np.arange(len(line)), now) if has_grown else reported
+    as_reported = method.assess(reported, settings)
+    by_vendor = (vendor_mpa > 0) & (as_reported.burst_mpa > 0)
+    factor = np.divide(vendor_mpa, as_reported.burst_mpa, out=np.ones(len(line)), where=by_vendor)
+    strength = scaled(as_reported if box is reported else method.assess(box, settings), factor)
     erf = strength.erf(pressure)
     tolerance = 0.0 if method.allows_for_sizing else line.depth_tolerance_mm
     deeper = replace(box, depth_mm=np.minimum(box.depth_mm + tolerance, box.wall_mm))
-    depths = forecast.mean(np.arange(len(line)), np.array([now, now + 1])).depth_mm
-    erf_years, depth_years = _years_to_limits(line, reported, forecast, settings, progress)
+    erf_years, depth_years = _years_to_limits(line, reported, forecast, factor, settings, progress)
     depth_ratio, tolerance_ratio = _shares_of_the_wall(line, box, settings)
     return Condition(
         method=method,
         box=box,
         strength=strength,
-        reported=method.assess(reported, settings) if now else strength,
+        reported=scaled(as_reported, factor),
         erf=erf,
-        erf_with_tolerance=method.assess(deeper, settings).erf(pressure),
+        erf_with_tolerance=scaled(method.assess(deeper, settings), factor).erf(pressure),
         dnv_burst_mpa=METHODS["dnv-b"].assess(box, settings).burst_mpa,
         limits=strength.limits | _limits_of_place(line),
         checks=checks(
@@ -68,9 +80,11 @@ def condition_of(
             tolerance_ratio=tolerance_ratio,
             exempt=method.exempt(box, pressure),
         ),
-        depth_rate_mm_yr=depths[:, 1] - depths[:, 0],
+        depth_rate_mm_yr=_depth_rates(line, forecast),
         erf_years=erf_years,
         depth_years=depth_years,
+        by_vendor=by_vendor,
+        vendor_factor=factor,
     )
 
 
@@ -79,6 +93,15 @@ def grown(reported: Box, forecast: Forecast, index: Ints, years: float) -> Box:
     box, sizes = reported.take(index), forecast.mean(index, np.array([years]))
     length = np.where(np.isnan(box.length_mm), np.nan, sizes.length_mm[:, 0])
     return replace(box, depth_mm=np.minimum(sizes.depth_mm[:, 0], box.wall_mm), length_mm=length)
+
+
+def _depth_rates(line: Line, forecast: Forecast) -> Floats:
+    now = line.timeline.now
+    rates = np.diff(forecast.mean(np.arange(len(line)), np.array([now, now + 1])).depth_mm)[:, 0]
+    for start in np.unique(line.sized_years[line.sized_years > now]):
+        index = np.flatnonzero(line.sized_years == start)
+        rates[index] = np.diff(forecast.mean(index, np.array([start, start + 1])).depth_mm)[:, 0]
+    return rates
 
 
 def _shares_of_the_wall(line: Line, box: Box, settings: Settings) -> tuple[Floats, Floats]:
@@ -104,7 +127,12 @@ def _limits_of_place(line: Line) -> Ints:
 
 
 def _years_to_limits(
-    line: Line, reported: Box, forecast: Forecast, settings: Settings, progress: Progress
+    line: Line,
+    reported: Box,
+    forecast: Forecast,
+    factor: Floats,
+    settings: Settings,
+    progress: Progress,
 ) -> tuple[Floats, Floats]:
     method = METHODS[settings.method]
     erf_years, depth_years = np.full((2, len(line)), np.inf)
@@ -114,7 +142,7 @@ def _years_to_limits(
         depth = np.minimum(sizes.depth_mm, box.wall_mm)
         box = replace(box, depth_mm=depth, length_mm=sizes.length_mm)
         pressure = line.pressure_mpa[index, None]
-        margin = method.allowed_mpa(box, settings) / pressure - 1 + ROUNDING
+        margin = factor[index, None] * method.allowed_mpa(box, settings) / pressure - 1 + ROUNDING
         exempt = method.exempt(box, pressure)
         erf_years[index] = _first_below_zero(np.where(exempt, np.maximum(margin, 0.0), margin))
         depth_years[index] = _first_below_zero(DEPTH_LIMIT - sizes.depth_mm / box.wall_mm)

@@ -1,14 +1,15 @@
 """The planning stage: from each defect's condition and probability to what is to be done."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.growth.forecast import Forecast
 from engine.model.arrays import Bools, Ints
-from engine.model.line import Line
 from engine.model.progress import Progress
 from engine.model.project import Project
+from engine.model.settings import Settings
+from engine.planning.clustered import Clustered
 from engine.planning.condition import Condition
 from engine.planning.deadlines import Deadlines, deadlines_of
 from engine.planning.outlook import Outlook, outlook_of
@@ -27,6 +28,8 @@ class Plan:
     restriction: Restriction | None
     at_risk: Ints
     """The defects that make up the line's probability: assessed, unrepaired, counted once."""
+    probabilities: Probabilities
+    """With each cluster's on the row that stands for it."""
     outlook: Outlook
 
     @property
@@ -41,19 +44,55 @@ class Plan:
 
 def plan_of(
     project: Project,
-    line: Line,
+    clustered: Clustered,
     forecast: Forecast,
     condition: Condition,
     probabilities: Probabilities,
     progress: Progress,
 ) -> Plan:
-    settings = project.settings
+    """From each row's own condition and probabilities, and those of the clusters' boxes."""
+    settings, clusters = project.settings, clustered.clusters
+    line, boxes, of_boxes = clusters.line, clusters.boxes, clustered.condition
     done, moved_to = decided(line, project.decisions_in_force())
-    repaired = line.repaired | done
     deadlines = deadlines_of(line, condition.reported, project.rules, settings)
+    repaired = line.repaired | done
     verdicts = verdicts_of(line, condition, probabilities.failed, deadlines, repaired, settings)
-    schedule = schedule_of(line, verdicts, condition.erf, moved_to, settings.dig_gap_m)
-    restriction = restriction_of(line, forecast, condition, verdicts, schedule, settings)
-    at_risk = np.flatnonzero(line.assessable & line.counted & ~repaired)
-    outlook = outlook_of(line, probabilities, at_risk, schedule.year, settings.segment_m, progress)
-    return Plan(done, deadlines, verdicts, schedule, restriction, at_risk, outlook)
+    box_deadlines = deadlines_of(boxes, of_boxes.reported, project.rules, settings)
+    box_verdicts = verdicts_of(
+        boxes, of_boxes, clustered.probabilities.failed, box_deadlines, boxes.repaired, settings
+    )
+    deadlines = clustered.shared_deadlines(deadlines, box_deadlines)
+    verdicts = clustered.shared_verdicts(verdicts, box_verdicts)
+    erf = clusters.groups.spread(clustered.erf(condition), condition.erf)
+    schedule = schedule_of(clusters, verdicts, erf, moved_to, settings.dig_gap_m)
+    restriction = _restriction(clustered, forecast, condition, verdicts, schedule, settings)
+    at_risk = np.flatnonzero(clusters.live & clusters.counted)
+    counted = clustered.over_heads(probabilities)
+    outlook = outlook_of(line, counted, at_risk, schedule.year, settings.segment_m, progress)
+    return Plan(done, deadlines, verdicts, schedule, restriction, at_risk, counted, outlook)
+
+
+def _restriction(
+    clustered: Clustered,
+    forecast: Forecast,
+    condition: Condition,
+    verdicts: Verdicts,
+    schedule: Schedule,
+    settings: Settings,
+) -> Restriction | None:
+    clusters, head = clustered.clusters, clustered.clusters.head
+    verdict, year, late = verdicts.verdict, schedule.year, schedule.late
+    by_row = restriction_of(clusters.line, forecast, condition, verdict, year, late, settings)
+    year = np.where(clusters.is_new, year[head], np.inf)
+    by_box = restriction_of(
+        clusters.boxes,
+        clustered.forecast,
+        clustered.condition,
+        verdict[head],
+        year,
+        late[head],
+        settings,
+    )
+    if by_box and not (by_row and by_row.inlet_mpa < by_box.inlet_mpa):
+        return replace(by_box, defect=int(head[by_box.defect]))
+    return by_row

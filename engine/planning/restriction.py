@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.growth.forecast import Forecast
+from engine.model.arrays import Bools, Floats, Ints
 from engine.model.line import Line
 from engine.model.settings import Settings
 from engine.planning.condition import Condition, grown
-from engine.planning.schedule import Schedule
-from engine.planning.verdicts import Verdicts
 from engine.strength.acceptance import DEPTH_LIMIT, ROUNDING, Verdict
 from engine.strength.box import Box
 
@@ -32,26 +31,25 @@ def restriction_of(
     line: Line,
     forecast: Forecast,
     condition: Condition,
-    verdicts: Verdicts,
-    schedule: Schedule,
+    verdict: Ints,
+    repair_year: Floats,
+    late: Bools,
     settings: Settings,
 ) -> Restriction | None:
     """None if the line may stay at pressure. A repair that waits is taken at its size by then."""
-    urgent = verdicts.verdict <= Verdict.REPAIR
+    urgent = verdict <= Verdict.REPAIR
     allowed, blanket = np.full(len(line), np.inf), np.zeros(len(line), bool)
-    waiting = (urgent | schedule.late) & np.isfinite(schedule.year) & (line.pressure_mpa > 0)
-    for year in np.unique(schedule.year[waiting]):
-        index = np.flatnonzero(waiting & (schedule.year == year))
+    waiting = (urgent | late) & np.isfinite(repair_year) & (line.pressure_mpa > 0)
+    for year in np.unique(repair_year[waiting]):
+        index = np.flatnonzero(waiting & (repair_year == year))
         box = grown(Box.of(line), forecast, index, max(year, line.timeline.now))
-        safe, pressure = (
-            condition.method.assess(box, settings).allowed_mpa,
-            line.pressure_mpa[index],
-        )
+        safe = condition.method.assess(box, settings).allowed_mpa * condition.vendor_factor[index]
+        pressure = line.pressure_mpa[index]
         safe[box.depth_mm >= box.wall_mm] = 0.0  # It leaks at any pressure.
         unproven = (
             np.isnan(safe)
             | (box.depth_mm / box.wall_mm >= DEPTH_LIMIT - ROUNDING)
-            | (verdicts.verdict[index] == Verdict.IMMEDIATE)
+            | (verdict[index] == Verdict.IMMEDIATE)
         )
         blanket[index] = unproven & ~(safe < _BLANKET_SHARE * pressure)
         allowed[index] = np.where(blanket[index], _BLANKET_SHARE * pressure, safe)

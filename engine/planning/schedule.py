@@ -5,7 +5,7 @@ nothing in that joint needs another. Only a repair that the user has moved stand
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from engine.model.project import Action, Decision
 from engine.model.settings import HORIZON_YEARS
 from engine.planning.verdicts import Verdicts
 from engine.strength.acceptance import Verdict
+from engine.strength.clusters import Clusters
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,21 +46,31 @@ def decided(line: Line, decisions: Mapping[int, Decision]) -> tuple[Bools, Float
                 is_now = decision.year <= timeline.assessed.year
                 year = timeline.this_year if is_now else decision.year - timeline.inspected.year
                 moved_to[place] = min(year, HORIZON_YEARS)
-    return done | (done[line.cluster] & ~line.counted), moved_to
+    return done | (done[line.cluster] & (line.cluster >= 0)), moved_to
 
 
 def schedule_of(
-    line: Line, verdicts: Verdicts, erf: Floats, moved_to: Floats, dig_gap_m: float
+    clusters: Clusters, verdicts: Verdicts, erf: Floats, moved_to: Floats, dig_gap_m: float
 ) -> Schedule:
+    """A cluster is one repair, in its head's joint. The earliest move of any member moves it."""
+    line, groups, head = clusters.line, clusters.groups, clusters.standing_for
+    moved_to = groups.spread(groups.reduce(np.fmin, moved_to), moved_to)
+    line = replace(
+        line,
+        joint_index=line.joint_index[head],
+        distance_m=groups.spread(clusters.boxes.distance_m, line.distance_m),
+        length_mm=groups.spread(clusters.boxes.length_mm, line.length_mm),
+    )
     is_open = verdicts.verdict != Verdict.REPAIRED
     moved = is_open & np.isfinite(moved_to)
     due = np.floor(verdicts.due_years)
-    own = np.where(moved, moved_to, np.where(verdicts.stands_alone, due, np.inf))
+    own = np.where(moved, moved_to, due)
 
     first_in_joint = np.full(len(line), np.inf)
     np.minimum.at(first_in_joint, line.joint_index, own)
     year = np.where(moved, own, np.where(is_open, first_in_joint[line.joint_index], np.inf))
     listed = moved | (np.isfinite(own) & ((own < verdicts.until_years) | (own == year)))
+    listed &= verdicts.stands_alone
     by_erf = verdicts.verdict + 1 / (2 + np.nan_to_num(erf, posinf=1e9))
     urgency = np.where(verdicts.verdict <= Verdict.REPAIR, by_erf, Verdict.SCHEDULED)
     dig = _digs(line, year, listed, urgency, dig_gap_m)

@@ -41,7 +41,7 @@ class Verdicts:
     overdue: Bools
     """The code's deadline passed before the assessment date."""
     stands_alone: Bools
-    """False for a cluster's member that is no more urgent than its cluster, which stands for it."""
+    """False for a cluster's rows, but for the one that stands for it."""
     until_years: int
     """How long the verdicts hold: to the next inspection, or this year's end if it is overdue."""
 
@@ -88,7 +88,7 @@ def verdicts_of(
         due_years=due,
         life_years=np.where(repaired, np.nan, life),
         overdue=overdue,
-        stands_alone=line.counted | (verdict < verdict[line.cluster]) | (due < due[line.cluster]),
+        stands_alone=np.ones(len(line), bool),
         until_years=until,
     )
 

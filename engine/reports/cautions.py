@@ -8,9 +8,12 @@ from engine.assessment import Assessment
 from engine.model.pipe import design_pressure_mpa
 from engine.model.settings import DECLARED
 from engine.model.units import Quantity, UnitSystem, two_digits
+from engine.reports.clusters import interaction_sentence
 from engine.reports.reading import bad_rows
+from engine.reports.records import record_cautions
 from engine.reports.words import count, rows, span_text
 from engine.strength.acceptance import Verdict
+from engine.strength.interaction import RULES
 from engine.strength.limits import Limit, limit_words
 
 _LOW_HOOP = 0.1
@@ -24,8 +27,28 @@ def cautions(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list[
         *_about_the_pressure(assessment, units),
         *_about_unused_values(assessment, units),
         *assessment.project.run.warnings,
+        *_about_the_method(assessment),
+        *record_cautions(assessment, units),
         *_about_the_plan(assessment),
     ]
+
+
+def _about_the_method(assessment: Assessment) -> Iterator[str]:
+    method, clusters, line = assessment.condition.method, assessment.clusters, assessment.line
+    if method.research:
+        yield f"The verdicts rest on {method.name}, which no code or standard has adopted."
+    if clusters.rule not in RULES:
+        if any(found.defects for found in clusters.joined.values()):
+            yield interaction_sentence(assessment)
+        return
+    row = line.table["row"].to_numpy()
+    if (unplaced := clusters.live & np.isnan(line.distance_m)).any():
+        yield f"With no distance, and so joined to no neighbour: {rows(row[unplaced].tolist(), 5)}."
+    if (vague := (clusters.of >= 0) & np.isnan(line.width_mm + line.table["clock_h"].to_numpy())).any():
+        yield (
+            "With no clock or no width, and so joined to neighbours all round the pipe: "
+            f"{rows(row[vague].tolist(), 5)}."
+        )
 
 
 def _about_dates(assessment: Assessment) -> Iterator[str]:
@@ -121,11 +144,13 @@ def _about_unused_values(assessment: Assessment, units: UnitSystem) -> Iterator[
 
 def _about_the_plan(assessment: Assessment) -> Iterator[str]:
     project, plan, row = assessment.project, assessment.plan, assessment.line.table["row"]
-    if plan.schedule.late.any():
-        yield f"Moved past the due date: {rows(row[plan.schedule.late].tolist())}."
+    if (late := plan.schedule.late & plan.schedule.listed).any():
+        yield f"Moved past the due date: {rows(row[late].tolist())}."
     is_open = plan.verdicts.verdict != Verdict.REPAIRED
+    limits = assessment.condition.limits.copy()
+    limits[assessment.clusters.head] |= assessment.clustered.condition.strength.limits
     for limit in Limit:
-        outside = is_open & (assessment.condition.limits & limit > 0)
+        outside = is_open & (limits & limit > 0)
         if limit is not Limit.BAD_INPUT and outside.any():
             yield (
                 f"Outside the method's limits ({limit_words(limit)[0]}): "

@@ -52,13 +52,14 @@ def _pof(label: str, help: str = "") -> Column:
 
 
 _NEXT = "By the next inspection, if not repaired."
+_LEVEL_2 = "From the profile of the members' boxes. It sets no verdict."
 COLUMNS = {
     "row": Column("Row", show=_whole, help="The row's number in the listing."),
     "verdict": Column("Verdict"),
     "distance_m": Column("Distance", Quantity.DISTANCE),
     "joint": Column("Joint"),
     "clock": Column("Clock"),
-    "depth_pct": Column("Depth", Quantity.PERCENT, help="As reported, in % of the wall."),
+    "depth_pct": Column("Depth", Quantity.PERCENT, help="As reported, or as measured in the field; in % of the wall."),
     "length_mm": Column("Length", Quantity.LENGTH),
     "depth_now_pct": Column("Grown to", Quantity.PERCENT, help="On the assessment date."),
     "length_now_mm": Column("Grown to", Quantity.LENGTH, help="On the assessment date."),
@@ -91,6 +92,32 @@ COLUMNS = {
     "surface": Column("Surface"),
     "to_weld_m": Column("From weld", Quantity.DISTANCE),
     "vendor_erf": Column("Vendor's ERF", show=_erf),
+    "vendor_effective_area_mpa": Column(
+        "Vendor's eff. area", Quantity.PRESSURE, help="The vendor's effective-area burst pressure."
+    ),
+    "burst_from": Column("Burst from", help="The method, or the vendor's effective-area pressure."),
+    "measured": Column("Measured", show=_date, help="The sizes are the field's, of this date."),
+    "tool_depth_pct": Column("Tool's depth", Quantity.PERCENT),
+    "tool_length_mm": Column("Tool's length", Quantity.LENGTH),
+    "cluster": Column("Cluster", show=_whole, help="Its members take its verdict and dates."),
+    "cluster_burst_mpa": Column("Cluster burst", Quantity.PRESSURE),
+    "cluster_safe_mpa": Column("Cluster safe", Quantity.PRESSURE, is_limit=True),
+    "cluster_erf": Column("Cluster ERF", show=_erf),
+    "cluster_pof_now": _pof("Cluster PoF now"),
+    "members": Column("Members", show=_whole),
+    "joined_by": Column("Joined by"),
+    "governing_row": Column("Governing row", show=_whole, help="None: the overall size governs."),
+    "level2_burst_mpa": Column("Level 2 burst", Quantity.PRESSURE, help=_LEVEL_2),
+    "level2_safe_mpa": Column("Level 2 safe", Quantity.PRESSURE, help=_LEVEL_2, is_limit=True),
+    "level2_method": Column("Level 2 by"),
+    "record": Column("Record"),
+    "status": Column("Status"),
+    "date": Column("Date", show=_date),
+    "by": Column("By"),
+    "depth_mm": Column("Depth", Quantity.WALL),
+    "tolerance_mm": Column("Tolerance", Quantity.WALL),
+    "manual_burst_mpa": Column("Burst by hand", Quantity.PRESSURE, help="For the record only."),
+    "manual_method": Column("Method by hand"),
     "notes": Column("Notes"),
     "event": Column("Event"),
     "comment": Column("Comment"),

@@ -13,11 +13,14 @@ from engine.model.setting import Origin
 from engine.model.units import Quantity, UnitSystem, probability_text, two_digits
 from engine.reliability.measures import LEVEL_COLOURS, LEVELS, at_time, warning_level
 from engine.reports.cautions import cautions
+from engine.reports.clusters import cluster_sections, cluster_working
 from engine.reports.columns import COLUMNS
 from engine.reports.inputs import inputs_of
 from engine.reports.reading import reading_sections
+from engine.reports.records import record_sections
 from engine.reports.words import count
 from engine.strength.limits import limit_words
+from engine.strength.vendor import scaled
 from engine.studies.check import Check
 
 _ORIGINS = {Origin.ASSUMED: "Assumed", Origin.USER: "Given by you", Origin.FILE: "From the listing"}
@@ -40,13 +43,15 @@ def defect_sections(
     times = plan.verdicts.due_years, plan.schedule.year
     is_outlook = [bool(years[position] >= plan.verdicts.until_years) for years in times]
     sections: list[Section] = [_summary(defect, *is_outlook), _facts(defect, units)]
+    sections += cluster_sections(assessment, position, units)
+    sections += record_sections(assessment, position, units)
     if assessment.line.assessable[position]:
         box, settings = assessment.condition.box.take(position), assessment.project.settings
         sections.append(_by_method(assessment, position, units))
         if np.isfinite(defect["pof_now"]):
             sections.append(_probabilities(assessment, position))
         sections.append(assessment.condition.method.working(box, settings))
-    return sections
+    return sections + cluster_working(assessment, position)
 
 
 def _summary(defect: Any, is_outlook: bool, dig_is_outlook: bool) -> Text:
@@ -112,11 +117,17 @@ def _facts(defect: Any, units: UnitSystem) -> Table:
     ]
     vendor = [
         f"burst {shown('vendor_burst_mpa', Quantity.PRESSURE)}",
+        f"effective area {shown('vendor_effective_area_mpa', Quantity.PRESSURE)}",
         f"ERF {shown('vendor_erf', Quantity.NUMBER)}",
+    ]
+    tool = [
+        f"{shown('tool_depth_pct', Quantity.PERCENT)} deep",
+        f"{shown('tool_length_mm', Quantity.LENGTH)} long",
     ]
     rows = {
         "Place": joined(place),
-        "Reported": joined(size),
+        "Reported" if pd.isna(defect["measured"]) else "Measured in the field": joined(size),
+        "The tool reported": joined(tool),
         "Grown to": joined(grown) * bool(defect["depth_now_pct"] > defect["depth_pct"] + 1e-6),
         "Pipe": joined(pipe),
         "Pressure here": shown("pressure_mpa", Quantity.PRESSURE),
@@ -133,12 +144,18 @@ def _facts(defect: Any, units: UnitSystem) -> Table:
 
 def _by_method(assessment: Assessment, position: int, units: UnitSystem) -> Table:
     box, pressure = assessment.condition.box.take(position), assessment.line.pressure_mpa[position]
-    rows = []
-    for method in METHODS.values():
-        strength = method.assess(box, assessment.project.settings)
+    own, rows = assessment.own_condition, []
+    strengths = {m.name: m.assess(box, assessment.project.settings) for m in METHODS.values()}
+    governing = own.method.name
+    if own.by_vendor[position]:
+        vendors = scaled(strengths[governing], own.vendor_factor[position])
+        governing = "The vendor's effective area"
+        strengths = {governing: vendors} | strengths
+    in_cluster = assessment.clusters.of[position] >= 0
+    for name, strength in strengths.items():
         rows.append(
             (
-                method.name + " (governs)" * (method is assessment.condition.method),
+                name + (" (chosen)" if in_cluster else " (governs)") * (name == governing),
                 units.number(float(strength.burst_mpa), Quantity.PRESSURE),
                 COLUMNS["safe_mpa"].text(float(strength.safe_mpa), units),
                 COLUMNS["erf"].text(float(strength.erf(pressure)), units),
@@ -146,11 +163,13 @@ def _by_method(assessment: Assessment, position: int, units: UnitSystem) -> Tabl
             )
         )
     burst, safe = (units.header(label, Quantity.PRESSURE) for label in ("Burst", "Safe"))
-    return Table("By each method", ("Method", burst, safe, "ERF", "Limits exceeded"), tuple(rows))
+    return Table("By each method" + ", for this row alone" * bool(in_cluster), ("Method", burst, safe, "ERF", "Limits exceeded"), tuple(rows))
 
 
 def _probabilities(assessment: Assessment, position: int) -> Table:
     timeline, found = assessment.line.timeline, assessment.probabilities
+    whose = "Probability of failure" if assessment.clusters.of[position] < 0 else "The cluster's probability of failure"
+    position = assessment.clusters.standing_for[position]
     later = sorted({assessment.plan.verdicts.until_years, 10, 20, 30})
     times = {timeline.assessed: timeline.now}
     times |= {timeline.anniversary(year): year for year in later if year > timeline.now}
@@ -162,7 +181,7 @@ def _probabilities(assessment: Assessment, position: int) -> Table:
         warning = f"{LEVELS[level]} ({LEVEL_COLOURS[level]})"
         rows.append((str(day), *map(probability_text, values), warning))
     header = ("By", "Failure", "Leak", "Rupture", "Warning level")
-    return Table("Probability of failure, if not repaired", header, tuple(rows))
+    return Table(f"{whose}, if not repaired", header, tuple(rows))
 
 
 def check_sentence(check: Check) -> str:

@@ -10,6 +10,7 @@ from engine.model.units import Quantity, UnitSystem, two_digits
 from engine.planning.verdicts import Reason
 from engine.reports.cautions import doubts_about_the_pipe
 from engine.reports.inputs import inputs_of
+from engine.reports.records import record_sentence
 from engine.reports.words import count, listing, rows
 from engine.strength.acceptance import Verdict
 
@@ -76,7 +77,7 @@ def _answer(assessment: Assessment, counts: dict[Verdict, int], units: UnitSyste
         )
     elif needed:
         parts.append("The pressure need not be lowered for that.")
-    if overdue := int(assessment.plan.verdicts.overdue.sum()):
+    if overdue := int((assessment.plan.verdicts.overdue & assessment.clusters.counted).sum()):
         parts.append(f"The code's deadline has passed for {count(overdue, 'defect')}.")
     if bad:
         parts.append(f"{count(bad, 'row was', 'rows were')} not assessed.")
@@ -107,9 +108,9 @@ def _plan(assessment: Assessment, counts: dict[Verdict, int], units: UnitSystem)
     if counts[Verdict.REVIEW]:
         text += f" {count(counts[Verdict.REVIEW], 'defect needs', 'defects need')} review."
     if plan.schedule.late.any():
-        late = count(int(plan.schedule.late.sum()), "repair is", "repairs are")
+        late = count(int((plan.schedule.late & plan.schedule.listed).sum()), "repair is", "repairs are")
         text += f" {late} moved past the due date."
-    return text
+    return f"{text} {record_sentence(assessment)}".rstrip()
 
 
 def main_contributors(assessment: Assessment) -> np.ndarray:

@@ -9,6 +9,8 @@ from engine.model.seams import SEAM_TYPES
 from engine.model.setting import Input, Origin
 from engine.model.settings import DECLARED, INSPECTION_DATE
 from engine.model.units import Quantity, UnitSystem
+from engine.reports.clusters import interaction_sentence
+from engine.reports.records import record_inputs
 from engine.reports.words import listing, span_text
 
 _BY_ROW = {
@@ -40,6 +42,8 @@ def inputs_of(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list
             text = setting.blank if value is None else setting.text(value, units)
             if value is None and key in stand_ins:
                 text = f"{stand_ins[key]:g}, {text}"
+            if key == "interaction":
+                text = interaction_sentence(assessment)
             if text:
                 inputs.append(Input(key, setting.label, text, given_or_assumed(settings, key)))
     if profile := project.pressure_profile:
@@ -49,7 +53,7 @@ def inputs_of(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list
         )
     rules = ", ".join(filter(None, [project.rules.name, project.rules.edition]))
     inputs.append(Input("code", "Code", rules, Origin.USER if project.code else Origin.ASSUMED))
-    return inputs
+    return inputs + record_inputs(assessment, units)
 
 
 def _by_row(assessment: Assessment, key: str, units: UnitSystem) -> list[Input]:

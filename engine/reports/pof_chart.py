@@ -52,13 +52,14 @@ def segment_chart(assessment: Assessment, segment: int, units: UnitSystem) -> Po
 
 
 def selection_chart(assessment: Assessment, index: Ints, units: UnitSystem) -> PofChart | None:
-    """None if none of them has a probability. Members count only when chosen one at a time."""
-    line, plan = assessment.line, assessment.plan
-    live = line.assessable & ~line.repaired & ~plan.marked_done & (line.counted | (len(index) == 1))
-    index = index[live[index]]
+    """None if none of them has a probability. A member brings its whole cluster, once."""
+    line, clusters, plan = assessment.line, assessment.clusters, assessment.plan
+    index = np.unique(clusters.standing_for[index[clusters.live[index]]])
     if not len(index):
         return None
     title = count(len(index), "defect") if len(index) > 1 else f"Row {line.table['row'][index[0]]}"
+    if len(index) == 1 and clusters.of[index[0]] >= 0:
+        title = f"Cluster {clusters.of[index[0]] + 1}"
     both = curves_of(line, assessment.probabilities, index, plan.schedule.year)
     return _chart(assessment, title, index, both, np.nan, units)
 

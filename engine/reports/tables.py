@@ -12,6 +12,7 @@ from engine.model.timeline import YEARS
 from engine.model.units import clock_text
 from engine.planning.verdicts import Reason
 from engine.reliability.measures import LEVELS, at_time, warning_level
+from engine.reports.records import measured_dates
 from engine.reports.words import in_words
 from engine.strength.acceptance import Verdict
 from engine.strength.dimension_class import CLASSES, dimension_class
@@ -28,21 +29,42 @@ _REASONS = {
     Reason.REACHES_DEPTH: "reaches 80 % of the wall",
     Reason.REACHES_TARGET: "reaches the target probability",
 }
+_BASES = ("as a cluster", "measured in the field", "by the vendor's effective-area pressure")
 _SCHEDULE = [
     "year", "dig", "row", "distance_m", "joint", "reason", "verdict", "status", "due",
     "code_deadline", "code_rule", "clock", "to_weld_m", "depth_pct", "length_mm", "erf", "limits",
+    "cluster", "measured",
 ]  # fmt: skip
 
 
 def defect_table(assessment: Assessment) -> pd.DataFrame:
-    """Every metal-loss row, in the order of the line's arrays."""
+    """Every metal-loss row, in the order of the line's arrays.
+
+    A cluster's member has its own pressures and probabilities, and its cluster's verdict and dates.
+    """
     line, condition, plan = assessment.line, assessment.condition, assessment.plan
     table, timeline, verdicts, schedule = line.table, line.timeline, plan.verdicts, plan.schedule
     thresholds = assessment.project.settings.warning_thresholds
     is_open = np.where(verdicts.verdict == Verdict.REPAIRED, np.nan, 1.0)
-    failed, ruptured = assessment.probabilities.failed, assessment.probabilities.ruptured
-    pof_now, pof_next = at_time(failed, timeline.now), failed[:, verdicts.until_years]
-    rupture_next = ruptured[:, verdicts.until_years]
+    clustered, clusters, own = assessment.clustered, assessment.clusters, assessment.own_condition
+    alone, counted = assessment.own_probabilities, assessment.probabilities
+    outlines = np.flatnonzero(clusters.is_outline)
+
+    def at(years: float, name: str) -> Floats:
+        values = at_time(getattr(alone, name), years)
+        values[outlines] = at_time(getattr(counted, name)[clusters.standing_for[outlines]], years)
+        return values
+
+    def of_cluster(values: Floats) -> Floats:
+        return clusters.groups.spread(values, np.full(len(line), np.nan))
+
+    pof_now, pof_next = at(timeline.now, "failed"), at(verdicts.until_years, "failed")
+    rupture_next = at(verdicts.until_years, "ruptured")
+    nominal = line.sources["wall_mm"].values
+    tool_pct = table["depth_pct"].fillna(100 * table["depth_mm"] / nominal)
+    limits = condition.limits | clusters.groups.spread(
+        clustered.condition.strength.limits, condition.limits
+    )
     rules = [rule.name for rule in assessment.project.rules.rules]
     minutes = np.nan_to_num(table["clock_h"].to_numpy() * 60, nan=-1).round()
 
@@ -57,7 +79,7 @@ def defect_table(assessment: Assessment) -> pd.DataFrame:
             "row": table["row"],
             "distance_m": line.distance_m,
             "joint": table["joint"],
-            "depth_pct": table["depth_pct"].fillna(100 * table["depth_mm"] / line.wall_mm),
+            "depth_pct": tool_pct.mask(line.measured, 100 * line.depth_mm / line.wall_mm),
             "length_mm": line.length_mm,
             "width_mm": line.width_mm,
             "wall_mm": line.wall_mm,
@@ -66,9 +88,9 @@ def defect_table(assessment: Assessment) -> pd.DataFrame:
             "safe_mpa": condition.strength.safe_mpa,
             "erf": condition.erf,
             "verdict": pd.Categorical.from_codes(verdicts.verdict, [v.word for v in Verdict]),
-            "limits": in_words(lambda bits: "; ".join(limit_words(bits)), condition.limits),
+            "limits": in_words(lambda bits: "; ".join(limit_words(bits)), limits),
             "pof_now": pof_now * is_open,
-            "repair_year": calendar(np.where(schedule.listed, schedule.year, np.inf)),
+            "repair_year": calendar(np.where(schedule.listed[clusters.standing_for], schedule.year, np.inf)),
             "depth_rate_mm_yr": condition.depth_rate_mm_yr * is_open,
             "reason": _reasons(assessment),
             "due": timeline.dates(verdicts.due_years),
@@ -105,6 +127,18 @@ def defect_table(assessment: Assessment) -> pd.DataFrame:
             "notes": _notes(assessment),
             "event": table["event"],
             "comment": table["comment"],
+            "cluster": pd.Series(clusters.of + 1).where(clusters.of >= 0).astype("Int64"),
+            "cluster_burst_mpa": of_cluster(clustered.burst_mpa(own)),
+            "cluster_safe_mpa": of_cluster(clustered.safe_mpa(own)),
+            "cluster_erf": of_cluster(clustered.erf(own)),
+            "cluster_pof_now": of_cluster(at_time(counted.failed[clusters.head], timeline.now)),
+            "measured": measured_dates(assessment),
+            "tool_depth_pct": tool_pct.where(line.measured),
+            "tool_length_mm": table["length_mm"].where(line.measured),
+            "vendor_effective_area_mpa": table["vendor_effective_area_mpa"],
+            "burst_from": pd.Categorical.from_codes(
+                condition.by_vendor.astype(int), ["method", "vendor"]
+            ),
         }
     )
 
@@ -113,7 +147,7 @@ def _reasons(assessment: Assessment) -> pd.Series:
     line, plan, rules = assessment.line, assessment.plan, assessment.project.rules
     verdict, schedule = plan.verdicts.verdict, plan.schedule
 
-    def describe(reason: int, rule: int, moved: int, late: int, review: int) -> str:
+    def describe(reason: int, rule: int, moved: int, late: int, review: int, *bases: int) -> str:
         if reason in (Reason.CODE_IMMEDIATE, Reason.CODE_DEADLINE):
             text = f"{rules.name}: {rules.rules[rule].name}"
         elif reason == Reason.CODE_OVERDUE:
@@ -123,10 +157,13 @@ def _reasons(assessment: Assessment) -> pd.Series:
         if review:
             text = "passes, but the method may not apply" + (text and f"; later {text}")
         move = "moved past its due date" if late else "moved by the user" if moved else ""
+        basis = ", ".join(words for words, holds in zip(_BASES, bases, strict=True) if holds)
+        text = f"{text} ({basis})" if text and basis else text or basis
         return "; ".join(filter(None, [move, text]))
 
     codes = plan.verdicts.reason, plan.deadlines.rule, schedule.moved, schedule.late
-    reasons = pd.Series(in_words(describe, *codes, verdict == Verdict.REVIEW)).astype("str")
+    bases = assessment.clusters.of >= 0, line.measured, assessment.condition.by_vendor
+    reasons = pd.Series(in_words(describe, *codes, verdict == Verdict.REVIEW, *bases)).astype("str")
     reasons = reasons.mask(verdict == Verdict.NOT_ASSESSED, line.problem)
     return reasons.mask(plan.marked_done, "marked done").mask(line.repaired, line.table["repair"])
 
@@ -160,8 +197,20 @@ def _notes(assessment: Assessment) -> pd.Series:
 
 
 def schedule_table(assessment: Assessment, defects: pd.DataFrame) -> pd.DataFrame:
-    """The repairs, by dig. The index is each one's position in the defect table."""
-    plan = assessment.plan
+    """The repairs, by dig. The index is each one's position in the defect table.
+
+    A cluster is one repair, under the row that stands for it, with the cluster's size and ERF.
+    """
+    plan, clustered, groups = assessment.plan, assessment.clustered, assessment.clusters.groups
+    if len(groups):
+        boxes, own = assessment.clusters.boxes, assessment.own_condition
+        limits = groups.spread(clustered.limits(own), assessment.condition.limits)
+        defects = defects.assign(
+            depth_pct=groups.spread(100 * boxes.depth_mm / boxes.wall_mm, defects["depth_pct"].to_numpy()),
+            length_mm=groups.spread(boxes.length_mm, assessment.line.length_mm),
+            erf=defects["cluster_erf"].fillna(defects["erf"]),
+            limits=in_words(lambda bits: "; ".join(limit_words(bits)), limits),
+        )
     status = np.where(plan.planned, "planned", "outlook")
     rows = defects.assign(year=defects["repair_year"], status=status)[plan.schedule.listed]
     return rows.sort_values(["dig", "verdict", "distance_m", "row"])[_SCHEDULE]

@@ -55,7 +55,7 @@ def monte_carlo_check(
     progress: Progress = silent,
 ) -> Check:
     """Of the defects at those positions in the line's arrays, or else of the whole line."""
-    failed, ruptured = assessment.probabilities.failed, assessment.probabilities.ruptured
+    failed = assessment.probabilities.failed
     if index is None:
         index = assessment.plan.at_risk
     index = index[np.isfinite(failed[index, 0]) & ~assessment.plan.marked_done[index]]
@@ -65,7 +65,14 @@ def monte_carlo_check(
         )
     samples = samples or int(np.clip(_TRIALS // len(index), _LEAST_SAMPLES, _MOST_SAMPLES))
     rng = np.random.default_rng(seed)
-    counts = simulate(assessment.problem, index, YEARS, samples, rng, progress)
+    problem, found, sampled = assessment.clustered.for_sampling(
+        assessment.problem,
+        assessment.own_probabilities,
+        index,
+        assessment.plan.verdicts.until_years,
+    )
+    failed, ruptured = found.failed[sampled], found.ruptured[sampled]
+    counts = simulate(problem, sampled, YEARS, samples, rng, progress)
 
     def compared(fast: Floats, count: Ints, per_trial: int) -> Compared:
         # Pooling unequal defects only widens the binomial interval (Hoeffding, 1956).
@@ -76,7 +83,7 @@ def monte_carlo_check(
         index=index,
         samples=samples,
         seed=seed,
-        pof=compared(series(hazard(failed[index]).sum(axis=0)), counts.any_failed, 1),
-        failures=compared(failed[index].sum(axis=0, dtype=float), counts.failed, len(index)),
-        ruptures=compared(ruptured[index].sum(axis=0, dtype=float), counts.ruptured, len(index)),
+        pof=compared(series(hazard(failed).sum(axis=0)), counts.any_failed, 1),
+        failures=compared(failed.sum(axis=0, dtype=float), counts.failed, len(sampled)),
+        ruptures=compared(ruptured.sum(axis=0, dtype=float), counts.ruptured, len(sampled)),
     )

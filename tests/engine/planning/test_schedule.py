@@ -106,13 +106,14 @@ def test_a_pit_through_80_percent_lowers_the_pressure_by_a_fifth_whatever_the_fo
     assert assess(project_of((72, 10))).plan.restriction is None
 
 
-def test_a_cluster_counts_once_unless_a_member_is_worse():
+def test_a_cluster_counts_once_and_takes_the_depth_of_a_deeper_member():
     cluster = (40, 600, {"id": 1, "kind": "cluster"})
     found = assess(
         project_of(cluster, (40, 500, {"id": 2, "parent": 1}), (75, 9, {"id": 3, "parent": 1}))
     )
-    assert list(found.plan.at_risk) == [0, 2]
-    assert headline(found).answer.startswith("2 defects need repair")
+    assert list(found.plan.at_risk) == [0]
+    assert headline(found).answer.startswith("1 defect needs repair")
+    assert defect_table(found)["burst_mpa"][0] == pytest.approx(modified_b31g(75, 600))
 
 
 def test_the_sweep_finds_the_pressure_at_which_a_repair_falls_due():
@@ -126,7 +127,7 @@ def test_a_members_earlier_deadline_is_kept_and_done_holds_for_the_whole_cluster
     member = {"id": 2, "parent": 1, "seam_weld": "on", "distance_m": 100.1}
     project = project_of((20, 200, {"id": 1, "kind": "cluster"}), (15, 30, member), maop_mpa=5)
     project = replace(project, code=rule_set("49-cfr-195"))
-    assert schedule(project) == [(1, 2020, 1)]
+    assert schedule(project) == [(0, 2020, 1)]
     assert set(defect_table(assess(decide(project, 0, Action.DONE)))["verdict"]) == {"repaired"}
 
 
