@@ -1,32 +1,43 @@
 """The Line workspace: its panels, and how they follow the document and its one selection."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from engine.model.arrays import Ints
 from engine.model.progress import Progress
 from ui.document import NOTHING
+from ui.records import COMMANDS, RecordCommands
 from ui.shell import Shell
 from ui.workspace import Workspace
 from widgets.acceptance_chart import AcceptancePanel
 from widgets.array_table import ArrayTable
+from widgets.cluster_panel import ClusterPanel
 from widgets.defect_table import DefectTable
 from widgets.headline_bar import HeadlineBar
 from widgets.line_map import LineMap
 from widgets.probability_plot import SEGMENT, SELECTION, ProbabilityPlot
+from widgets.record_panel import RecordPanel
 from widgets.schedule_panel import SchedulePanel
 from widgets.text_panel import TextPanel
+from widgets.tool_row import tool_button, under_buttons
 
 if TYPE_CHECKING:
     from ui.results import Focus, Results
 
 _COLUMNS = (
-    (53, (("defects", "not-assessed", "basis"), ("schedule", "segments", "sweep"))),
+    (
+        53,
+        (
+            ("defects", "clusters", "not-assessed", "basis"),
+            ("schedule", "segments", "sweep", "records"),
+        ),
+    ),
     (47, (("map", "acceptance", "details"), ("probability", "check"))),
 )
 _STALE_AFTER_MS = 400
@@ -48,6 +59,9 @@ class LineWorkspace(Workspace):
         super().__init__(shell, "line", "Line", _COLUMNS, self.headline)
         self._document, self._jobs, actions = shell.document, shell.jobs, shell.commands
         document = shell.document
+        self._records = RecordCommands(shell)
+        self.clusters = ClusterPanel()
+        self.records = RecordPanel([actions["measure"], actions["vendor-pressure"]])
         repairs = [actions[name] for name in ("whole-dig", "move", "done", "reset")]
         self.defects, self.schedule = DefectTable(), SchedulePanel(repairs)
         self.map, self.acceptance = LineMap(), AcceptancePanel()
@@ -58,8 +72,11 @@ class LineWorkspace(Workspace):
         self.details = TextPanel("Select a defect to see its details and working.")
         self.check = TextPanel("Press Check by Monte Carlo, in the Probability panel.")
         self.basis = TextPanel()
+        self._details = under_buttons(self.details, [actions["measure"], actions["withdraw"]])
         panels: dict[str, tuple[str, QWidget]] = {
             "defects": ("Defects", self.defects),
+            "clusters": ("Clusters", self.clusters),
+            "records": ("Records", self.records),
             "not-assessed": ("Not assessed", self.not_assessed),
             "basis": ("Cautions and inputs", self.basis),
             "schedule": ("Schedule", self.schedule),
@@ -67,7 +84,7 @@ class LineWorkspace(Workspace):
             "sweep": ("Pressure sweep", self.sweep),
             "map": ("Line map", self.map),
             "acceptance": ("Acceptance chart", self.acceptance),
-            "details": ("Selected defect", self.details),
+            "details": ("Selected defect", self._details),
             "probability": ("Probability", self.probability),
             "check": ("Monte Carlo", self.check),
         }
@@ -75,12 +92,20 @@ class LineWorkspace(Workspace):
             self.add(name, title, _holder(panel))
         self._panels = [panel for _, panel in panels.values()]
 
-        for view in (self.defects.view, self.schedule.view):
+        self._views = self.defects.view, self.schedule.view, self.clusters.view
+        for view in self._views:
             view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
             view.addActions([actions["details"], *repairs, actions["check"]])
+            view.addActions([actions[name] for name in COMMANDS])
             view.doubleClicked.connect(actions["details"].trigger)
         for source in (self.defects.view, self.schedule.view, self.map.plot, self.acceptance.plot):
             source.selected.connect(self._select)
+        for name, view in zip(("defects", "schedule", "clusters"), self._views, strict=True):
+            view.in_background = partial(self._sort, name)
+        self.clusters.view.selected.connect(self._select_clusters)
+        self.clusters.rule_chosen.connect(self._set_rule)
+        self.records.view.selected.connect(self._select_records)
+        self.records.withdrawn.connect(self._records.withdraw_listed)
         self.segments.selected.connect(self._select_segments)
         self._scope: int | None = None
         self._steps: list[Callable[[], None]] = []
@@ -133,6 +158,32 @@ class LineWorkspace(Workspace):
             self._scope = SELECTION
             self._document.select(positions)
 
+    def _sort(self, table: str, work: Callable[[], object], then: Callable[[], None]) -> None:
+        self._jobs.start(f"sort-{table}", "Sorting", lambda _: work(), lambda _: then())
+
+    def _set_rule(self, rule: str) -> None:
+        if project := self._document.project:
+            settings = project.settings.replace(interaction=rule)
+            name = f"Clusters: {self.clusters.rule.currentText()}"
+            self._document.edit(name, replace(project, settings=settings))
+
+    def _select_clusters(self, clusters: Ints) -> None:
+        if results := self._document.results:
+            self._select(np.flatnonzero(np.isin(results.assessment.clusters.of, clusters)))
+
+    def _select_records(self, records: Ints) -> None:
+        if (results := self._document.results) and self.is_drawn:
+            positions = results.record_positions[records]
+            self._select(np.unique(positions[positions >= 0]))
+
+    def _offer_by_hand(self) -> None:
+        """That command belongs to a workspace which is made after this one."""
+        action = self.shell.commands.get("by-hand")
+        if action and action not in self.defects.view.actions():
+            for view in self._views:
+                view.insertAction(self.shell.commands["measure"], action)
+            self._details.findChildren(QHBoxLayout)[0].insertWidget(0, tool_button(action))
+
     def _select_segments(self, segments: Ints) -> None:
         if (results := self._document.results) and self.is_drawn:
             self._scope = SEGMENT if len(segments) == 1 else SELECTION
@@ -151,7 +202,9 @@ class LineWorkspace(Workspace):
             self.defects.filter.setCurrentIndex(0)
             self.defects.search.clear()
             return
+        self._offer_by_hand()
         units, defects = results.units, results.defects
+        rule = results.assessment.project.settings.interaction
         synthetic = results.assessment.project.run.synthetic
         self.headline.show_headline(results.headline, results.assumed, results.cautions, synthetic)
         method = results.assessment.condition.method.name
@@ -162,6 +215,8 @@ class LineWorkspace(Workspace):
             partial(self.acceptance.show_chart, defects, results.acceptance, method, units),
             partial(self.segments.show_table, results.segments, units),
             partial(self.not_assessed.show_table, results.not_assessed, units),
+            partial(self.clusters.show_table, results.clusters, rule, results.interaction, units),
+            partial(self.records.show_table, results.records, units),
             partial(self.basis.show_sections, results.basis),
             *(panel.show for panel in self._panels if panel.isHidden()),
             self._show_selection,
@@ -180,6 +235,7 @@ class LineWorkspace(Workspace):
             return
         for panel in (self.defects.view, self.schedule.view, self.map, self.acceptance):
             panel.select(selection)
+        self.clusters.view.select(np.unique(results.assessment.clusters.of[selection]))
         segment_of = results.assessment.plan.outlook.segment_of
         self.segments.select(np.unique(segment_of[selection]) if len(selection) else NOTHING)
         self._jobs.start("focus", "", partial(_focus, results, selection), self._show_focus)

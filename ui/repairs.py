@@ -7,7 +7,7 @@ from engine.model.arrays import Ints
 from engine.model.project import Action
 from engine.model.settings import HORIZON_YEARS
 from engine.strength.acceptance import Verdict
-from ui.dialogs.prompts import choose_item
+from ui.dialogs.records import MoveDialog
 from ui.document import NOTHING, Document
 
 
@@ -46,8 +46,10 @@ class Repairs:
         assert self._document.results
         found, chosen = self._document.results.assessment, self.open_ones()
         timeline, schedule = found.line.timeline, found.plan.schedule
-        if schedule.listed[chosen].any():
-            chosen = chosen[schedule.listed[chosen]]
+        heads = np.unique(found.clusters.standing_for[chosen])
+        if schedule.listed[heads].any():
+            heads = heads[schedule.listed[heads]]
+        chosen = heads
         years = range(timeline.assessed.year, timeline.inspected.year + HORIZON_YEARS + 1)
         planned = timeline.calendar_year(int(min(schedule.year[chosen].min(), HORIZON_YEARS)))
         question = f"Repair {self._named(chosen)} in:"
@@ -55,18 +57,30 @@ class Repairs:
         if not np.isnat(due):
             question = f"Due by {due}. {question}"
 
-        def move_to(year: str) -> None:
+        def move() -> None:
+            year, reason = int(dialog.year.currentText()), dialog.reason.text().strip()
             name = f"Move {self._named(chosen)} to {year}"
-            self._document.decide(name, chosen, Action.MOVE, int(year))
+            self._document.decide(name, self._with_members(heads), Action.MOVE, year, reason)
 
-        choose_item(self._window, "Move", question, [*map(str, years)], str(planned), move_to)
+        dialog = MoveDialog(question, years, int(planned), self._window)
+        dialog.accepted.connect(move)
+        dialog.open()
 
     def mark_done(self) -> None:
-        chosen = self.open_ones()
+        chosen = self._with_members(self.open_ones())
+        self._document.select(np.union1d(self._document.selection, chosen))
         self._document.decide(f"Mark {self._named(chosen)} done", chosen, Action.DONE)
 
+    def _with_members(self, positions: Ints) -> Ints:
+        """The row that stands for a cluster in the schedule brings the others."""
+        assert self._document.results
+        standing_for = self._document.results.assessment.clusters.standing_for
+        return np.union1d(positions, np.flatnonzero(np.isin(standing_for, positions)))
+
     def reset(self) -> None:
-        chosen = self.decided_ones()
+        assert self._document.results
+        head, chosen = self._document.results.assessment.clusters.standing_for, self.decided_ones()
+        chosen = self._with_members(head[chosen])
         self._document.decide(f"Reset {self._named(chosen)}", chosen, Action.RESET)
 
     def _named(self, positions: Ints) -> str:

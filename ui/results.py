@@ -13,13 +13,19 @@ from engine.model.sections import Section, Text
 from engine.model.units import UnitSystem
 from engine.reports import tables
 from engine.reports.cautions import cautions
+from engine.reports.clusters import cluster_table, interaction_sentence
 from engine.reports.details import basis_sections, defect_sections
 from engine.reports.headline import Headline, headline, key_assumptions, yearly_work
 from engine.reports.pof_chart import PofChart, line_chart, segment_chart, selection_chart
+from engine.reports.records import record_table
 from engine.studies.acceptance_chart import AcceptanceChart, acceptance_chart
+from widgets.defect_table import FIRST_BY
 from widgets.line_map import MapData
 from widgets.probability_plot import LINE, SEGMENT, SELECTION
 from widgets.table_data import TableData
+
+_MOST_PROFILES = 1000
+"""Other clusters get their Level 2 result when they are selected."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +37,11 @@ class Results:
     schedule: TableData
     segments: TableData
     not_assessed: TableData
+    clusters: TableData
+    interaction: str
+    records: TableData
+    record_positions: Ints
+    """For each record, its defect's position or -1."""
     line_map: MapData
     acceptance: AcceptanceChart
     headline: Headline
@@ -55,7 +66,9 @@ def results_of(
     frame, is_outlook = tables.defect_table(found), plan.schedule.listed & ~plan.planned
     progress(0.9)
     schedule, defects = tables.schedule_table(found, frame), TableData.of(frame, is_outlook)
-    progress(0.95)
+    defects.sorted_by(FIRST_BY)
+    clusters = cluster_table(found, _MOST_PROFILES, part(progress, 0.92, 0.95))
+    records = record_table(found)
     return Results(
         assessment=found,
         units=units,
@@ -64,6 +77,10 @@ def results_of(
         schedule=TableData.of(schedule, is_outlook[schedule.index]),
         segments=TableData.of(tables.segment_table(found)),
         not_assessed=TableData.of(tables.not_assessed_table(found)),
+        clusters=TableData.of(clusters, is_outlook[found.clusters.head]),
+        interaction=interaction_sentence(found).replace(" (--interaction)", ""),
+        records=TableData.of(records.reset_index(drop=True)),
+        record_positions=records.index.to_numpy(),
         line_map=MapData(
             clock_h=line.table["clock_h"].to_numpy(),
             welds_m=project.run.welds["distance_m"].to_numpy(),
@@ -97,7 +114,9 @@ def focus_of(results: Results, selection: Ints) -> Focus:
         charts[SEGMENT] = segment_chart(found, int(segments[0]), units)
     if chart := selection_chart(found, selection, units):
         charts[SELECTION] = chart
-    if len(selection) == 1:
-        return Focus(charts, defect_sections(found, results.frame, int(selection[0]), units))
+    heads = np.unique(found.clusters.standing_for[selection])
+    if len(heads) == 1:
+        position = selection[0] if len(selection) == 1 else heads[0]
+        return Focus(charts, defect_sections(found, results.frame, int(position), units))
     hint = "Select one alone to see its details and working."
     return Focus(charts, [Text(f"{len(selection):,} defects are selected", (hint,))])

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from PySide6.QtCore import (
     QModelIndex,
     QPersistentModelIndex,
     QRect,
+    QSignalBlocker,
     QSize,
     Qt,
     QTimer,
@@ -44,6 +45,7 @@ _MARKERS = {
 }
 _PAD, _ICON, _WIDEST = 5, 14, 330
 _COPIED_AT_ONCE = 400
+_SORTED_AT_ONCE = 20_000
 _DISPLAY, _TOOLTIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -80,12 +82,15 @@ class ArrayModel(QAbstractTableModel):
         return None
 
     def text(self, line: int, name: str) -> str:
-        row = self.order[line]
+        return self.row_text(int(self.order[line]), name)
+
+    def row_text(self, row: int, name: str) -> str:
         value = float(self.table.values[name][row])
         if name in self.table.labels:
             return "–" if np.isnan(value) else self.table.labels[name][int(value)]
         text = COLUMNS[name].text(value, self.units)
-        return f"({text})" if name in ("year", "repair_year") and self.is_outlook(line) else text
+        is_outlook = self.table.is_outlook is not None and self.table.is_outlook[row]
+        return f"({text})" if name in ("year", "repair_year") and is_outlook else text
 
     def is_outlook(self, line: int) -> bool:
         return self.table.is_outlook is not None and bool(self.table.is_outlook[self.order[line]])
@@ -125,11 +130,13 @@ class _Delegate(QStyledItemDelegate):
         painter.drawText(rect, side | Qt.TextFlag.TextDontClip, text)
 
     def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
-        return QSize(self.width(index.row(), self._model.names[index.column()]), 1)
+        return QSize(
+            self.width(int(self._model.order[index.row()]), self._model.names[index.column()]), 1
+        )
 
-    def width(self, line: int, name: str) -> int:
+    def width(self, row: int, name: str) -> int:
         view: Any = self.parent()
-        text = view.fontMetrics().horizontalAdvance(self._model.text(line, name))
+        text = view.fontMetrics().horizontalAdvance(self._model.row_text(row, name))
         return text + 2 * _PAD + 2 + (_ICON + 3) * (name in _MARKERS)
 
 
@@ -141,7 +148,10 @@ class ArrayTable(QTableView):
         """Ties, and the first order, go by the columns in first_by; a minus means downwards."""
         super().__init__()
         self.rows, self.empty_text = ArrayModel(names), empty
-        self._first_by = first_by
+        self._first_by = tuple(first_by)
+        self.in_background: Callable[[Callable[[], object], Callable[[], None]], None] | None = None
+        """Runs some work off the GUI thread, and then calls back. Long tables are sorted by it."""
+        self._by = self._first_by
         self._shown: Bools | None = None
         self._keys: Ints = np.empty(0, np.int64)
         self._is_updating = False
@@ -170,11 +180,19 @@ class ArrayTable(QTableView):
         if len(lines := self.selected_lines()):
             self.scrollTo(self.rows.index(lines[0], max(self.columnAt(0), 0)))
 
+    def show_columns(self, names: Sequence[str]) -> None:
+        """Before `show_table`. The sorting stays with its column."""
+        header, old = self.horizontalHeader(), self.rows.names
+        self.rows.names = list(names)
+        if 0 <= (section := header.sortIndicatorSection()) < len(old):
+            with QSignalBlocker(header):
+                section = names.index(old[section]) if old[section] in names else -1
+                header.setSortIndicator(section, header.sortIndicatorOrder())
+
     def show_only(self, shown: Bools | None) -> None:
         """A row that this hides is no longer selected, so that no action falls on it unseen."""
         before, self._shown = len(self.selected_lines()), shown
         self._arrange()
-        self._fit_columns()
         if len(self.selected_lines()) < before:
             self._selection_changed()
 
@@ -200,6 +218,9 @@ class ArrayTable(QTableView):
         ranges: Any = self.selectionModel().selection()
         lines = [np.arange(part.top(), part.bottom() + 1) for part in ranges]
         return np.unique(np.concatenate(lines)) if lines else np.empty(0, np.int64)
+
+    def selected_keys(self) -> Ints:
+        return self.rows.table.keys[self.rows.order[self.selected_lines()]]
 
     def copy(self) -> None:
         """The selected rows, or else all that are shown, with their headers, as Excel pastes."""
@@ -243,14 +264,18 @@ class ArrayTable(QTableView):
 
     def _arrange(self) -> None:
         table, header = self.rows.table, self.horizontalHeader()
-        rows = np.arange(len(table)) if self._shown is None else np.flatnonzero(self._shown)
-        by = list(self._first_by)
+        by = self._first_by
         if 0 <= (section := header.sortIndicatorSection()) < len(self.rows.names):
             is_down = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
-            by.insert(0, "-" * is_down + self.rows.names[section])
-        if by and len(rows):
-            keys = [table.values[n.lstrip("-")][rows] * (-1 if n[0] == "-" else 1) for n in by]
-            rows = rows[np.lexsort(keys[::-1])]
+            by = ("-" * is_down + self.rows.names[section], *by)
+        is_long = bool(by) and len(table) > _SORTED_AT_ONCE and by not in table.orders
+        if is_long and self.in_background:
+            self.in_background(lambda: table.sorted_by(by), self._arrange)
+            rows = table.orders.get(self._by, table.orders.get(self._first_by, table.sorted_by(())))
+        else:
+            rows, self._by = table.sorted_by(by), by
+        if self._shown is not None:
+            rows = rows[self._shown[rows]]
         top = self.verticalScrollBar().value()
         self.rows.beginResetModel()
         self.rows.order = rows
@@ -262,21 +287,15 @@ class ArrayTable(QTableView):
         """To the first rows, and to those with each column's extreme values."""
         model, header = self.rows, self.horizontalHeader()
         for section, name in enumerate(model.names):
-            lines = set(range(min(len(model.order), 8)))
-            if lines:
-                values = np.nan_to_num(model.table.values[name][model.order])
-                if name in model.table.labels:
-                    lengths = np.array([*map(len, model.table.labels[name]), 0])
-                    values = lengths[values.astype(int)]
-                lines |= {int(values.argmin()), int(values.argmax())}
+            rows = {*model.order[:8].tolist(), *model.table.widest.get(name, ())}
             title = model.headerData(section, Qt.Orientation.Horizontal).split("\n")
             widths = [header.fontMetrics().horizontalAdvance(part) + 16 for part in title]
-            widths += [self._delegate.width(line, name) for line in lines]
+            widths += [self._delegate.width(row, name) for row in rows]
             header.resizeSection(section, min(max(widths), _WIDEST))
 
     def _selection_changed(self) -> None:
         if not self._is_updating:
-            self._keys = self.rows.table.keys[self.rows.order[self.selected_lines()]]
+            self._keys = self.selected_keys()
             self.selected.emit(self._keys)
 
 
@@ -302,7 +321,7 @@ def _copied(table: TableData, name: str, rows: Ints, units: UnitSystem) -> list[
     if name in table.labels:
         labels = [*map(spreadsheet_text, table.labels[name]), ""]
         return [labels[code] for code in np.nan_to_num(values, nan=-1).astype(int).tolist()]
-    if name in ("due", "code_deadline"):
+    if name in ("due", "code_deadline", "measured", "date"):
         return [column.text(value, units) if value == value else "" for value in values.tolist()]
     values = units.convert(values, column.quantity) if column.quantity else values
     point, digits = QLocale.system().decimalPoint(), 9 if name.endswith(("_m", "row")) else 5

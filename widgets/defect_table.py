@@ -19,11 +19,24 @@ _NAMES = (
     "rupture_next", "warning_level_next", "depth_rate_mm_yr", "width_mm", "wall_mm",
     "dimension_class", "surface", "to_weld_m", "vendor_erf", "notes", "comment",
 )  # fmt: skip
+_WHERE_USED = {
+    "measured": ("length_mm", ["measured"]),
+    "cluster": ("erf", ["cluster", "cluster_erf"]),
+    "vendor_effective_area_mpa": ("burst_mpa", ["vendor_effective_area_mpa"]),
+    "tool_depth_pct": ("wall_mm", ["tool_depth_pct", "tool_length_mm"]),
+    "cluster_burst_mpa": ("erf_with_tolerance", ["cluster_safe_mpa", "cluster_burst_mpa"]),
+}
+"""For a column that has any value: after which to show which."""
+FIRST_BY = ("verdict", "-erf")
 _NO_MATCH = "No defect matches the filter and search."
 
 
 def _verdict_is(*verdicts: Verdict) -> Callable[[TableData], Bools]:
     return lambda table: np.isin(table.values["verdict"], verdicts)
+
+
+def _by_vendor(table: TableData) -> Bools:
+    return table.values["burst_from"] == table.labels["burst_from"].index("vendor")
 
 
 _FILTERS: dict[str, Callable[[TableData], Bools]] = {
@@ -35,13 +48,16 @@ _FILTERS: dict[str, Callable[[TableData], Bools]] = {
     "Repaired": _verdict_is(Verdict.REPAIRED),
     "Not assessed": _verdict_is(Verdict.NOT_ASSESSED),
     "Outside the limits": lambda table: table.has("limits"),
+    "In a cluster": lambda table: np.isfinite(table.values["cluster"]),
+    "Measured in the field": lambda table: np.isfinite(table.values["measured"]),
+    "By the vendor's pressure": _by_vendor,
 }
 
 
 class DefectTable(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.view = ArrayTable(_NAMES, ("verdict", "-erf"), _NO_MATCH)
+        self.view = ArrayTable(_NAMES, FIRST_BY, _NO_MATCH)
         self.filter = choice_box("Filter", list(_FILTERS))
         self.search = QLineEdit(
             placeholderText="Find a row, joint or word", clearButtonEnabled=True
@@ -59,7 +75,13 @@ class DefectTable(QWidget):
         has_grown = (table.values["depth_now_pct"] > table.values["depth_pct"] + 1e-6).any()
         names, after = list(_NAMES), _NAMES.index("length_mm") + 1
         names[after:after] = ["depth_now_pct", "length_now_mm"] * bool(has_grown)
-        self.view.rows.names = names
+        for name, (before, more) in _WHERE_USED.items():
+            if not np.isnan(table.values[name]).all():
+                after = names.index(before) + 1
+                names[after:after] = more
+        if _by_vendor(table).any():
+            names.insert(names.index("erf") + 1, "burst_from")
+        self.view.show_columns(names)
         self.view.empty_text = _NO_MATCH if len(table) else "The listing has no metal loss."
         self.view.show_table(table, units, self._shown(table))
 

@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QCheckBox, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from engine.model.arrays import Bools
 from engine.model.units import UnitSystem
 from widgets.array_table import ArrayTable
 from widgets.style import lay_out, plain_label
 from widgets.table_data import TableData
+from widgets.tool_row import tool_button
 
 _NAMES = (
     "year", "dig", "row", "verdict", "distance_m", "joint", "due", "reason", "code_deadline",
-    "clock", "to_weld_m", "depth_pct", "length_mm", "erf", "limits", "code_rule",
+    "clock", "to_weld_m", "depth_pct", "length_mm", "erf", "limits", "code_rule", "cluster",
 )  # fmt: skip
 
 
@@ -24,11 +24,7 @@ class SchedulePanel(QWidget):
         self.view = ArrayTable(_NAMES, empty="No repair is due before the next inspection.")
         self.outlook = QCheckBox("Show the outlook")
         self.outlook.setToolTip("Repairs after the next inspection, which will plan them afresh")
-        self.buttons = [
-            QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextOnly) for _ in actions
-        ]
-        for button, action in zip(self.buttons, actions, strict=True):
-            button.setDefaultAction(action)
+        self.buttons = [tool_button(action) for action in actions]
         self.totals = plain_label(wrap=True)
         self.totals.setContentsMargins(6, 0, 6, 2)
         lay_out(self, [*self.buttons, None, self.outlook], self.view, self.totals)

@@ -21,6 +21,10 @@ class TableData:
     values: dict[str, Floats] = field(default_factory=dict)
     labels: dict[str, list[str]] = field(default_factory=dict)
     is_outlook: Bools | None = None
+    widest: dict[str, list[int]] = field(default_factory=dict)
+    """For each column, the rows with its extreme values or its longest text."""
+    orders: dict[tuple[str, ...], Ints] = field(default_factory=dict)
+    """The first and the latest order that were asked for."""
 
     @classmethod
     def of(cls, frame: "pd.DataFrame", is_outlook: Bools | None = None) -> "TableData":
@@ -37,7 +41,20 @@ class TableData:
                     texts = texts.reorder_categories(sorted(texts.categories, key=_natural)).cat
                 labels[name] = texts.categories.tolist()
                 values[name] = np.where(texts.codes < 0, np.nan, texts.codes)
-        return cls(frame.index.to_numpy(), values, labels, is_outlook)
+        widest = {name: _widest(column, labels.get(name)) for name, column in values.items()}
+        return cls(frame.index.to_numpy(), values, labels, is_outlook, widest)
+
+    def sorted_by(self, by: tuple[str, ...]) -> Ints:
+        """The rows in order of those columns; a minus before a name means downwards."""
+        if not by or not len(self):
+            return np.arange(len(self))
+        if (order := self.orders.get(by)) is None:
+            keys = [self.values[name.lstrip("-")] * (-1 if name[0] == "-" else 1) for name in by]
+            order = np.lexsort(keys[::-1])
+            for old in list(self.orders)[1:]:
+                self.orders.pop(old, None)
+            self.orders[by] = order
+        return order
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -62,6 +79,13 @@ class TableData:
 
     def _with_label(self, name: str, chosen: list[bool]) -> Bools:
         return np.array([*chosen, False])[np.nan_to_num(self.values[name], nan=-1).astype(int)]
+
+
+def _widest(values: Floats, labels: list[str] | None) -> list[int]:
+    values = np.nan_to_num(values)
+    if labels is not None:
+        values = np.array([*map(len, labels), 0])[values.astype(int)]
+    return [int(values.argmin()), int(values.argmax())] if len(values) else []
 
 
 def _natural(text: str) -> list[tuple[int, str]]:

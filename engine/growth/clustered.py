@@ -17,7 +17,9 @@ def cluster_forecast(clusters: Clusters, forecast: Forecast, settings: Settings)
     line, boxes, groups = clusters.line, clusters.boxes, clusters.groups
     growth = np.zeros(len(line))
     if len(clusters):
-        depths = forecast.mean(groups.rows, np.array([0.0, line.timeline.now + _AHEAD_YEARS])).depth_mm
+        depths = forecast.mean(
+            groups.rows, np.array([0.0, line.timeline.now + _AHEAD_YEARS])
+        ).depth_mm
         growth[groups.rows] = depths[:, 1] - depths[:, 0]
     fastest, inside = groups.first_by(-growth.round(9), -line.depth_mm), is_inside(line)
     both = np.add(*(groups.reduce(np.maximum, growth * side) for side in (inside, ~inside)))

@@ -13,6 +13,13 @@ from engine.model.settings import HORIZON_YEARS
 from engine.model.units import Quantity
 
 
+def listed_wall_mm(project: Project, anomaly_id: int) -> float:
+    """The listing's, or else the settings'; NaN if neither has one."""
+    table = project.run.anomalies
+    wall = table["wall_mm"][table["id"] == anomaly_id].max()
+    return float(wall if wall > 0 else project.settings.wall_mm or np.nan)
+
+
 def with_measurement(project: Project, measurement: Measurement) -> Project:
     """With a field measurement that replaces the tool's sizes for one of the listing's defects."""
     if not project.runs:
@@ -33,9 +40,11 @@ def with_measurement(project: Project, measurement: Measurement) -> Project:
             f"{place}: the measurement of {measurement.date} is too far from the inspection. "
             "Correct either date."
         )
-    wall = (
-        measurement.wall_mm or found["wall_mm"].fillna(project.settings.wall_mm or np.nan).iloc[0]
-    )
+    if measurement.date > datetime.date.today() + datetime.timedelta(1):
+        raise InputError(
+            f"{place}: the measurement of {measurement.date} lies in the future. Correct its date."
+        )
+    wall = measurement.wall_mm or listed_wall_mm(project, measurement.anomaly_id)
     for name, value in (("depth", measurement.depth_mm), ("tolerance", measurement.tolerance_mm)):
         if value is not None and value > wall * (1 + 1e-9):
             stated, limit = (run.units.exact(v, Quantity.WALL) for v in (value, wall))

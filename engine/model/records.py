@@ -10,9 +10,35 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from engine.model.errors import InputError
+from engine.model.setting import Date, DepthSetting, Number, Setting, SettingGroup
+from engine.model.units import Depth, Quantity
 
 GAUGE_TOLERANCE_MM = 0.5
 """Stands in for a gauge's tolerance that was not given."""
+
+
+class MeasurementForm(SettingGroup):
+    """How a measurement is asked for. Each option is its key within --measured."""
+
+    # fmt: off
+    date: Setting[datetime.date | None] = Date(
+        label="Date", default=None, option="date", group="Field")
+    depth: Setting[Depth | None] = DepthSetting(
+        label="Depth", default=None, max_pct=100.0, max_mm=100.0, option="depth", group="Field",
+        help="The greatest, from the sound wall round it.")
+    length_mm: Setting[float | None] = Number(
+        label="Length", default=None, quantity=Quantity.LENGTH, bounds=(0.5, 100_000.0),
+        option="length", group="Field")
+    width_mm: Setting[float | None] = Number(
+        label="Width", default=None, quantity=Quantity.LENGTH, bounds=(0.5, 10_000.0),
+        option="width", blank="the listing's", group="Field")
+    wall_mm: Setting[float | None] = Number(
+        label="Wall", default=None, quantity=Quantity.WALL, bounds=(1.0, 100.0), option="wall",
+        blank="the listing's", help="Of sound pipe next to the defect.", group="Field")
+    tolerance_mm: Setting[float] = Number(
+        label="Gauge tolerance", default=GAUGE_TOLERANCE_MM, quantity=Quantity.WALL,
+        bounds=(0.0, 5.0), option="tolerance", group="Field")
+    # fmt: on
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -44,7 +44,9 @@ def _about_the_method(assessment: Assessment) -> Iterator[str]:
     row = line.table["row"].to_numpy()
     if (unplaced := clusters.live & np.isnan(line.distance_m)).any():
         yield f"With no distance, and so joined to no neighbour: {rows(row[unplaced].tolist(), 5)}."
-    if (vague := (clusters.of >= 0) & np.isnan(line.width_mm + line.table["clock_h"].to_numpy())).any():
+    if (
+        vague := (clusters.of >= 0) & np.isnan(line.width_mm + line.table["clock_h"].to_numpy())
+    ).any():
         yield (
             "With no clock or no width, and so joined to neighbours all round the pipe: "
             f"{rows(row[vague].tolist(), 5)}."

@@ -39,7 +39,9 @@ def cluster_table(
             "cluster": np.arange(1, len(clusters) + 1),
             "row": row[head],
             "members": clusters.groups.reduce(np.add, (~clusters.is_outline).astype(int)),
-            "joined_by": in_words(lambda by_rule: _joined_by(assessment, by_rule), clusters.by_rule),
+            "joined_by": in_words(
+                lambda by_rule: _joined_by(assessment, by_rule), clusters.by_rule
+            ),
             "distance_m": boxes.distance_m,
             "joint": boxes.table["joint"],
             "depth_pct": 100 * boxes.depth_mm / boxes.wall_mm,
@@ -120,14 +122,18 @@ def cluster_sections(assessment: Assessment, position: int, units: UnitSystem) -
     number = int(clusters.of[position])
     if number < 0:
         return []
-    boxes, head, row = clusters.boxes, clusters.head[number], assessment.line.table["row"].to_numpy()
+    boxes, head, row = (
+        clusters.boxes,
+        clusters.head[number],
+        assessment.line.table["row"].to_numpy(),
+    )
     members: Ints = clusters.groups.members(number)
     governing = clustered.governing_row(own)[number]
     burst, safe, method = ClusterProfiles(clusters, own.box).result(number)
 
     def pressures(burst: float, safe: float) -> str:
-        safe = units.at_most(safe, Quantity.PRESSURE)
-        return f"burst {units.text(burst, Quantity.PRESSURE)}, safe {units.text(safe, Quantity.PRESSURE)}"
+        both = burst, units.at_most(safe, Quantity.PRESSURE)
+        return "burst {}, safe {}".format(*(units.text(p, Quantity.PRESSURE) for p in both))
 
     depth = units.text(100 * boxes.depth_mm[number] / boxes.wall_mm[number], Quantity.PERCENT)
     until = assessment.plan.verdicts.until_years

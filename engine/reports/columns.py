@@ -59,7 +59,11 @@ COLUMNS = {
     "distance_m": Column("Distance", Quantity.DISTANCE),
     "joint": Column("Joint"),
     "clock": Column("Clock"),
-    "depth_pct": Column("Depth", Quantity.PERCENT, help="As reported, or as measured in the field; in % of the wall."),
+    "depth_pct": Column(
+        "Depth",
+        Quantity.PERCENT,
+        help="As reported, or as measured in the field; in % of the wall.",
+    ),
     "length_mm": Column("Length", Quantity.LENGTH),
     "depth_now_pct": Column("Grown to", Quantity.PERCENT, help="On the assessment date."),
     "length_now_mm": Column("Grown to", Quantity.LENGTH, help="On the assessment date."),

@@ -61,7 +61,10 @@ def _summary(defect: Any, is_outlook: bool, dig_is_outlook: bool) -> Text:
     elif pd.notna(defect["due"]):
         lines[0] += f". Due by {defect['due']:%Y-%m-%d}."
     if pd.notna(defect["dig"]):
-        how = "Repair in" if pd.notna(defect["repair_year"]) else "Treated with its joint in"
+        along_with = "joint" if pd.isna(defect["cluster"]) else "cluster"
+        how = (
+            "Repair in" if pd.notna(defect["repair_year"]) else f"Treated with its {along_with} in"
+        )
         lines.append(
             f"{how} dig {defect['dig']}, {defect['dig_year']}{', as an outlook' * dig_is_outlook}."
         )
@@ -163,12 +166,20 @@ def _by_method(assessment: Assessment, position: int, units: UnitSystem) -> Tabl
             )
         )
     burst, safe = (units.header(label, Quantity.PRESSURE) for label in ("Burst", "Safe"))
-    return Table("By each method" + ", for this row alone" * bool(in_cluster), ("Method", burst, safe, "ERF", "Limits exceeded"), tuple(rows))
+    return Table(
+        "By each method" + ", for this row alone" * bool(in_cluster),
+        ("Method", burst, safe, "ERF", "Limits exceeded"),
+        tuple(rows),
+    )
 
 
 def _probabilities(assessment: Assessment, position: int) -> Table:
     timeline, found = assessment.line.timeline, assessment.probabilities
-    whose = "Probability of failure" if assessment.clusters.of[position] < 0 else "The cluster's probability of failure"
+    whose = (
+        "Probability of failure"
+        if assessment.clusters.of[position] < 0
+        else "The cluster's probability of failure"
+    )
     position = assessment.clusters.standing_for[position]
     later = sorted({assessment.plan.verdicts.until_years, 10, 20, 30})
     times = {timeline.assessed: timeline.now}

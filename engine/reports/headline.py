@@ -108,7 +108,9 @@ def _plan(assessment: Assessment, counts: dict[Verdict, int], units: UnitSystem)
     if counts[Verdict.REVIEW]:
         text += f" {count(counts[Verdict.REVIEW], 'defect needs', 'defects need')} review."
     if plan.schedule.late.any():
-        late = count(int((plan.schedule.late & plan.schedule.listed).sum()), "repair is", "repairs are")
+        late = count(
+            int((plan.schedule.late & plan.schedule.listed).sum()), "repair is", "repairs are"
+        )
         text += f" {late} moved past the due date."
     return f"{text} {record_sentence(assessment)}".rstrip()
 

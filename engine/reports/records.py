@@ -27,6 +27,8 @@ _COLUMNS = {
 _IN_FORCE = "in force"
 # Editions of the grade table differ by less than this.
 _ABOVE_SOUND = 1.02
+# More than the mill's tolerance explains.
+_WALL_DOUBT = 0.15
 
 
 def record_table(assessment: Assessment) -> pd.DataFrame:
@@ -78,7 +80,8 @@ def record_sentence(assessment: Assessment) -> str:
     """For the headline; empty without records."""
     measured, by_vendor = assessment.line.measured.sum(), assessment.condition.by_vendor.sum()
     parts = [
-        f"{count(int(measured), 'defect has its', 'defects have their')} field sizes." * bool(measured),
+        f"{count(int(measured), 'defect has its', 'defects have their')} field sizes."
+        * bool(measured),
         f"The vendor's effective-area pressure governs {count(int(by_vendor), 'defect')}."
         * bool(by_vendor),
     ]
@@ -100,13 +103,21 @@ def record_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
                 "The vendor's effective-area pressure is above that of sound pipe, which is used "
                 f"instead: {rows(row[above].tolist(), 5)}. Check its unit, the wall and the grade."
             )
+    differs = np.abs(line.wall_mm / line.sources["wall_mm"].values - 1) > _WALL_DOUBT
+    if differs.any():
+        yield (
+            f"The measured wall differs from the listing's by more than {100 * _WALL_DOUBT:g} %: "
+            f"{rows(row[differs].tolist(), 5)}. Check it, and that the right joint was dug."
+        )
     idle: dict[tuple[str, str], list[str]] = {}
     for record, at, status in _statuses(assessment):
         if status.startswith("no effect"):
             is_size = isinstance(record, Measurement)
             what = _sizes(record, units) if isinstance(record, Measurement) else record.reason
             name = f"row {row[at]}" if at >= 0 else f"that of {record.date} ({what})"
-            idle.setdefault(("field measurement" if is_size else "override", status), []).append(name)
+            idle.setdefault(("field measurement" if is_size else "override", status), []).append(
+                name
+            )
     for (kind, status), names in idle.items():
         yield f"{count(len(names), f'{kind} has', f'{kind}s have')} {status}: {listing(names)}."
 
@@ -128,7 +139,9 @@ def record_inputs(assessment: Assessment, units: UnitSystem) -> list[Input]:
         for why, them in reasons.items()
     ]
     if measured:
-        inputs.append(Input("measured", "Measured in the field", rows(sorted(measured)), Origin.USER))
+        inputs.append(
+            Input("measured", "Measured in the field", rows(sorted(measured)), Origin.USER)
+        )
     if unstated:
         text = f"{units.text(GAUGE_TOLERANCE_MM, Quantity.WALL)}, for {rows(sorted(unstated))}"
         inputs.append(Input("gauge_tolerance", "Gauge tolerance", text, Origin.ASSUMED))
@@ -148,8 +161,12 @@ def record_sections(assessment: Assessment, position: int, units: UnitSystem) ->
                 facts.append(("Its effect", _effect(assessment, position)))
             continue
         tolerance = GAUGE_TOLERANCE_MM if record.tolerance_mm is None else record.tolerance_mm
-        gauge = f"± {units.text(tolerance, Quantity.WALL)}" + " assumed" * (record.tolerance_mm is None)
-        facts.append((f"Measured {_signed(record)}", f"{_sizes(record, units)}, gauge {gauge}{end}"))
+        gauge = f"± {units.text(tolerance, Quantity.WALL)}" + " assumed" * (
+            record.tolerance_mm is None
+        )
+        facts.append(
+            (f"Measured {_signed(record)}", f"{_sizes(record, units)}, gauge {gauge}{end}")
+        )
         if record.manual_burst_mpa is not None:
             burst = units.text(record.manual_burst_mpa, Quantity.PRESSURE)
             how = f" by {record.manual_method}" * bool(record.manual_method)

@@ -90,7 +90,7 @@ def defect_table(assessment: Assessment) -> pd.DataFrame:
             "verdict": pd.Categorical.from_codes(verdicts.verdict, [v.word for v in Verdict]),
             "limits": in_words(lambda bits: "; ".join(limit_words(bits)), limits),
             "pof_now": pof_now * is_open,
-            "repair_year": calendar(np.where(schedule.listed[clusters.standing_for], schedule.year, np.inf)),
+            "repair_year": calendar(np.where(schedule.listed, schedule.year, np.inf)),
             "depth_rate_mm_yr": condition.depth_rate_mm_yr * is_open,
             "reason": _reasons(assessment),
             "due": timeline.dates(verdicts.due_years),
@@ -206,7 +206,9 @@ def schedule_table(assessment: Assessment, defects: pd.DataFrame) -> pd.DataFram
         boxes, own = assessment.clusters.boxes, assessment.own_condition
         limits = groups.spread(clustered.limits(own), assessment.condition.limits)
         defects = defects.assign(
-            depth_pct=groups.spread(100 * boxes.depth_mm / boxes.wall_mm, defects["depth_pct"].to_numpy()),
+            depth_pct=groups.spread(
+                100 * boxes.depth_mm / boxes.wall_mm, defects["depth_pct"].to_numpy()
+            ),
             length_mm=groups.spread(boxes.length_mm, assessment.line.length_mm),
             erf=defects["cluster_erf"].fillna(defects["erf"]),
             limits=in_words(lambda bits: "; ".join(limit_words(bits)), limits),

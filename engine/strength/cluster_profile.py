@@ -41,7 +41,9 @@ class ClusterProfiles:
         od, wall = float(boxes.od_mm[cluster]), float(boxes.wall_mm[cluster])
         values = self._share[rows] * wall, length, width, start - start.min(), centre
         pits = [Pit(*each) for each in zip(*values, self._inside[rows].tolist(), strict=True)]
-        smys, smts, factor = (v[cluster] for v in (boxes.smys_mpa, boxes.smts_mpa, boxes.design_factor))
+        smys, smts, factor = (
+            v[cluster] for v in (boxes.smys_mpa, boxes.smts_mpa, boxes.design_factor)
+        )
         if self._method == "dnv":
 
             def capacity(depth: Floats, length: Floats, _: Floats) -> Floats:

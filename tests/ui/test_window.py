@@ -15,6 +15,7 @@ from tests.helpers import modified_b31g
 from tests.ui.driver import LEFT, column, selected
 from tests.validation.test_real_line import BY_DEPTH, BY_ERF
 from ui.dialogs.line_data import LineDataDialog
+from ui.dialogs.records import MoveDialog
 from ui.dialogs.rules import RulesDialog
 from ui.dialogs.settings import SettingsDialog
 from widgets.probability_plot import MODES, PRESSURES
@@ -178,8 +179,8 @@ def test_move_a_repair_mark_it_done_and_undo_and_the_curves_follow(opened):
     opened.click_line(schedule, 0)
     assert not plot.curves["to date, repaired"].any()
     opened.press("move")
-    prompt = opened.dialog(QInputDialog)
-    prompt.setTextValue("2022")
+    prompt = opened.dialog(MoveDialog)
+    prompt.year.setCurrentText("2022")
     opened.confirm(prompt)
     opened.settle()
     assert selected(schedule, "year") == ["2022"]

@@ -24,7 +24,11 @@ from tests.helpers import modified_b31g, project_of
 
 
 def pit(depth, length, at_mm, clock=6.0, **more):
-    return depth, length, {"distance_m": 100 + at_mm / 1e3, "clock_h": clock, "width_mm": 30, **more}
+    return (
+        depth,
+        length,
+        {"distance_m": 100 + at_mm / 1e3, "clock_h": clock, "width_mm": 30, **more},
+    )
 
 
 PAIR = pit(55, 100, 0, 11.9), pit(40, 100, 120, 0.1)
@@ -122,7 +126,9 @@ def test_a_cluster_is_never_stronger_than_a_member_and_counts_once(members, rule
     pits = [pit(id=n + 1, **member) for n, member in enumerate(members)]
     project = project_of(*pits, method=method, interaction=rule)
     apart = replace(project.run, anomalies=project.run.anomalies.assign(parent=0))
-    alone = assess(replace(project, runs=(apart,), settings=project.settings.replace(interaction=None)))
+    alone = assess(
+        replace(project, runs=(apart,), settings=project.settings.replace(interaction=None))
+    )
     found, own = assess(project), defect_table(alone)
     defects = defect_table(found)
     assert list(defects["row"]) == list(own["row"])

@@ -33,7 +33,9 @@ def measured(project, position=0, **fields):
 
 def test_a_measurement_gives_the_results_of_a_listing_with_its_sizes_and_tolerance():
     project = project_of((60, 300), (20, 50))
-    found = assess(measured(project, date=INSPECTED, wall_mm=9.5, tolerance_mm=0.3), previous=assess(project))
+    found = assess(
+        measured(project, date=INSPECTED, wall_mm=9.5, tolerance_mm=0.3), previous=assess(project)
+    )
     tolerances = {"depth_tolerance": Depth(0.3, False), "length_tolerance_mm": 0.3}
     listed = assess(project_of((300 / 9.5, 150), wall_mm=9.5, **tolerances))
     row = defect_table(found).iloc[0]
@@ -62,7 +64,7 @@ def test_growth_counts_from_the_date_of_the_measurement(model, depth_mm):
 
 def test_a_measurement_is_shown_as_such_and_can_be_withdrawn():
     project = project_of((20, 50))
-    dug = measured(project, depth_mm=6.0, length_mm=400.0, by="A", manual_burst_mpa=11.0)
+    dug = measured(project, depth_mm=5.0, length_mm=400.0, by="A", manual_burst_mpa=11.0)
     found = assess(dug)
     defects = defect_table(found)
     assert list(schedule_table(found, defects)["reason"]) == ["ERF above 1 (measured in the field)"]
@@ -78,7 +80,9 @@ def test_a_measurement_is_shown_as_such_and_can_be_withdrawn():
 def test_orphans_and_measurements_older_than_the_inspection_are_listed():
     dug = measured(project_of((60, 300)))
     orphaned = assess(dug.with_run(project_of((61, 300)).run))
-    assert "no longer in the listing: that of 2022-06-01 (3.00 mm deep" in " ".join(cautions(orphaned))
+    assert "no longer in the listing: that of 2022-06-01 (3.00 mm deep" in " ".join(
+        cautions(orphaned)
+    )
     outdated = assess(dug.with_date(datetime.date(2023, 1, 1)))
     assert "the inspection is newer: row 2" in " ".join(cautions(outdated))
     assert defect_table(outdated)["depth_pct"][0] == 60
@@ -120,7 +124,9 @@ def test_the_vendors_pressure_governs_but_lifts_neither_depth_rules_nor_probabil
 def test_the_vendors_pressure_falls_with_growth_and_is_at_most_that_of_sound_pipe():
     _, found = by_vendor((50, 400, 14.0), (50, 400, 140.0), assessed=LATER, **STEADY)
     fall = modified_b31g(54, 400) / modified_b31g(50, 400)
-    assert list(defect_table(found)["burst_mpa"]) == pytest.approx([14 * fall, 20 * 428.95 / 508 * fall])
+    assert list(defect_table(found)["burst_mpa"]) == pytest.approx(
+        [14 * fall, 20 * 428.95 / 508 * fall]
+    )
     assert "sound pipe, which is used instead: row 3" in " ".join(cautions(found))
 
 
