@@ -14,6 +14,8 @@ class Command:
     enabled: Callable[[], object] = lambda: True
     shortcut: str = ""
     tip: str = ""
+    short: str = ""
+    """On a button, where the title is too long."""
     menu: str = ""
     """Where it goes, unless the main window's own lists place it."""
 
@@ -21,7 +23,7 @@ class Command:
 def make_action(command: Command, parent: QWidget) -> QAction:
     action = QAction(command.title, parent)
     action.setShortcut(QKeySequence(command.shortcut))
-    action.setIconText(command.title.replace("&", ""))
+    action.setIconText(command.short or command.title.replace("&", ""))
     if command.tip:
         action.setToolTip(command.tip)
     action.triggered.connect(lambda: command.run())

@@ -3,12 +3,12 @@
 import re
 from typing import Any
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QSizePolicy, QWidget
 
 from engine.model.setting import Choice, Date, Number, Setting
 from engine.model.units import Quantity, UnitSystem
-from widgets.style import plain_label
+from widgets.style import RED, plain_label
 
 
 class SettingField(QWidget):
@@ -20,33 +20,66 @@ class SettingField(QWidget):
         self, setting: Setting[Any], value: Any, units: UnitSystem, blank: str = ""
     ) -> None:
         super().__init__()
-        self.setting, self._given, self._units = setting, value, units
-        default = setting.blank if setting.default is None else setting.text(setting.default, units)
-        default = re.sub(r"\d+\.\d{4,}", lambda digits: f"{float(digits[0]):.3g}", default)
-        blank = blank or (default and f"{default} (assumed)")
+        self.setting, self._blank = setting, blank
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         self.editor: QComboBox | QLineEdit
         if isinstance(setting, Choice):
-            self.editor = QComboBox()
-            self.editor.addItem(blank, None)
+            self.editor = QComboBox(maxVisibleItems=16)
+            self.editor.addItem("", None)
             for key, name in setting.choices.items():
                 self.editor.addItem(name, key)
-            self.editor.setCurrentIndex(max(self.editor.findData(value), 0))
-            self.editor.setMaxVisibleItems(16)
             self.editor.currentIndexChanged.connect(self.changed)
         else:
-            self._shown = "" if value is None else setting.text(value, units)
-            self.editor = QLineEdit(self._shown, placeholderText=blank)
+            self.editor = QLineEdit()
             self.editor.textChanged.connect(self.changed)
         self.editor.setMinimumWidth(290)
         self.editor.setAccessibleName(setting.label)
         self.setFocusProxy(self.editor)
         self.setToolTip(setting.help)
-        hint = plain_label(self._hint())
-        hint.setFixedWidth(self.fontMetrics().horizontalAdvance("YYYY-MM-DD") + 6)
+        self._unit = plain_label()
+        self._unit.setFixedWidth(self.fontMetrics().horizontalAdvance("YYYY-MM-DD") + 6)
         row.addWidget(self.editor, stretch=1)
-        row.addWidget(hint)
+        row.addWidget(self._unit)
+        self.show_value(value, units)
+
+    def show_value(self, value: Any, units: UnitSystem) -> None:
+        """It does not signal a change."""
+        setting, self._given, self._units = self.setting, value, units
+        default = setting.blank if setting.default is None else setting.text(setting.default, units)
+        default = re.sub(r"\d+\.\d{4,}", lambda digits: f"{float(digits[0]):.3g}", default)
+        is_plain = default.startswith("not ")
+        blank = self._blank or (default if is_plain else default and f"{default} (assumed)")
+        with QSignalBlocker(self.editor):
+            if isinstance(self.editor, QComboBox):
+                self.editor.setItemText(0, blank)
+                self.editor.setCurrentIndex(max(self.editor.findData(value), 0))
+            else:
+                self._shown = "" if value is None else setting.text(value, units)
+                self.editor.setText(self._shown)
+                self.editor.setPlaceholderText(blank)
+        self._unit.setText(self._hint())
+        self.mark(False)
+
+    def make_narrow(self, hint: bool = True) -> None:
+        """For a form in a dock. A list still opens as wide as its longest item."""
+        self.editor.setMinimumWidth(60)
+        self._unit.setFixedWidth(self.fontMetrics().horizontalAdvance("% or mm") + 2)
+        if isinstance(self.editor, QComboBox) or not hint:
+            self._unit.hide()
+        if isinstance(self.editor, QComboBox):
+            self.editor.view().setMinimumWidth(self.editor.view().sizeHintForColumn(0) + 24)
+            self.editor.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def mark(self, is_wrong: bool) -> None:
+        style = f"QLineEdit {{ border: 2px solid {RED} }}" * is_wrong
+        if style != self.editor.styleSheet():
+            self.editor.setStyleSheet(style)
+
+    @property
+    def is_blank(self) -> bool:
+        editor = self.editor
+        return not (editor.currentIndex() if isinstance(editor, QComboBox) else editor.text())
 
     def value(self) -> Any:
         """None if it is left to its default. Raises InputError."""

@@ -1,4 +1,4 @@
-"""What the window shows until a listing is open."""
+"""What the window shows until some work is open."""
 
 from collections.abc import Sequence
 from pathlib import PurePath
@@ -26,11 +26,18 @@ class StartPage(QWidget):
         font.setPointSizeF(font.pointSizeF() * 2.4)
         title.setFont(font)
         self.open_listing = QCommandLinkButton(
-            "Open a listing…",
+            "Open a listing or a project…",
             "A vendor's pipe tally, as Excel or CSV. Or drop the file on this window.",
         )
+        self.one_defect = QCommandLinkButton(
+            "Assess one defect", "Type its sizes, several neighbours, a profile or point readings."
+        )
+        self.import_grid = QCommandLinkButton(
+            "Import a grid…", "Ultrasonic, pit gauge or laser readings, as Excel or CSV."
+        )
+        self.paste_grid = QCommandLinkButton("Paste a grid…", "Copy its cells in Excel first.")
         self.demo = QCommandLinkButton("Try the demo", "A synthetic 20 inch gas line of 12 km.")
-        self._recent_title, self.recent = plain_label("Recent listings"), QListWidget()
+        self._recent_title, self.recent = plain_label("Recent"), QListWidget()
         self.recent.setMaximumHeight(170)
         self.recent.itemClicked.connect(self._chosen)
         self.recent.itemActivated.connect(self._chosen)
@@ -44,8 +51,8 @@ class StartPage(QWidget):
             plain_label("Is the pipe safe, how likely is it to fail, and what to repair when.")
         )
         column.addSpacing(18)
-        column.addWidget(self.open_listing)
-        column.addWidget(self.demo)
+        for button in (self.open_listing, self.one_defect, self.import_grid, self.paste_grid, self.demo):
+            column.addWidget(button)
         column.addSpacing(18)
         column.addWidget(self._recent_title)
         column.addWidget(self.recent)

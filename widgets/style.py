@@ -7,7 +7,7 @@ from functools import cache
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from engine.reliability.measures import LEVELS
 from engine.strength.acceptance import Verdict
@@ -72,6 +72,16 @@ def choice_box(name: str, items: Sequence[str] = ()) -> QComboBox:
     box = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
     box.setAccessibleName(name)
     box.addItems(list(items))
+    return box
+
+
+def narrow_box(name: str) -> QComboBox:
+    """It takes what width there is, and opens wider."""
+    box = QComboBox(maxVisibleItems=20, minimumContentsLength=5)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+    box.setAccessibleName(name)
+    box.view().setMinimumWidth(150)
     return box
 
 

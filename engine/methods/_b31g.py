@@ -33,10 +33,7 @@ class _B31G(Method):
         return super()._limits(box, settings) | {Limit.DEEPER_THAN_80: too_deep}
 
     def _add_flow_stress(self, sheet: Sheet, formula: str) -> None:
-        box = sheet.box
-        capped = f"min({formula}, SMTS)" if box.smts_mpa > 0 else formula
-        flow = self.flow_stress_mpa(box.smys_mpa, box.smts_mpa)
-        sheet.add("Flow stress", f"σf = {capped}", flow, "MPa")
+        sheet.flow_stress(formula, self.flow_stress_mpa(sheet.box.smys_mpa, sheet.box.smts_mpa))
 
 
 class OriginalB31G(_B31G):
@@ -70,9 +67,13 @@ class ModifiedB31G(_B31G):
     def _work(self, sheet: Sheet, settings: Settings) -> tuple[str, str]:
         z = sheet.z()
         self._add_flow_stress(sheet, "SMYS + 68.95")
-        if z <= b31g.MODIFIED_LONG_Z:
-            name, equation = "Bulging factor, z ≤ 50", "M = √(1 + 0.6275 × z − 0.003375 × z²)"
-        else:
-            name, equation = "Bulging factor, z > 50", "M = 0.032 × z + 3.3"
-        sheet.add(name, equation, b31g.modified_bulging(z))
+        add_modified_bulging(sheet, z)
         return f"2 × t × σf / D × {ratio_text('0.85 × d / t', 'M')}", "F × Pb"
+
+
+def add_modified_bulging(sheet: Sheet, z: float) -> None:
+    if z <= b31g.MODIFIED_LONG_Z:
+        name, equation = "Bulging factor, z ≤ 50", "M = √(1 + 0.6275 × z − 0.003375 × z²)"
+    else:
+        name, equation = "Bulging factor, z > 50", "M = 0.032 × z + 3.3"
+    sheet.add(name, equation, b31g.modified_bulging(z))

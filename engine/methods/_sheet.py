@@ -4,13 +4,15 @@ The results come from the functions that do the assessment, so the two cannot dr
 """
 
 import re
+from collections.abc import Sequence
 
 from engine.model.arrays import Numbers
-from engine.model.sections import Step
+from engine.model.sections import Step, Working
 from engine.strength.box import Box
 from engine.strength.ratio import length_parameter
+from engine.strength.weakest_run import Stretch
 
-_SYMBOL = re.compile(r"[A-Za-zα-ω][A-Za-z0-9α-ω]*")
+_SYMBOL = re.compile(r"(?<![\d.])[A-Za-zα-ω][A-Za-z0-9α-ω]*")
 
 
 class Sheet:
@@ -41,8 +43,30 @@ class Sheet:
         return f"({value:.5g})" if value < 0 else f"{value:.5g}"
 
     def z(self) -> float:
-        z = length_parameter(self.box.od_mm, self.box.wall_mm, self.box.length_mm)
+        z = length_parameter(self.values["D"], self.values["t"], self.values["L"])
         return self.add("Length parameter", "z = L² / (D × t)", z)
+
+    def flow_stress(self, formula: str, flow_mpa: Numbers) -> None:
+        capped = f"min({formula}, SMTS)" if self.box.smts_mpa > 0 else formula
+        self.add("Flow stress", f"σf = {capped}", flow_mpa, "MPa")
+
+    def stretch(self, stretch: Stretch) -> None:
+        """Its length becomes L, and the metal that it has lost A."""
+        self.let(x1=stretch.from_mm, x2=stretch.to_mm, A=stretch.area_mm2)
+        name = f"The stretch that governs, which has lost A = {stretch.area_mm2:.5g} mm²"
+        self.add(name, "L = x2 − x1", stretch.length_mm, "mm")
+
+    def polynomial(
+        self, name: str, symbol: str, coefficients: Sequence[float], of: str, result: Numbers
+    ) -> None:
+        terms = (
+            f"{c:.5g}" + (f" × {of}" if n else "") + (f"^{n}" if n > 1 else "")
+            for n, c in enumerate(coefficients)
+        )
+        self.add(name, f"{symbol} = {' + '.join(terms)}".replace("+ -", "− "), result)
+
+    def working(self, name: str, source: str) -> Working:
+        return Working(f"Working: {name}, in mm and MPa", source, tuple(self.steps))
 
 
 def ratio_text(loss: str, bulging: str) -> str:

@@ -80,7 +80,7 @@ class Method(ABC):
         burst, safe = self._pressures(box, settings)
         sheet.add("Burst pressure", f"Pb = {burst_formula}", burst, "MPa")
         sheet.add("Safe pressure", f"Ps = {safe_formula}", safe, "MPa")
-        return Working(f"Working: {self.name}, in mm and MPa", self.source, tuple(sheet.steps))
+        return sheet.working(self.name, self.source)
 
     def _pressures(self, box: Box, settings: Settings) -> tuple[Numbers, Numbers]:
         """Burst and safe."""

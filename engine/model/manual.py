@@ -42,3 +42,9 @@ class ManualAssessment:
     level3: Level3 = field(default_factory=Level3)
     anomaly_id: int | None = None
     """The listing's anomaly from which it was opened."""
+
+    @property
+    def sound_wall_mm(self) -> float | None:
+        """As measured, or the nominal wall less the uniform loss."""
+        nominal = self.pipe.wall_mm
+        return self.flaw.measured_wall_mm or (nominal and nominal - self.flaw.loss_mm)

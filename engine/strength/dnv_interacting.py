@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.model.arrays import Floats, Numbers
 from engine.model.flaw import Pit
+from engine.strength.interaction import gap_limits_mm
 
 Pressure = Callable[[Floats, Floats, Floats], Numbers]
 """Of a run's mean depth, its length, and the share of that length which is corroded."""
@@ -22,11 +23,6 @@ class Combined:
     length_mm: float
     depth_mm: float
     corroded_mm: float
-
-
-def spacing_round_mm(od_mm: Numbers, wall_mm: Numbers) -> Numbers:
-    """Z = 360 √(t / D) degrees, as an arc."""
-    return math.pi * np.sqrt(od_mm * wall_mm)
 
 
 def weakest_combination(
@@ -50,7 +46,7 @@ def weakest_combination(
 
 def _projections(pits: Sequence[Pit], od_mm: float, wall_mm: float) -> Iterator[list[Pit]]:
     """What lies within ± Z of a line. The standard leaves open where lines start, so try all."""
-    circle, band = math.pi * od_mm, 2 * spacing_round_mm(od_mm, wall_mm)
+    circle, band = math.pi * od_mm, 2 * gap_limits_mm(od_mm, wall_mm, "dnv")[1]
     width = np.array([p.width_mm for p in pits])
     high = np.array([p.centre_mm for p in pits]) + width / 2
     beyond = (high - high[:, None]) % circle

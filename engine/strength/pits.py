@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.model.arrays import Floats
 from engine.model.flaw import Pit
+from engine.strength.interaction import group_labels
 
 
 def overall_length_mm(pits: Sequence[Pit]) -> float:
@@ -32,3 +33,11 @@ def profile_of(pits: Sequence[Pit]) -> tuple[Floats, Floats]:
         covered = by_surface[int(pit.inside), first:last]
         np.maximum(covered, pit.depth_mm, out=covered)
     return np.repeat(edges, 2), np.concatenate([[0], np.repeat(by_surface.sum(axis=0), 2), [0]])
+
+
+def interacting(pits: Sequence[Pit], od_mm: float, wall_mm: float, rule: str) -> list[list[int]]:
+    """The groups that an interaction rule makes, as positions among the pits."""
+    sizes = np.array([(p.start_mm, p.length_mm, p.centre_mm, p.width_mm) for p in pits])
+    start, length, centre, width = sizes.T
+    labels = group_labels(start, length, centre, width, od_mm, wall_mm, rule)
+    return [np.flatnonzero(labels == label).tolist() for label in range(labels.max() + 1)]

@@ -9,14 +9,14 @@ import click
 import engine
 from engine.model.errors import InputError
 from ui.cli.assess import assess, demo
-from ui.cli.defect import defect
+from ui.cli.defect import defect, grid
 from ui.cli.pof import pof
 from ui.cli.read import read
 from ui.log import fault_message
 
 
 @click.group(
-    commands=[assess, defect, demo, pof, read],
+    commands=[assess, defect, demo, grid, pof, read],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(engine.__version__, prog_name="wallwise")

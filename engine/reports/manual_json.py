@@ -1,0 +1,67 @@
+"""An assessment by hand, for scripts."""
+
+import math
+from typing import Any
+
+from engine.methods.flaw_method import Check, Outcome
+from engine.model.flaw import Readings, RiverBottom
+from engine.model.flaw_settings import CHECKLIST, FlawSettings
+from engine.model.grid import Grid
+from engine.model.sections import Section, Table, Text
+from engine.model.setting import Input, Origin, SettingGroup
+from engine.model.units import Quantity, UnitSystem
+from engine.reports.manual_headline import limit_text, manual_headline, margin_rows, method_text
+from engine.strength.dimension_class import CLASSES, dimension_class
+from engine.studies.manual import ManualResult
+from engine.studies.manual_advice import sleeve_length_mm
+
+from engine.reports.manual_inputs import assumptions, dimension_class_of
+
+
+def manual_json(result: ManualResult) -> dict[str, Any]:
+    """In mm and MPa. docs/defect.md lists the keys."""
+    flaw, text, margins = result.flaw, manual_headline(result), result.margins
+
+    def entry(outcome: Outcome) -> dict[str, Any]:
+        return {
+            "method": outcome.method,
+            "level": outcome.level,
+            "burst_mpa": outcome.burst_mpa,
+            "safe_mpa": outcome.safe_mpa,
+            "rsf": outcome.rsf,
+            "erf": flaw.pressure_mpa / outcome.allowed_mpa if outcome.allowed_mpa else None,
+            "verdict": None if outcome.verdict is None else outcome.verdict.word,
+            "limits": outcome.limits,
+            "stretch_mm": outcome.stretch_mm,
+            "flaw": outcome.flaw or None,
+        }
+
+    content = {
+        "results": [entry(outcome) for outcome in result.results],
+        "governing": entry(result.governing),
+        "headline": text.answer,
+        "next_step": result.next_step,
+        "digging_mpa": result.digging_mpa,
+        "life_years": margins and min(margins.life_years, 100.0),
+        "largest_depth_mm": margins and margins.depth_mm,
+        "largest_length_mm": margins and margins.length_mm,
+        "repairs": [repair.kind for repair in result.repairs if not repair.why_not],
+        "sleeve_length_mm": sleeve_length_mm(result.parts.span_mm),
+        **{key: getattr(flaw, key) for key in ("smys_mpa", "smts_mpa", "design_factor")},
+        "dimension_class": dimension_class_of(result) or None,
+        "assumptions": assumptions(result, UnitSystem.SI),
+        "warnings": [*filter(None, [text.doubt, text.unchecked]), *result.parts.findings],
+    }
+    if len(result.by_flaw) > 1:
+        content["flaws"] = [
+            entry(outcome) | {key: getattr(site.loss, key) for key in ("depth_mm", "length_mm", "width_mm")}
+            for outcome, site in zip(result.by_flaw, result.parts.sites, strict=True)
+        ]
+    if result.manual.scan and isinstance(flaw.shape, Grid):
+        grid = result.manual.scan.used
+        content |= {
+            "min_thickness_mm": grid.thickness_mm[grid.thinnest],
+            "axial_profile_mm": grid.axial_profile_mm,
+            "circumferential_profile_mm": grid.circumferential_profile_mm,
+        }
+    return content

@@ -1,0 +1,89 @@
+"""Between a listing and an assessment by hand: a defect there, and the sizes found in the ditch."""
+
+import datetime
+import math
+from contextlib import suppress
+from typing import TypeVar
+
+from engine.assessment import Assessment
+from engine.model.errors import InputError
+from engine.model.flaw_settings import FlawSettings
+from engine.model.manual import ManualAssessment
+from engine.model.records import Measurement
+from engine.model.settings import Settings
+from engine.model.units import Depth
+from engine.strength.limits import Limit
+from engine.studies.manual import ManualResult
+
+_Group = TypeVar("_Group", Settings, FlawSettings)
+_CARRIED = ("certainty_pct", "safety_class", "alpha_u", "temperature_c", "incidental_factor")
+
+
+def manual_of(assessment: Assessment, position: int, manual_id: int) -> ManualAssessment:
+    """With the pipe, pressure, sizes and method that gave the defect its verdict in the line."""
+    line, condition, settings = assessment.line, assessment.condition, assessment.project.settings
+    row, box, limits = line.table.iloc[position], condition.box, int(condition.limits[position])
+
+    def known(values: object) -> float | None:
+        value = float(values[position])  # type: ignore[index]
+        return round(value, 6) if value > 0 else None
+
+    wall, depth = line.wall_mm[position], known(box.depth_mm)
+    tolerance = float(line.depth_tolerance_mm[position])
+    is_relative = not line.absolute_sizing[position]
+    pipe = {name: known(getattr(line, name)) for name in ("od_mm", "wall_mm", "smys_mpa", "smts_mpa", "design_factor")}
+    pipe |= {"maop_mpa": known(line.pressure_mpa), "rate_mm_yr": known(condition.depth_rate_mm_yr)}
+    found = {"dent": Limit.IN_DENT, "gouge": Limit.GOUGE, "seam_weld": Limit.ON_SEAM}
+    return ManualAssessment(
+        id=manual_id,
+        name=f"Row {row['row']}",
+        pipe=_possible(
+            Settings(),
+            pipe
+            | {key: settings.given.get(key) for key in _CARRIED}
+            | {"depth_tolerance": Depth(round(100 * tolerance / wall if is_relative else tolerance, 6), is_relative)},
+        ),
+        flaw=_possible(
+            FlawSettings(),
+            {
+                "depth": depth and Depth(round(100 * depth / wall, 6), relative=True),
+                "length_mm": known(box.length_mm),
+                "width_mm": known(line.width_mm),
+                "surface": {"external": "outside", "internal": "inside"}.get(row["surface"]),
+                "governing": None if settings.method == "modified-b31g" else settings.method,
+                **{key: "yes" for key, limit in found.items() if limits & limit},
+            },
+        ),
+        anomaly_id=int(row["id"]),
+    )
+
+
+def _possible(group: _Group, values: dict[str, object]) -> _Group:
+    """A value that the listing lacks, or has wrong, is left for the user to type."""
+    for key, value in values.items():
+        with suppress(InputError):
+            group = group.replace(**{key: value})
+    return group
+
+
+def measurement_of(result: ManualResult, date: datetime.date) -> Measurement:
+    """The box of the flaw that governs, as it was measured."""
+    manual, loss, governing = result.manual, result.site.loss, result.governing
+    assert manual.anomaly_id is not None
+    if math.isnan(loss.length_mm):
+        raise InputError("Point readings give no length. Enter a defect, a profile or a grid.")
+    tolerance = manual.flaw.gauge_tolerance_mm
+    has_wall = bool(manual.flaw.measured_wall_mm or manual.flaw.loss_mm)
+    is_higher = governing.level > 1 and not math.isnan(governing.burst_mpa)
+    return Measurement(
+        anomaly_id=manual.anomaly_id,
+        date=date,
+        depth_mm=max(result.parts.whole.loss.depth_mm - tolerance, 0.0),
+        length_mm=loss.length_mm,
+        width_mm=None if math.isnan(loss.width_mm) else loss.width_mm,
+        wall_mm=result.flaw.wall_mm if has_wall else None,
+        tolerance_mm=tolerance or None,
+        manual_id=manual.id,
+        manual_method=f"{governing.name}, Level {governing.level}" if is_higher else "",
+        manual_burst_mpa=governing.burst_mpa if is_higher else None,
+    )

@@ -1,0 +1,282 @@
+"""The form of an assessment by hand: the pipe, the flaw as it was measured, and the checklist."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
+from functools import partial
+from typing import TypeVar
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QComboBox, QFormLayout, QFrame, QGridLayout, QHBoxLayout, QScrollArea, QToolButton, QWidget,
+)  # fmt: skip
+
+from engine.model.errors import InputError
+from engine.model.flaw_settings import CHECKLIST, FlawSettings
+from engine.model.manual import ManualAssessment, ProfilePoint, TypedDefect
+from engine.model.pipe_sizes import PIPE_SIZES, size_of
+from engine.model.setting import SettingGroup
+from engine.model.settings import Settings
+from engine.model.units import Quantity, UnitSystem
+from widgets.entry_table import Entry, EntryTable
+from widgets.setting_field import SettingField
+from widgets.style import narrow_box, plain_label
+
+_Group = TypeVar("_Group", bound=SettingGroup)
+_DECLARED = {**Settings.declared, **FlawSettings.declared}
+_PIPE = ("od_mm", "wall_mm", "grade", "maop_mpa", "location_class")
+_FLAW = (
+    "depth", "length_mm", "width_mm", "interaction", "surface", "measured_wall_mm",
+    "gauge_tolerance_mm",
+)  # fmt: skip
+_SHAPES_OF = {
+    "depth": ("defect",),
+    "length_mm": ("defect",),
+    "width_mm": ("defect", "profile"),
+    "interaction": ("defects",),
+    "groove_angle": ("defect",),
+}
+_MORE = {
+    "Steel and loads": (
+        "smys_mpa", "smts_mpa", "grade_edition", "design_factor", "temperature_c", "axial_stress_mpa",
+    ),
+    "Remaining life": ("rate_mm_yr", "length_rate_mm_yr"),
+    "API 579": (
+        "fca_mm", "loss_mm", "allowable_rsf", "lmsd_mm", "design_code", "allowable_mpa",
+        "weld_efficiency", "averaging", "groove_radius_mm", "groove_angle",
+    ),
+    "Sizing, and DNV Part A": (
+        "depth_tolerance", "certainty_pct", "safety_class", "alpha_u", "incidental_factor",
+    ),
+}  # fmt: skip
+_LABELS = {
+    "od_mm": "Diameter", "wall_mm": "Nominal wall", "rate_mm_yr": "Depth rate",
+    "length_rate_mm_yr": "Length rate", "certainty_pct": "Its certainty", "alpha_u": "Material αu",
+    "safety_class": "Safety class", "incidental_factor": "Incidental factor",
+    "groove_radius_mm": "Groove radius", "lmsd_mm": "Lmsd",
+}  # fmt: skip
+_TIPS = {
+    "od_mm": "Outside diameter.", "wall_mm": "", "grade": "API 5L. Or give SMYS and SMTS, under More.",
+    "maop_mpa": "Maximum allowable operating pressure, at the flaw.",
+    "location_class": "Gives the design factor: 0.72, 0.6, 0.5 or 0.4. Or type that, under More.",
+    "depth_tolerance": "An inspection tool's. If given, it is added for the 80 % rule. DNV Part A "
+    "assumes 10 %.",
+}  # fmt: skip
+_ENTRIES = {
+    "defects": (
+        Entry("Start", help="Of its upstream end, along the pipe, from any mark."),
+        Entry("Round", help="Of its centre, as an arc round the pipe. Left empty: all in one line."),
+        Entry("Depth", "depth"), Entry("Length"), Entry("Width"), Entry("Side", "surface"),
+    ),
+    "profile": (Entry("Position"), Entry("Depth", "depth", "The greatest at that position.")),
+    "readings": (Entry("Remaining wall"),),
+}  # fmt: skip
+
+
+def label_of(key: str) -> str:
+    return _LABELS.get(key, _DECLARED[key].label)
+
+
+class DefectForm(QScrollArea):
+    edited = Signal(str, object, str)
+    """What changed in words, the assessment, and the field if it is being typed in."""
+    problem_changed = Signal()
+    refused = Signal(str)
+
+    def __init__(self, grid_actions: Sequence[QAction], table_actions: Sequence[QAction]) -> None:
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.manual, self._units = ManualAssessment(), UnitSystem.SI
+        self.problem = ""
+        """Why what is typed cannot be taken."""
+        self.fields: dict[str, SettingField] = {}
+        self.tables = {name: EntryTable(name, entries) for name, entries in _ENTRIES.items()}
+        self.nominal, self.schedule, self.shape = (narrow_box(n) for n in ("Size", "Schedule", "Measured as"))
+        self.nominal.addItem("NPS")
+        for size in PIPE_SIZES:
+            self.nominal.addItem(f"{size.name} in", size.od_mm)
+        for key, name in FlawSettings.shape.choices.items():  # type: ignore[attr-defined]
+            self.shape.addItem(name, key)
+        self.grid_text = plain_label(wrap=True)
+        self._grid_tools, self._table_tools = _row(*map(_button, grid_actions)), _row(*map(_button, table_actions))
+        self.more = QToolButton(checkable=True, autoRaise=True)
+        self.more.setText("More: steel, growth, API 579, DNV")
+        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._lay_out()
+        self.nominal.activated.connect(lambda: self._pick("od_mm", self.nominal.currentData()))
+        self.schedule.activated.connect(lambda: self._pick("wall_mm", self.schedule.currentData()))
+        self.shape.currentIndexChanged.connect(lambda: self._take("shape"))
+        self.more.toggled.connect(self._show_rows)
+        for name, table in self.tables.items():
+            table.edited.connect(partial(self._take, name))
+            table.refused.connect(self.refused)
+
+    def _lay_out(self) -> None:
+        page = QWidget()
+        form = self._form = QFormLayout(page)
+        form.setContentsMargins(6, 2, 4, 4)
+        form.setVerticalSpacing(2)
+        self._headings = {title: _heading(title) for title in _MORE}
+        form.addRow("Size, schedule", _row(self.nominal, self.schedule))
+        self._add(_PIPE)
+        form.addRow(_heading("Measured as"), self.shape)
+        for widget in (*self.tables.values(), self._table_tools, self.grid_text, self._grid_tools):
+            form.addRow(widget)
+        for table in self.tables.values():
+            table.setFixedHeight(10 * self.fontMetrics().height())
+        self._add(_FLAW)
+        form.addRow(_heading("Found at the flaw?"))
+        checklist = QGridLayout()
+        for number, key in enumerate(CHECKLIST):
+            row, column = divmod(number, 2)
+            checklist.addWidget(plain_label(label_of(key).replace("Loss on a s", "S")), row, 2 * column)
+            checklist.addWidget(self._field(key, hint=False), row, 2 * column + 1)
+            checklist.setColumnStretch(2 * column + 1, 1)
+        form.addRow(checklist)
+        form.addRow(self.more)
+        for title, keys in _MORE.items():
+            form.addRow(self._headings[title])
+            self._add(keys)
+        self.setWidget(page)
+
+    def _add(self, keys: Sequence[str]) -> None:
+        for key in keys:
+            self._form.addRow(label_of(key), self._field(key))
+
+    def _field(self, key: str, hint: bool = True) -> SettingField:
+        blank = "none added" if key == "depth_tolerance" else ""
+        field = self.fields[key] = SettingField(_DECLARED[key], None, self._units, blank)
+        field.make_narrow(hint)
+        field.setToolTip(_TIPS.get(key, field.toolTip()))
+        field.changed.connect(partial(self._take, key))
+        return field
+
+    def show_manual(self, manual: ManualAssessment, units: UnitSystem) -> None:
+        """What is being typed stays as it is, unless something else has changed."""
+        if manual == self.manual and units is self._units and self.schedule.count():
+            return
+        self.manual, self._units = manual, units
+        given = {**manual.pipe.given, **manual.flaw.given}
+        for key, field in self.fields.items():
+            field.show_value(given.get(key), units)
+        with QSignalBlocker(self.shape):
+            self.shape.setCurrentIndex(self.shape.findData(manual.flaw.shape))
+        for name, records in (("defects", manual.defects), ("profile", manual.profile)):
+            rows = [[getattr(record, f.name) for f in fields(record)] for record in records]
+            self.tables[name].show_rows(rows, units)
+        self.tables["readings"].show_rows([[value] for value in manual.readings_mm], units)
+        self.problem = ""
+        self._show_rows()
+
+    def paste(self) -> None:
+        self.tables[self.manual.flaw.shape].paste()
+
+    def _pick(self, key: str, size_mm: float | None) -> None:
+        if size_mm:
+            self.fields[key].show_value(size_mm, self._units)
+            self._take(key)
+
+    def _take(self, key: str) -> None:
+        """A value that cannot be taken is stored as missing, never as the one before it."""
+        problems: list[str] = []
+        old, tables, shape = self.manual, self.tables, self.shape.currentData()
+        self.manual = replace(
+            old,
+            pipe=self._group(old.pipe, key, problems.append),
+            flaw=self._group(old.flaw.replace(shape=shape) if key == "shape" else old.flaw, key, problems.append),
+            defects=tuple(TypedDefect(*row) for row in tables["defects"].rows()),
+            profile=tuple(ProfilePoint(*row) for row in tables["profile"].rows()),
+            readings_mm=tuple(value for (value,) in tables["readings"].rows()),
+        )
+        problems.append(tables[shape].problem() if shape in tables else "")
+        self.problem = problems[0]
+        self._show_rows()
+        if self.manual == old:
+            self.problem_changed.emit()
+        else:
+            what = label_of(key).lower() if key in self.fields else "measurements"
+            is_typed = key in self.fields and not isinstance(self.fields[key].editor, QComboBox)
+            self.edited.emit(f"Change the {what} of {old.name}", self.manual, f"{old.id}/{key}" * is_typed)
+
+    def _group(self, old: _Group, edited: str, complain: Callable[[str], None]) -> _Group:
+        values = {}
+        for key in (key for key in self.fields if key in old.declared):
+            try:
+                values[key] = self.fields[key].value()
+                self.fields[key].mark(False)
+            except InputError as error:
+                values[key] = None
+                self.fields[key].mark(True)
+                if self._applies(key):
+                    complain(str(error))
+        try:
+            return old.replace(**values)
+        except InputError as error:
+            complain(str(error))
+            return old.replace(**{edited: None}) if edited in values else old
+
+    def _applies(self, key: str) -> bool:
+        return key not in _SHAPES_OF or self.shape.currentData() in _SHAPES_OF[key]
+
+    def _show_rows(self) -> None:
+        """What is folded away stays in view once it has a value."""
+        form, manual, is_open = self._form, self.manual, self.more.isChecked()
+        shape = manual.flaw.shape
+        self.more.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+        for key in _FLAW:
+            form.setRowVisible(self.fields[key], self._applies(key))
+        for title, keys in _MORE.items():
+            form.setRowVisible(self._headings[title], is_open)
+            for key in keys:
+                field = self.fields[key]
+                is_used = not field.is_blank or field.editor.hasFocus()
+                form.setRowVisible(field, (is_open or is_used) and self._applies(key))
+        for name, table in self.tables.items():
+            form.setRowVisible(table, name == shape)
+        form.setRowVisible(self._table_tools, shape in self.tables)
+        for widget in (self.grid_text, self._grid_tools):
+            form.setRowVisible(widget, shape == "grid")
+        grid = manual.scan and manual.scan.grid
+        self.grid_text.setText(
+            "{}: {:,} along by {:,} round".format(grid.file_name or "Entered here", *grid.thickness_mm.shape)
+            if grid
+            else "No grid yet."
+        )
+        self._show_size()
+
+    def _show_size(self) -> None:
+        pipe = self.manual.pipe
+        size = size_of(pipe.od_mm)
+        self.nominal.setCurrentIndex(self.nominal.findData(size.od_mm) if size else 0)
+        self.schedule.clear()
+        self.schedule.addItem("Schedule")
+        self.schedule.setEnabled(size is not None)
+        for name, wall in size.walls_mm.items() if size else ():
+            self.schedule.addItem(f"{name}: {self._units.text(wall, Quantity.WALL)}", wall)
+            if abs(wall - (pipe.wall_mm or 0)) < 0.01 and not self.schedule.currentIndex():
+                self.schedule.setCurrentIndex(self.schedule.count() - 1)
+
+
+def _heading(title: str) -> QWidget:
+    label = plain_label(title)
+    label.setStyleSheet("font-weight: bold")
+    return label
+
+
+def _button(action: QAction) -> QToolButton:
+    button = QToolButton()
+    button.setDefaultAction(action)
+    return button
+
+
+def _row(*widgets: QWidget) -> QWidget:
+    row = QWidget()
+    layout = QHBoxLayout(row)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(3)
+    for number, widget in enumerate(widgets):
+        layout.addWidget(widget, stretch=(2 + number) * isinstance(widget, QComboBox))
+    if not isinstance(widgets[0], QComboBox):
+        layout.addStretch()
+    return row
