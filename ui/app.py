@@ -23,8 +23,7 @@ def run_window(source: str | None = None) -> int:
         print("wallwise: there is no display for the window. See: wallwise --help", file=sys.stderr)
         return 2
     application, window = start()
-    if source:
-        window.files.open(source)
+    window.files.begin(source)
     return application.exec()
 
 

@@ -104,7 +104,9 @@ class ByHand:
 
         assert self.workspace.result
         try:
-            ask_measurement(self._shell, measurement_of(self.workspace.result, datetime.date.today()))
+            ask_measurement(
+                self._shell, measurement_of(self.workspace.result, datetime.date.today())
+            )
         except InputError as error:
             tell(self._shell.window, str(error))
 
@@ -113,7 +115,9 @@ class ByHand:
         assert manual
 
         def named(name: str) -> None:
-            self.workspace.edit(f"Rename {manual.name}", replace(manual, name=name.strip() or manual.name))
+            self.workspace.edit(
+                f"Rename {manual.name}", replace(manual, name=name.strip() or manual.name)
+            )
 
         dialog = QInputDialog(self._shell.window)
         dialog.setWindowTitle("Rename")
@@ -147,7 +151,9 @@ class ByHand:
                     tell(self._shell.window, " ".join(notes))
 
         def chosen(path: Path) -> None:
-            self._shell.jobs.start("read", f"Reading {path.name}", partial(work, path), partial(done, path))
+            self._shell.jobs.start(
+                "read", f"Reading {path.name}", partial(work, path), partial(done, path)
+            )
 
         choose_file(self._shell.window, "Open the measurements", TABLES, chosen)
 
@@ -156,7 +162,9 @@ class ByHand:
         project, current = self._document.project or Project(), self.workspace.manual
         pipe = (current.pipe if current else project.settings).given
         number = 1 + max([*(each.id for each in project.manual), *project.dossier.manual_ids, 0])
-        return ManualAssessment(number, f"Defect {number}", Settings(**{key: pipe.get(key) for key in _PIPE}))
+        return ManualAssessment(
+            number, f"Defect {number}", Settings(**{key: pipe.get(key) for key in _PIPE})
+        )
 
     def _add(self, manual: ManualAssessment) -> None:
         if self._document.project is None:
@@ -168,9 +176,15 @@ class ByHand:
         def got(scan: Scan, pipe: Settings) -> None:
             blank, file = self._blank(), Path(scan.grid.file_name)
             name = file.stem if file.suffix else f"Grid {blank.id}"
-            self._add(replace(blank, name=name, pipe=pipe, flaw=FlawSettings(shape="grid"), scan=scan))
+            self._add(
+                replace(blank, name=name, pipe=pipe, flaw=FlawSettings(shape="grid"), scan=scan)
+            )
             fields = self.workspace.form.fields
-            empty = [fields[key] for key in ("od_mm", "wall_mm", "grade", "maop_mpa") if fields[key].is_blank]
+            empty = [
+                fields[key]
+                for key in ("od_mm", "wall_mm", "grade", "maop_mpa")
+                if fields[key].is_blank
+            ]
             if empty:
                 empty[0].setFocus()
 
@@ -182,6 +196,8 @@ class ByHand:
 
         def got(scan: Scan, pipe: Settings) -> None:
             if (now := self.workspace.manual) and now.id == manual.id:
-                self.workspace.edit(f"Change the grid of {now.name}", replace(now, pipe=pipe, scan=scan))
+                self.workspace.edit(
+                    f"Change the grid of {now.name}", replace(now, pipe=pipe, scan=scan)
+                )
 
         get(manual.pipe, got)

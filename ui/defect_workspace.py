@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget, QToolButton, QWidget
+from widgets.grid_map import GridMap
 
 from engine.model.errors import InputError
 from engine.model.flaw_settings import FLAW_METHOD_NAMES
@@ -21,7 +22,6 @@ from ui.workspace import Workspace
 from widgets.defect_banner import DefectBanner
 from widgets.defect_form import DefectForm, label_of
 from widgets.flaw_plot import FlawPlot
-from widgets.grid_map import GridMap
 from widgets.method_results import MethodResults
 from widgets.style import lay_out, narrow_box, plain_label
 from widgets.view3d import PipeView
@@ -67,7 +67,12 @@ class DefectWorkspace(Workspace):
         for name, button in buttons.items():
             button.setDefaultAction(actions[name])
         self._to_listing, panel = buttons["use-measured"], QWidget()
-        lay_out(panel, [self.chooser, buttons["new-defect"], buttons["rename-defect"]], self.form, self._to_listing)
+        lay_out(
+            panel,
+            [self.chooser, buttons["new-defect"], buttons["rename-defect"]],
+            self.form,
+            self._to_listing,
+        )
         self.add("form", "Pipe and flaw", panel)
         self.add("results", "Results", self.results)
         self.add("profiles", "Grid and profiles", self._pictures)
@@ -143,7 +148,9 @@ class DefectWorkspace(Workspace):
         self._stale.start()
         if not self.form.problem:
             label = "Assessing the grid" * (manual.flaw.shape == "grid")
-            self.shell.jobs.start(_SLOT, label, partial(_found, manual, units), self._arrived, self._stopped)
+            self.shell.jobs.start(
+                _SLOT, label, partial(_found, manual, units), self._arrived, self._stopped
+            )
 
     def _withdraw(self) -> None:
         self.shell.jobs.drop(_SLOT)
@@ -177,7 +184,9 @@ class DefectWorkspace(Workspace):
             self.results.show_results(Table("", (), ()), 0, (), (), ())
             self._show_pictures()
         offered = {each.method for each in self.result.results} if self.result else set()
-        names = {k: v for k, v in FLAW_METHOD_NAMES.items() if k in offered or k == manual.flaw.governing}
+        names = {
+            k: v for k, v in FLAW_METHOD_NAMES.items() if k in offered or k == manual.flaw.governing
+        }
         self.results.show_choices(names, manual.flaw.governing)
         self.view.setEnabled(True)
         if found.relief:
@@ -190,7 +199,9 @@ class DefectWorkspace(Workspace):
         governs = next(n for n, each in enumerate(result.results) if each is result.governing)
         self.headline.show_headline(shown.headline)
         self.results.body.setEnabled(True)
-        self.results.show_results(shown.methods, governs, shown.workings, shown.advice, shown.inputs)
+        self.results.show_results(
+            shown.methods, governs, shown.workings, shown.advice, shown.inputs
+        )
         self._show_pictures()
         self.result_changed.emit()
         self.shell.refresh()
@@ -201,8 +212,12 @@ class DefectWorkspace(Workspace):
         stretch = result.stretch_mm if result else None
         assert manual
         if manual.flaw.shape == "grid" and manual.scan:
-            areas, findings = (result.parts.areas, result.parts.grid_findings) if result else ((), ())
-            self.map.show_scan(manual.scan, flaw.wall_mm if flaw else math.nan, units, stretch, areas, findings)
+            areas, findings = (
+                (result.parts.areas, result.parts.grid_findings) if result else ((), ())
+            )
+            self.map.show_scan(
+                manual.scan, flaw.wall_mm if flaw else math.nan, units, stretch, areas, findings
+            )
             self._pictures.setCurrentWidget(self.map)
         elif flaw:
             self.plot.setEnabled(True)

@@ -11,9 +11,11 @@ from ui.dialogs.prompts import tell
 from ui.dialogs.rules import RulesDialog
 from ui.dialogs.settings import SettingsDialog
 from ui.document import Document
+from ui.dossier import Dossiers
 from ui.exports import Exports
 from ui.files import Files, recent_sources
 from ui.jobs import Jobs
+from ui.joint_view import JointView
 from ui.line_workspace import LineWorkspace
 from ui.listings import Listings
 from ui.log import fault_message
@@ -27,7 +29,8 @@ from widgets.style import choice_box
 
 _UNITS = {UnitSystem.SI: "mm, MPa", UnitSystem.BAR: "mm, bar", UnitSystem.US: "in, psi"}
 _MENUS = {
-    "&File": ("open", "demo", "again", None, "export", None, "close", "quit"),
+    "&File": ("open", "demo", "recover", "again", None, "save", "save-as", "export", None, "close",
+              "quit"),
     "&Edit": ("undo", "redo", None, "find", None, "settings", "rules"),
     "&Repairs": ("details", "whole-dig", None, "move", "done", "reset", None, "check"),
     "&Defect": (),
@@ -35,8 +38,8 @@ _MENUS = {
     "Re&port": (),
     "&View": ("layout", None),
     "&Help": ("about",),
-}
-_TOOLBAR = ("open", "export", None, "settings", "rules", None, "undo", "redo", None)
+}  # fmt: skip
+_TOOLBAR = ("open", "save", "export", None, "settings", "rules", None, "undo", "redo", None)
 _ABOUT = (
     f"wallwise {engine.__version__}\n\nIt implements the published equations of ASME B31G, "
     "DNV-RP-F101, PCORRC and Shell-92. It is not certified by their publishers: the engineer who "
@@ -61,6 +64,8 @@ class MainWindow(QMainWindow):
         self.headline = self.panels.headline
         self.studies = Studies(self.document, self.jobs, self.panels)
         self.exports = Exports(shell, self.studies)
+        self.dossiers = Dossiers(shell)
+        self.joint_view = JointView(shell)
         self.switcher = Switcher(shell, self.start_page)
         self.units = choice_box("Units")
         self._may_close = False
@@ -124,6 +129,7 @@ class MainWindow(QMainWindow):
         for name, command in self.shell.declared.items():
             if command.menu and name not in _MENUS[command.menu]:
                 menus[command.menu].addAction(self.commands[name])
+        menus["&File"].insertMenu(self.commands["demo"], self.files.recent_menu)
         self.switcher.fill(menus["&View"], tools)
         self.commands["redo"].setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
         for system, name in _UNITS.items():
@@ -167,9 +173,6 @@ class MainWindow(QMainWindow):
         self.units.setCurrentIndex(self.units.findData(QSettings().value("units", units.value)))
 
     def _show_project(self) -> None:
-        project = self.document.project
-        name = project.run.name if project and project.runs else ""
-        self.setWindowTitle(f"{name} – wallwise" if name else "wallwise")
         self.status.show_message("")
         self.shell.refresh()
 
@@ -206,13 +209,14 @@ class MainWindow(QMainWindow):
         self.files.open(event.mimeData().urls()[0].toLocalFile())
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not (self._may_close or self.document.undo_stack.isClean()):
+        if self.document.is_modified and not self._may_close:
             event.ignore()
-            self.files.unless_work_is_lost("Quit anyway", self._close_anyway)
+            self.files.leave(self._close_anyway)
             return
         self.switcher.remember_layout()
         QSettings().setValue("geometry", self.saveGeometry())
         self.jobs.shut_down()
+        self.files.saving.shut_down()
         self.document.undo_stack.blockSignals(True)  # It signals while it is being destroyed.
 
     def _close_anyway(self) -> None:

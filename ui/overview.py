@@ -14,7 +14,9 @@ class Overview(Workspace):
     def __init__(self, shell: Shell) -> None:
         self._line, defect = shell.workspaces["line"], shell.workspaces["defect"]
         super().__init__(shell, "overview", "Overview", _COLUMNS, self._line.banner)
-        self.docks = {name: self._line.docks[name] for name in ("defects", "schedule", "probability")}
+        self.docks = {
+            name: self._line.docks[name] for name in ("defects", "schedule", "probability")
+        }
         self.docks |= {"view": self._line.docks["3d"], "profiles": defect.docks["profiles"]}
 
     @property

@@ -46,7 +46,9 @@ class DefectBanner(QWidget):
         self.answer.setText(answer)
         self.basis.setText(basis)
         self.doubt.setText(doubt or " ")
-        self.doubt.setStyleSheet("background: #ffe08a; color: black; " * bool(doubt) + "padding: 2px")
+        self.doubt.setStyleSheet(
+            "background: #ffe08a; color: black; " * bool(doubt) + "padding: 2px"
+        )
         self._fit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

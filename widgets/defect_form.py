@@ -8,7 +8,14 @@ from typing import TypeVar
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
-    QComboBox, QFormLayout, QFrame, QGridLayout, QHBoxLayout, QScrollArea, QToolButton, QWidget,
+    QComboBox,
+    QFormLayout,
+    QFrame,
+    QGridLayout,
+    QHBoxLayout,
+    QScrollArea,
+    QToolButton,
+    QWidget,
 )  # fmt: skip
 
 from engine.model.errors import InputError
@@ -92,14 +99,19 @@ class DefectForm(QScrollArea):
         """Why what is typed cannot be taken."""
         self.fields: dict[str, SettingField] = {}
         self.tables = {name: EntryTable(name, entries) for name, entries in _ENTRIES.items()}
-        self.nominal, self.schedule, self.shape = (narrow_box(n) for n in ("Size", "Schedule", "Measured as"))
+        self.nominal, self.schedule, self.shape = (
+            narrow_box(n) for n in ("Size", "Schedule", "Measured as")
+        )
         self.nominal.addItem("NPS")
         for size in PIPE_SIZES:
             self.nominal.addItem(f"{size.name} in", size.od_mm)
         for key, name in FlawSettings.shape.choices.items():  # type: ignore[attr-defined]
             self.shape.addItem(name, key)
         self.grid_text = plain_label(wrap=True)
-        self._grid_tools, self._table_tools = _row(*map(_button, grid_actions)), _row(*map(_button, table_actions))
+        self._grid_tools, self._table_tools = (
+            _row(*map(_button, grid_actions)),
+            _row(*map(_button, table_actions)),
+        )
         self.more = QToolButton(checkable=True, autoRaise=True)
         self.more.setText("More: steel, growth, API 579, DNV")
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -130,7 +142,9 @@ class DefectForm(QScrollArea):
         checklist = QGridLayout()
         for number, key in enumerate(CHECKLIST):
             row, column = divmod(number, 2)
-            checklist.addWidget(plain_label(label_of(key).replace("Loss on a s", "S")), row, 2 * column)
+            checklist.addWidget(
+                plain_label(label_of(key).replace("Loss on a s", "S")), row, 2 * column
+            )
             checklist.addWidget(self._field(key, hint=False), row, 2 * column + 1)
             checklist.setColumnStretch(2 * column + 1, 1)
         form.addRow(checklist)
@@ -184,7 +198,9 @@ class DefectForm(QScrollArea):
         self.manual = replace(
             old,
             pipe=self._group(old.pipe, key, problems.append),
-            flaw=self._group(old.flaw.replace(shape=shape) if key == "shape" else old.flaw, key, problems.append),
+            flaw=self._group(
+                old.flaw.replace(shape=shape) if key == "shape" else old.flaw, key, problems.append
+            ),
             defects=tuple(TypedDefect(*row) for row in tables["defects"].rows()),
             profile=tuple(ProfilePoint(*row) for row in tables["profile"].rows()),
             readings_mm=tuple(value for (value,) in tables["readings"].rows()),
@@ -197,7 +213,9 @@ class DefectForm(QScrollArea):
         else:
             what = label_of(key).lower() if key in self.fields else "measurements"
             is_typed = key in self.fields and not isinstance(self.fields[key].editor, QComboBox)
-            self.edited.emit(f"Change the {what} of {old.name}", self.manual, f"{old.id}/{key}" * is_typed)
+            self.edited.emit(
+                f"Change the {what} of {old.name}", self.manual, f"{old.id}/{key}" * is_typed
+            )
 
     def _group(self, old: _Group, edited: str, complain: Callable[[str], None]) -> _Group:
         values = {}
@@ -239,7 +257,9 @@ class DefectForm(QScrollArea):
             form.setRowVisible(widget, shape == "grid")
         grid = manual.scan and manual.scan.grid
         self.grid_text.setText(
-            "{}: {:,} along by {:,} round".format(grid.file_name or "Entered here", *grid.thickness_mm.shape)
+            "{}: {:,} along by {:,} round".format(
+                grid.file_name or "Entered here", *grid.thickness_mm.shape
+            )
             if grid
             else "No grid yet."
         )

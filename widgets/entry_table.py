@@ -84,15 +84,24 @@ class _Model(QAbstractTableModel):
         if orientation is Qt.Orientation.Vertical:
             return section + 1 if role == _Role.DisplayRole else None
         entry = self.entries[section]
-        return {_Role.DisplayRole: entry.header(self.units), _Role.ToolTipRole: entry.help}.get(_Role(role))
+        return {_Role.DisplayRole: entry.header(self.units), _Role.ToolTipRole: entry.help}.get(
+            _Role(role)
+        )
 
     def data(self, index: _Index, role: int = 0) -> Any:
         value = self.cells[index.row()][index.column()] if index.row() < len(self.cells) else None
         if role == _Role.TextAlignmentRole:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         if isinstance(value, _Unread):
-            marks = {_Role.BackgroundRole: QColor(214, 39, 40, 70), _Role.ToolTipRole: value.problem}
-            return value.text if role in (_Role.DisplayRole, _Role.EditRole) else marks.get(_Role(role))
+            marks = {
+                _Role.BackgroundRole: QColor(214, 39, 40, 70),
+                _Role.ToolTipRole: value.problem,
+            }
+            return (
+                value.text
+                if role in (_Role.DisplayRole, _Role.EditRole)
+                else marks.get(_Role(role))
+            )
         if role in (_Role.DisplayRole, _Role.EditRole):
             return "" if value is None else self.entries[index.column()].text(value, self.units)
         return None
@@ -145,7 +154,9 @@ class EntryTable(QTableView):
 
     def rows(self) -> Rows:
         """A cell that is empty, or cannot be read, is None."""
-        rows = [tuple(None if isinstance(v, _Unread) else v for v in row) for row in self._model.cells]
+        rows = [
+            tuple(None if isinstance(v, _Unread) else v for v in row) for row in self._model.cells
+        ]
         while rows and all(value is None for value in rows[-1]):
             rows.pop()
         return tuple(rows)
@@ -162,7 +173,10 @@ class EntryTable(QTableView):
         text, entries = QApplication.clipboard().text(), self._model.entries
         lines = [line.split("\t") for line in text.rstrip().splitlines()]
         header = lines.pop(0) if lines and re.match(r"\s*[^\W\d]", lines[0][0]) else []
-        lines = [list(starmap(_with_unit, zip_longest(line, header[: len(line)], fillvalue=""))) for line in lines]
+        lines = [
+            list(starmap(_with_unit, zip_longest(line, header[: len(line)], fillvalue="")))
+            for line in lines
+        ]
         has_depths = any(entry.kind == "depth" for entry in entries)
         if has_depths and re.search(r"thick|remain|wt\b", " ".join(header), re.I):
             self.refused.emit("The clipboard holds remaining wall, but this table takes depths.")
@@ -175,7 +189,11 @@ class EntryTable(QTableView):
             self.refused.emit(f"The clipboard has {wide} columns, but only these fit: {names}.")
             return
         self._model.write(
-            {(top + r, left + c): cell for r, line in enumerate(lines) for c, cell in enumerate(line)}
+            {
+                (top + r, left + c): cell
+                for r, line in enumerate(lines)
+                for c, cell in enumerate(line)
+            }
         )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
-    QApplication, QHeaderView, QSplitter, QTableWidget, QTableWidgetItem, QTabWidget, QWidget,
+    QApplication,
+    QHeaderView,
+    QSplitter,
+    QTableWidget,
+    QTableWidgetItem,
+    QTabWidget,
+    QWidget,
 )  # fmt: skip
 
 from engine.model.sections import Section, Table
@@ -48,7 +54,11 @@ class MethodResults(QWidget):
         header.setMinimumSectionSize(20)
         self.advice, self.working, self.inputs = TextPanel(), TextPanel(), TextPanel()
         self.tabs = QTabWidget(documentMode=True)
-        for title, panel in (("What to do", self.advice), ("Working", self.working), ("Inputs", self.inputs)):
+        for title, panel in (
+            ("What to do", self.advice),
+            ("Working", self.working),
+            ("Inputs", self.inputs),
+        ):
             self.tabs.addTab(panel, title)
         self.body = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self.body.addWidget(self.table)
@@ -59,7 +69,9 @@ class MethodResults(QWidget):
         self._governs = 0
         self.table.itemSelectionChanged.connect(self._show_working)
         self.table.clicked.connect(lambda: self.tabs.setCurrentWidget(self.working))
-        self.governing.activated.connect(lambda: self.governing_chosen.emit(self.governing.currentData()))
+        self.governing.activated.connect(
+            lambda: self.governing_chosen.emit(self.governing.currentData())
+        )
 
     def show_choices(self, names: dict[str, str], chosen: str | None) -> None:
         self.governing.clear()
@@ -83,14 +95,20 @@ class MethodResults(QWidget):
                 table.clearSelection()
             table.setRowCount(len(methods.rows))
             table.setColumnCount(len(methods.header))
-            table.setHorizontalHeaderLabels([text.removesuffix(" exceeded") for text in methods.header])
+            table.setHorizontalHeaderLabels(
+                [text.removesuffix(" exceeded") for text in methods.header]
+            )
             for row, cells in enumerate(methods.rows):
                 for column, text in enumerate(cells):
                     table.setItem(row, column, self._item(text, column, row == governs))
         if methods.header:
-            table.horizontalHeader().setSectionResizeMode(len(methods.header) - 1, QHeaderView.ResizeMode.Stretch)
+            table.horizontalHeader().setSectionResizeMode(
+                len(methods.header) - 1, QHeaderView.ResizeMode.Stretch
+            )
         if is_new:
-            needed = table.verticalHeader().length() + table.horizontalHeader().sizeHint().height() + 4
+            needed = (
+                table.verticalHeader().length() + table.horizontalHeader().sizeHint().height() + 4
+            )
             self.body.setSizes([needed, max(self.body.height() - needed, 120)])
         self.advice.show_sections(advice)
         self.inputs.show_sections(inputs)

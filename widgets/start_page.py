@@ -37,7 +37,11 @@ class StartPage(QWidget):
         )
         self.paste_grid = QCommandLinkButton("Paste a grid…", "Copy its cells in Excel first.")
         self.demo = QCommandLinkButton("Try the demo", "A synthetic 20 inch gas line of 12 km.")
+<<<<<<< ours
         self._recent_title, self.recent = plain_label("Recent"), QListWidget()
+=======
+        self._recent_title, self.recent = plain_label("Recent files"), QListWidget()
+>>>>>>> theirs
         self.recent.setMaximumHeight(170)
         self.recent.itemClicked.connect(self._chosen)
         self.recent.itemActivated.connect(self._chosen)

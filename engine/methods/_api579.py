@@ -54,13 +54,17 @@ class _Work(Sheet):
         stress = allowable_stress_mpa(flaw, settings)
         self.let(Sa=stress)
         basis = "Sa" if settings.allowable_mpa else _STRESS[self.code]
-        stress = self.add("Allowable stress", f"S = {basis} × E", stress * settings.weld_efficiency, "MPa")
+        stress = self.add(
+            "Allowable stress", f"S = {basis} × E", stress * settings.weld_efficiency, "MPa"
+        )
         inside = flaw.od_mm - 2 * self.nominal + 2 * (loss + self.fca) * flaw.inside
         equation = "Di = D − 2 × tnom" + " + 2 × (LOSS + FCA)" * flaw.inside
         self.cylinder = api579.Cylinder(
             self.code, flaw.od_mm, self.add("Inside diameter", equation, inside, "mm"), stress
         )
-        self.least = self.add("Least reading", "tmm = t − d", flaw.wall_mm - site.box.depth_mm, "mm")
+        self.least = self.add(
+            "Least reading", "tmm = t − d", flaw.wall_mm - site.box.depth_mm, "mm"
+        )
         self.for_loads = abs(flaw.axial_stress_mpa) * flaw.wall_mm / stress
         self._loads = " + tsl" if self.for_loads else ""
         if self.for_loads:
@@ -76,7 +80,9 @@ class _Work(Sheet):
         formula = f"max(0, {_MAWP[self.code][axial].format(t=wall)})"
         if wall_mm > 0:
             formula = formula[7:-1]
-        return self.add(name, f"{symbol} = {formula}", self.cylinder.mawp_mpa(wall_mm, axial), "MPa")
+        return self.add(
+            name, f"{symbol} = {formula}", self.cylinder.mawp_mpa(wall_mm, axial), "MPa"
+        )
 
 
 class _Api579(FlawMethod):
@@ -97,7 +103,9 @@ class _Api579(FlawMethod):
         limits = limit_words(Limit.HOT * is_hot)
         limits += [f"{test.name.lower()} is too small" for test in tests if test.passed is False]
         if site.flaw.axial_stress_mpa < 0:
-            notes.append("The compression needs as much wall as a tension; buckling is not checked.")
+            notes.append(
+                "The compression needs as much wall as a tension; buckling is not checked."
+            )
         return replace(
             self._outcome(site),
             safe_mpa=safe,
@@ -128,7 +136,9 @@ class GeneralLoss(_Api579):
             work.let(ts=along, tθ=around)
         hoop = work.mawp("MAWP by hoop stress", "PC", "(ts − FCA)", along - work.fca)
         wall = "(tθ − FCA − tsl)" if work.for_loads else "(tθ − FCA)"
-        axial = work.mawp("MAWP by axial stress", "PL", wall, around - work.fca - work.for_loads, True)
+        axial = work.mawp(
+            "MAWP by axial stress", "PL", wall, around - work.fca - work.for_loads, True
+        )
         equation, safe = "Ps = min(PC, PL)", min(hoop, axial)
         if self.level == 2:
             equation, safe = f"{equation} / RSFa", safe / flaw.allowable_rsf
@@ -164,9 +174,17 @@ class GeneralLoss(_Api579):
         loss, flaw = site.loss, site.flaw
         assert loss.axial
         wall = work.add("Future wall", "tml = tnom − FCA", work.nominal - work.fca, "mm")
-        ratio = work.add("Remaining ratio", "Rt = max(0, (tmm − FCA) / tml)", max(0, work.least - work.fca) / wall)
-        formula = "1.123 × √(((1 − Rt) / (1 − Rt / RSFa))² − 1)" if ratio < flaw.allowable_rsf else "50"
-        q = work.add("Averaging factor", f"Q = {formula}", api579.averaging_factor(ratio, flaw.allowable_rsf))
+        ratio = work.add(
+            "Remaining ratio",
+            "Rt = max(0, (tmm − FCA) / tml)",
+            max(0, work.least - work.fca) / wall,
+        )
+        formula = (
+            "1.123 × √(((1 − Rt) / (1 − Rt / RSFa))² − 1)" if ratio < flaw.allowable_rsf else "50"
+        )
+        q = work.add(
+            "Averaging factor", f"Q = {formula}", api579.averaging_factor(ratio, flaw.allowable_rsf)
+        )
         length = q * math.sqrt(work.cylinder.inside_mm * wall)
         work.add("Averaging length", "La = Q × √(Di × tml)", length, "mm")
 
@@ -175,16 +193,25 @@ class GeneralLoss(_Api579):
             centred = site.settings.averaging == "centred"
             found, start, end = api579.window_mean(profile.position_mm, thickness, length, centred)
             if length > profile.length_mm:
-                notes.append(f"The profile {way} is shorter than the averaging length: all of it is averaged.")
+                notes.append(
+                    f"The profile {way} is shorter than the averaging length: all of it is averaged."
+                )
             work.let(A=found * (end - start), Lw=end - start)
             formula = "A / Lw" if end > start else "tmm"
-            work.add(f"Mean wall {way}, from {start:.5g} to {end:.5g} mm", f"{symbol} = {formula}", found, "mm")
+            work.add(
+                f"Mean wall {way}, from {start:.5g} to {end:.5g} mm",
+                f"{symbol} = {formula}",
+                found,
+                "mm",
+            )
             return found, start, end
 
         axial = loss.axial
         if loss.pits:  # Sound wall lies beyond them.
             notes += flat_bottomed(site)
-            beyond = np.pad(axial.position_mm, 1, constant_values=axial.position_mm[[0, -1]] + [-length, length])
+            beyond = np.pad(
+                axial.position_mm, 1, constant_values=axial.position_mm[[0, -1]] + [-length, length]
+            )
             axial = Profile(beyond, np.pad(axial.depth_mm, 1))
         along, start, end = mean(axial, "ts", "along the pipe")
         if loss.around:
@@ -212,9 +239,13 @@ class LocalLoss(_Api579):
         else:
             assert site.loss.axial
             profile = site.loss.axial.corroded()
-            found = api579.profile_rsf(profile.position_mm, np.minimum(profile.depth_mm, wall), inside, wall)
+            found = api579.profile_rsf(
+                profile.position_mm, np.minimum(profile.depth_mm, wall), inside, wall
+            )
             work.stretch(found)
-            lost = work.add("Share of the section lost", "x = A / (L × tc)", found.mean_depth_mm / wall)
+            lost = work.add(
+                "Share of the section lost", "x = A / (L × tc)", found.mean_depth_mm / wall
+            )
             stretch, length = (found.from_mm, found.to_mm), found.length_mm
             notes += flat_bottomed(site)
         shell = min(float(api579.shell_parameter(length, inside, wall)), api579.MAX_LAMBDA)
@@ -227,7 +258,12 @@ class LocalLoss(_Api579):
         work.add("Reduced MAWP", "Pr = MAWP × min(1, RSF / RSFa)", reduced, "MPa")
         safe = self._across(site, work, notes)
 
-        spacing = work.add("Distance needed to a discontinuity", "Lmsd = 1.8 × √(Di × tc)", 1.8 * math.sqrt(inside * wall), "mm")
+        spacing = work.add(
+            "Distance needed to a discontinuity",
+            "Lmsd = 1.8 × √(Di × tc)",
+            1.8 * math.sqrt(inside * wall),
+            "mm",
+        )
         tests = [
             Check("The remaining ratio Rt", ratio, "≥", api579.MIN_REMAINING_RATIO),
             Check("The least future wall", future, "≥", work.cylinder.least_wall_mm, Quantity.WALL),
@@ -235,10 +271,28 @@ class LocalLoss(_Api579):
         if settings.lmsd_mm is None:
             notes.append("No branch, flange or support lies within Lmsd of the flaw.")
         else:
-            tests.append(Check("The distance to a discontinuity", settings.lmsd_mm, "≥", spacing, Quantity.LENGTH))
+            tests.append(
+                Check(
+                    "The distance to a discontinuity",
+                    settings.lmsd_mm,
+                    "≥",
+                    spacing,
+                    Quantity.LENGTH,
+                )
+            )
         if settings.groove_radius_mm is not None:
-            radius = work.add("Least root radius", "gr = 0.5 × (1 − Rt) × tc", (1 - ratio) * wall / 2, "mm")
-            tests.append(Check("The groove's root radius", settings.groove_radius_mm, "≥", radius, Quantity.WALL))
+            radius = work.add(
+                "Least root radius", "gr = 0.5 × (1 − Rt) × tc", (1 - ratio) * wall / 2, "mm"
+            )
+            tests.append(
+                Check(
+                    "The groove's root radius",
+                    settings.groove_radius_mm,
+                    "≥",
+                    radius,
+                    Quantity.WALL,
+                )
+            )
         outcome = self._finished(site, work, safe, tests, notes)
         return judged(replace(outcome, rsf=rsf, stretch_mm=stretch), site)
 

@@ -15,8 +15,8 @@ from engine.strength.box import Box
 from engine.strength.dnv_complex import INCREMENTS, complex_shape
 from engine.strength.dnv_interacting import weakest_combination
 from engine.strength.effective_area import effective_area
-from engine.strength.pits import interacting
 from engine.strength.limits import Limit, limit_words
+from engine.strength.pits import interacting
 from engine.strength.ratio import barlow_mpa
 
 
@@ -47,7 +47,9 @@ class EffectiveArea(FlawMethod):
         flow = b31g.modified_flow_stress_mpa(flaw.smys_mpa, flaw.smts_mpa)
         sheet.flow_stress("SMYS + 68.95", flow)
         add_modified_bulging(sheet, sheet.z())
-        sheet.add("Share of the section lost", "x = A / (L × t)", stretch.mean_depth_mm / flaw.wall_mm)
+        sheet.add(
+            "Share of the section lost", "x = A / (L × t)", stretch.mean_depth_mm / flaw.wall_mm
+        )
         sheet.add("Strength ratio", f"R = {ratio_text('x', 'M')}", stretch.strength)
         burst = barlow_mpa(flaw.od_mm, flaw.wall_mm, flow) * stretch.strength
         burst = sheet.add("Burst pressure", "Pb = 2 × t × σf / D × R", burst, "MPa")
@@ -83,14 +85,18 @@ class DnvInteracting(FlawMethod):
 
         def box(depth: Numbers, length: Numbers, corroded: Numbers) -> Box:
             sd = site.box.depth_sd_mm * corroded
-            return replace(site.box, depth_mm=depth, length_mm=length, depth_sd_mm=sd, axial_stress_mpa=0.0)
+            return replace(
+                site.box, depth_mm=depth, length_mm=length, depth_sd_mm=sd, axial_stress_mpa=0.0
+            )
 
         def allowed(depth: Floats, length: Floats, corroded: Floats) -> Numbers:
             return single.allowed_mpa(box(depth, length, corroded), pipe)
 
         chains = interacting(site.loss.pits, flaw.od_mm, flaw.wall_mm, "dnv")
         runs = (
-            weakest_combination([site.loss.pits[i] for i in chain], flaw.od_mm, flaw.wall_mm, allowed)
+            weakest_combination(
+                [site.loss.pits[i] for i in chain], flaw.od_mm, flaw.wall_mm, allowed
+            )
             for chain in chains
         )
         run = min(runs, key=lambda found: found.pressure_mpa)
@@ -104,7 +110,12 @@ class DnvInteracting(FlawMethod):
                 f"{end:.5g} − ({run.from_mm:.5g})",
                 f"{length} mm",
             ),
-            Step("Its mean depth", "d = Σ(di × Li) / L", f"{area} / {length}", f"{run.depth_mm:.5g} mm"),
+            Step(
+                "Its mean depth",
+                "d = Σ(di × Li) / L",
+                f"{area} / {length}",
+                f"{run.depth_mm:.5g} mm",
+            ),
         ]
         working = single.working(combined, pipe)
         outcome = replace(
@@ -114,7 +125,9 @@ class DnvInteracting(FlawMethod):
             allowed_mpa=float(strength.allowed_mpa),
             rsf=float(strength.rsf),
             limits=_limits(site, single.id),
-            working=replace(Sheet(combined).working(self.name, self.source), steps=(*steps, *working.steps)),
+            working=replace(
+                Sheet(combined).working(self.name, self.source), steps=(*steps, *working.steps)
+            ),
             stretch_mm=(run.from_mm, end),
         )
         return judged(outcome, site)
@@ -147,8 +160,12 @@ class DnvComplex(FlawMethod):
         od, wall, x = flaw.od_mm, flaw.wall_mm, profile.position_mm
         found = complex_shape(od, wall, flaw.smts_mpa, x, np.minimum(profile.depth_mm, wall))
         sheet.let(Lt=found.length_mm, A=found.area_mm2)
-        sheet.add("Mean depth of the whole profile", "da = A / Lt", found.area_mm2 / found.length_mm, "mm")
-        sheet.add("Whole profile", f"Pt = {_capacity_text('t', 'da', 'Lt')}", found.total_mpa, "MPa")
+        sheet.add(
+            "Mean depth of the whole profile", "da = A / Lt", found.area_mm2 / found.length_mm, "mm"
+        )
+        sheet.add(
+            "Whole profile", f"Pt = {_capacity_text('t', 'da', 'Lt')}", found.total_mpa, "MPa"
+        )
         lowest, stretch = "Pt", (float(x[0]), float(x[-1]))
         if pits := found.pits:
             sheet.let(Ap=pits.patch_area_mm2)
@@ -158,7 +175,9 @@ class DnvComplex(FlawMethod):
             equation = "te = Pp × D / (2 × SMTS + Pp)"
             sheet.add("Wall of a sound pipe as strong", equation, pits.equivalent_wall_mm, "mm")
             sheet.stretch(pits.run)
-            sheet.add("Mean depth of its pits, in that wall", "de = A / L", pits.run.mean_depth_mm, "mm")
+            sheet.add(
+                "Mean depth of its pits, in that wall", "de = A / L", pits.run.mean_depth_mm, "mm"
+            )
             sheet.add("Pits", f"Pj = {_capacity_text('te', 'de', 'L')}", pits.run.strength, "MPa")
             lowest, stretch = "min(Pt, Pj)", (pits.run.from_mm, pits.run.to_mm)
         name = "Lower bound: the greatest depth all along"

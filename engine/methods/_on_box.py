@@ -85,7 +85,9 @@ class OnEquivalentBox(OnBox):
             f"min({max(p.depth_mm for p in loss.pits):.5g}, {values})",
             f"{pit.depth_mm:.5g} mm",
         )
-        return replace(outcome, working=replace(outcome.working, steps=(step, *outcome.working.steps)))
+        return replace(
+            outcome, working=replace(outcome.working, steps=(step, *outcome.working.steps))
+        )
 
 
 class Kastner(FlawMethod):
@@ -109,7 +111,9 @@ class Kastner(FlawMethod):
         flow = b31g.modified_flow_stress_mpa(flaw.smys_mpa, flaw.smts_mpa)
         sheet.flow_stress("SMYS + 68.95", flow)
         eta = sheet.add("Wall that is left", "η = 1 − d / t", 1 - site.box.depth_mm / wall)
-        beta = sheet.add("Half angle", "β = min(π, w / (D − t))", kastner.half_angle(od, wall, width))
+        beta = sheet.add(
+            "Half angle", "β = min(π, w / (D − t))", kastner.half_angle(od, wall, width)
+        )
         equation = "R = η × (π − β × (1 − η)) / (η × π + 2 × (1 − η) × sin(β))"
         ratio = sheet.add("Strength ratio", equation, kastner.strength_ratio(eta, beta))
         stress = sheet.add("Axial failure stress", "σa = σf × R", flow * ratio, "MPa")

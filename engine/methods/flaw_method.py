@@ -134,7 +134,11 @@ class FlawMethod(ABC):
 
     def _outcome(self, site: Site) -> Outcome:
         return Outcome(
-            method=self.id, name=self.name, level=self.level, research=self.research, flaw=site.loss.name
+            method=self.id,
+            name=self.name,
+            level=self.level,
+            research=self.research,
+            flaw=site.loss.name,
         )
 
 

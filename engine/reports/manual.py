@@ -1,18 +1,12 @@
 """An assessment by hand as sections, for the window, the terminal and the calculation sheet."""
 
 import math
-from typing import Any
 
 from engine.methods.flaw_method import Check, Outcome
-from engine.model.flaw import Readings, RiverBottom
-from engine.model.flaw_settings import CHECKLIST, FlawSettings
-from engine.model.grid import Grid
 from engine.model.sections import Section, Table, Text
-from engine.model.setting import Input, Origin, SettingGroup
 from engine.model.units import Quantity, UnitSystem
 from engine.reports.manual_headline import limit_text, manual_headline, margin_rows, method_text
 from engine.reports.manual_inputs import assumptions, basis_sections
-from engine.strength.dimension_class import CLASSES, dimension_class
 from engine.studies.manual import ManualResult
 from engine.studies.manual_advice import sleeve_length_mm
 
@@ -66,7 +60,9 @@ def advice_sections(result: ManualResult, units: UnitSystem) -> list[Section]:
     if (span := result.parts.span_mm) > 0:
         step = 25.4 if units is UnitSystem.US else 10.0
         sleeve = math.ceil(sleeve_length_mm(span) / step - 1e-9) * step
-        rows.append(("Sleeve length", f"at least {units.text(sleeve, _LENGTH)}, centred on the loss"))
+        rows.append(
+            ("Sleeve length", f"at least {units.text(sleeve, _LENGTH)}, centred on the loss")
+        )
     rows.append(("Which code", result.advice))
     unfit = tuple((repair.kind, repair.why_not) for repair in result.repairs if repair.why_not)
     sections: list[Section] = [Table("What to do", (), tuple(rows))]
@@ -81,7 +77,9 @@ def advice_sections(result: ManualResult, units: UnitSystem) -> list[Section]:
 
 
 def _flaws_table(result: ManualResult, units: UnitSystem) -> Table:
-    pairs = sorted(zip(result.by_flaw, result.parts.sites, strict=True), key=lambda p: p[0].severity)
+    pairs = sorted(
+        zip(result.by_flaw, result.parts.sites, strict=True), key=lambda p: p[0].severity
+    )
     rows = tuple(
         (
             site.loss.name,
@@ -109,7 +107,9 @@ def working_sections(outcome: Outcome, units: UnitSystem) -> list[Section]:
     remarks += [f"Assumed: {note}" for note in outcome.notes]
     if outcome.safe_mpa > outcome.allowed_mpa:
         allowed = limit_text(outcome.allowed_mpa, _PRESSURE, units)
-        remarks.append(f"Ps must cover the incidental pressure, so the MAOP may be at most {allowed}.")
+        remarks.append(
+            f"Ps must cover the incidental pressure, so the MAOP may be at most {allowed}."
+        )
     if remarks:
         sections.append(Text("", tuple(remarks)))
     return [*sections, outcome.working] if outcome.working else sections
@@ -127,5 +127,3 @@ def _check_row(check: Check, units: UnitSystem) -> tuple[str, ...]:
             break
     word = {True: "pass", False: "FAIL", None: "not known"}[check.passed]
     return check.name, value, f"{check.relation} {limit}", word, check.source
-
-

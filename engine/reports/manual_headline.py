@@ -58,10 +58,16 @@ def _answer(result: ManualResult, units: UnitSystem) -> str:
         start = "Acceptable" if verdict is Verdict.ACCEPT else "Review needed, though it passes"
         if governing.allowed_mpa < result.flaw.pressure_mpa * (1 - ROUNDING):
             return f"{start} at {maop}, since it is at most 10 % deep."
-        return f"{start} at {maop}. It is safe up to {allowed}." if verdict is Verdict.ACCEPT else f"{start} at {maop}."
+        return (
+            f"{start} at {maop}. It is safe up to {allowed}."
+            if verdict is Verdict.ACCEPT
+            else f"{start} at {maop}."
+        )
     start = "Not acceptable" + f" at {maop}" * (not math.isnan(result.flaw.pressure_mpa))
     start += ": repair immediately" * (verdict is Verdict.IMMEDIATE)
-    other = [c for c in governing.checks if c.passed is False and c.quantity is not Quantity.PRESSURE]
+    other = [
+        c for c in governing.checks if c.passed is False and c.quantity is not Quantity.PRESSURE
+    ]
     if other:
         too = "small" if other[0].relation in "≥>" else "great"
         return f"{start}. {other[0].name} is too {too}, whatever the pressure."
@@ -75,7 +81,11 @@ def _basis(result: ManualResult, units: UnitSystem) -> str:
     size = f"{units.text(loss.depth_mm, Quantity.WALL)} deep ({100 * loss.depth_mm / wall:.0f} %)"
     if loss.length_mm > 0:
         size += f" and {units.text(loss.length_mm, Quantity.LENGTH)} long"
-    which = f"The worst of {count} flaws is {loss.name.lower()}," if count > 1 and loss.name else "The loss is"
+    which = (
+        f"The worst of {count} flaws is {loss.name.lower()},"
+        if count > 1 and loss.name
+        else "The loss is"
+    )
     return f"By {method_text(result.governing)}. {which} {size}."
 
 
@@ -109,19 +119,31 @@ def margin_rows(result: ManualResult, units: UnitSystem) -> list[tuple[str, str]
     if not math.isnan(flaw.pressure_mpa):
         digging = limit_text(result.digging_mpa, Quantity.PRESSURE, units)
         is_lowered = result.digging_mpa < flaw.pressure_mpa
-        why = "the lower of 80 % of the MAOP and the allowed pressure" if is_lowered else "no reduction"
+        why = (
+            "the lower of 80 % of the MAOP and the allowed pressure"
+            if is_lowered
+            else "no reduction"
+        )
         rows.append(("Pressure while digging", f"at most {digging} ({why})"))
     if margins is None:
         return rows
-    rate = units.text(pipe.rate_mm_yr, Quantity.RATE) + " (assumed)" * ("rate_mm_yr" not in pipe.given)
-    life = f"{math.floor(margins.life_years * 10) / 10:.1f}" if margins.life_years < math.inf else f"over {LONGEST_LIFE_YEARS:.0f}"
+    rate = units.text(pipe.rate_mm_yr, Quantity.RATE) + " (assumed)" * (
+        "rate_mm_yr" not in pipe.given
+    )
+    life = (
+        f"{math.floor(margins.life_years * 10) / 10:.1f}"
+        if margins.life_years < math.inf
+        else f"over {LONGEST_LIFE_YEARS:.0f}"
+    )
     by = "" if margins.method_name == result.governing.name else f", by {margins.method_name}"
     rows.append(("Remaining life", f"{life} years at {rate}{by}"))
     if not math.isnan(margins.depth_mm):
         depth = "none passes"
         if margins.depth_mm > 0:
             share = math.floor(100 * margins.depth_mm / flaw.wall_mm)
-            depth = f"{limit_text(margins.depth_mm, Quantity.WALL, units)} ({share} %), at this length"
+            depth = (
+                f"{limit_text(margins.depth_mm, Quantity.WALL, units)} ({share} %), at this length"
+            )
         length = {0.0: "none passes", math.inf: "any"}.get(margins.length_mm)
         length = length or limit_text(margins.length_mm, Quantity.LENGTH, units)
         rows.append(("Largest acceptable depth", depth + by))

@@ -3,17 +3,14 @@
 import math
 from typing import Any
 
-from engine.methods.flaw_method import Check, Outcome
 from engine.model.flaw import Readings, RiverBottom
 from engine.model.flaw_settings import CHECKLIST, FlawSettings
 from engine.model.grid import Grid
 from engine.model.sections import Section, Table, Text
 from engine.model.setting import Input, Origin, SettingGroup
 from engine.model.units import Quantity, UnitSystem
-from engine.reports.manual_headline import limit_text, manual_headline, margin_rows, method_text
 from engine.strength.dimension_class import CLASSES, dimension_class
 from engine.studies.manual import ManualResult
-from engine.studies.manual_advice import sleeve_length_mm
 
 _WALL = Quantity.WALL
 _MOST_ROWS = 120
@@ -39,7 +36,9 @@ def manual_inputs(result: ManualResult, units: UnitSystem) -> list[Input]:
         return [] if math.isnan(value) else [item]
 
     is_box, has_api = settings.shape == "defect", bool(used & {"api579-p4", "api579-p5", "fe"})
-    sizes = ("depth", "length_mm") * is_box + ("width_mm",) * (is_box or settings.shape == "profile")
+    sizes = ("depth", "length_mm") * is_box + ("width_mm",) * (
+        is_box or settings.shape == "profile"
+    )
     of_grade = ("grade",) * ("smys_mpa" not in pipe.given)
     return [
         *of(pipe, "od_mm", "wall_mm", "grade", "grade_edition", defaults=False),
@@ -118,8 +117,16 @@ def _measurements(result: ManualResult, units: UnitSystem) -> list[Section]:
             ]  # fmt: skip
     if result.manual.flaw.shape == "defect":
         return []
-    names = {"Start": "start_mm", "Round": "centre_mm", "Depth": "depth_mm", "Length": "length_mm", "Width": "width_mm"}
-    [found] = table("Defects", {n: (_WALL, [getattr(p, key) for p in shape]) for n, key in names.items()})
+    names = {
+        "Start": "start_mm",
+        "Round": "centre_mm",
+        "Depth": "depth_mm",
+        "Length": "length_mm",
+        "Width": "width_mm",
+    }
+    [found] = table(
+        "Defects", {n: (_WALL, [getattr(p, key) for p in shape]) for n, key in names.items()}
+    )
     if isinstance(found, Table):
         sides = (FlawSettings.surface.text("inside" if pit.inside else "outside") for pit in shape)
         rows = tuple((*row, side) for row, side in zip(found.rows, sides, strict=True))
@@ -140,5 +147,3 @@ def _about_grid(result: ManualResult, units: UnitSystem) -> Text:
     ]
     lines += scan.changes(units)
     return Text("Grid", tuple(lines))
-
-

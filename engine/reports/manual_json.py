@@ -1,21 +1,14 @@
 """An assessment by hand, for scripts."""
 
-import math
 from typing import Any
 
-from engine.methods.flaw_method import Check, Outcome
-from engine.model.flaw import Readings, RiverBottom
-from engine.model.flaw_settings import CHECKLIST, FlawSettings
+from engine.methods.flaw_method import Outcome
 from engine.model.grid import Grid
-from engine.model.sections import Section, Table, Text
-from engine.model.setting import Input, Origin, SettingGroup
-from engine.model.units import Quantity, UnitSystem
-from engine.reports.manual_headline import limit_text, manual_headline, margin_rows, method_text
-from engine.strength.dimension_class import CLASSES, dimension_class
+from engine.model.units import UnitSystem
+from engine.reports.manual_headline import manual_headline
+from engine.reports.manual_inputs import assumptions, dimension_class_of
 from engine.studies.manual import ManualResult
 from engine.studies.manual_advice import sleeve_length_mm
-
-from engine.reports.manual_inputs import assumptions, dimension_class_of
 
 
 def manual_json(result: ManualResult) -> dict[str, Any]:
@@ -54,7 +47,8 @@ def manual_json(result: ManualResult) -> dict[str, Any]:
     }
     if len(result.by_flaw) > 1:
         content["flaws"] = [
-            entry(outcome) | {key: getattr(site.loss, key) for key in ("depth_mm", "length_mm", "width_mm")}
+            entry(outcome)
+            | {key: getattr(site.loss, key) for key in ("depth_mm", "length_mm", "width_mm")}
             for outcome, site in zip(result.by_flaw, result.parts.sites, strict=True)
         ]
     if result.manual.scan and isinstance(flaw.shape, Grid):

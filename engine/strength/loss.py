@@ -112,5 +112,7 @@ class Loss:
             axial=axial and Profile(axial.position_mm * longer, depths(axial.depth_mm)),
             around=around and Profile(around.position_mm, depths(around.depth_mm)),
             pits=tuple(map(pit, self.pits)),
-            reading_depths_mm=None if readings is None else np.minimum(readings * deeper + deeper_mm, wall_mm),
+            reading_depths_mm=None
+            if readings is None
+            else np.minimum(readings * deeper + deeper_mm, wall_mm),
         )

@@ -25,6 +25,9 @@ def assess_defect(
     ('modified-b31g', 12.99, 'accept')
     """
     flaw = FlawSettings(
-        depth=depth, length_mm=length_mm, width_mm=width_mm, axial_stress_mpa=axial_stress_mpa or None
+        depth=depth,
+        length_mm=length_mm,
+        width_mm=width_mm,
+        axial_stress_mpa=axial_stress_mpa or None,
     )
     return assess_manual(ManualAssessment(pipe=settings, flaw=flaw), methods)

@@ -143,9 +143,13 @@ def _chosen(
     wanted = [method for method_id in dict.fromkeys(ids) for method in named(method_id)]
     if not ids:
         offered = [m for m in FLAW_METHODS if applies(m)]
-        offered = [m for m in offered if level in (None, m.level) or m.id == "kastner" and level == 1]
+        offered = [
+            m for m in offered if level in (None, m.level) or (m.id == "kastner" and level == 1)
+        ]
         if not offered:
-            raise InputError(f"Level {level} needs a profile or a grid. Measure one, or use Level 1.")
+            raise InputError(
+                f"Level {level} needs a profile or a grid. Measure one, or use Level 1."
+            )
         wanted = [method for method in offered if method.has_strength(flaw, settings)]
     if settings.governing and settings.governing not in (method.id for method in wanted):
         wanted += named(settings.governing)

@@ -59,7 +59,9 @@ def next_step(governing: Outcome, verdict: Verdict | None, site: Site) -> str:
     if is_too_deep(site):
         return "No level accepts this depth: repair it, or cut it out."
     if found_items(settings):
-        return "These methods cover blunt corrosion only: repair it, or have what was found assessed."
+        return (
+            "These methods cover blunt corrosion only: repair it, or have what was found assessed."
+        )
     if verdict is None:
         return "Give the MAOP for a verdict."
     if verdict is Verdict.NOT_ASSESSED or (governing.fails and settings.shape == "readings"):
@@ -71,7 +73,11 @@ def next_step(governing: Outcome, verdict: Verdict | None, site: Site) -> str:
         return f"Next: measure a profile or a grid, for Level 2. {otherwise}"
     if governing.level == 1 and governing.method != "kastner":
         return f"Next: let a Level 2 method govern. {otherwise}"
-    return f"Next: run Level 3. {otherwise}" if governing.level < 3 else "Lower the pressure, or repair."
+    return (
+        f"Next: run Level 3. {otherwise}"
+        if governing.level < 3
+        else "Lower the pressure, or repair."
+    )
 
 
 def digging_pressure_mpa(allowed_mpa: float, verdict: Verdict | None, site: Site) -> float:

@@ -110,7 +110,9 @@ class _Shapes:
             if settings.width_mm is None:
                 raise missing("width_mm", hint=" A groove at an angle needs it.")
             length, width = groove_extent_mm(length, width, settings.groove_angle)
-        return Pit(self._depth_mm(settings.depth), length, width, inside=settings.surface == "inside")
+        return Pit(
+            self._depth_mm(settings.depth), length, width, inside=settings.surface == "inside"
+        )
 
     def _several(self) -> tuple[Pit, ...]:
         rows = [(n, row) for n, row in enumerate(self._manual.defects, 1) if row != TypedDefect()]

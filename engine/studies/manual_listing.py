@@ -31,7 +31,10 @@ def manual_of(assessment: Assessment, position: int, manual_id: int) -> ManualAs
     wall, depth = line.wall_mm[position], known(box.depth_mm)
     tolerance = float(line.depth_tolerance_mm[position])
     is_relative = not line.absolute_sizing[position]
-    pipe = {name: known(getattr(line, name)) for name in ("od_mm", "wall_mm", "smys_mpa", "smts_mpa", "design_factor")}
+    pipe = {
+        name: known(getattr(line, name))
+        for name in ("od_mm", "wall_mm", "smys_mpa", "smts_mpa", "design_factor")
+    }
     pipe |= {"maop_mpa": known(line.pressure_mpa), "rate_mm_yr": known(condition.depth_rate_mm_yr)}
     found = {"dent": Limit.IN_DENT, "gouge": Limit.GOUGE, "seam_weld": Limit.ON_SEAM}
     return ManualAssessment(
@@ -41,7 +44,11 @@ def manual_of(assessment: Assessment, position: int, manual_id: int) -> ManualAs
             Settings(),
             pipe
             | {key: settings.given.get(key) for key in _CARRIED}
-            | {"depth_tolerance": Depth(round(100 * tolerance / wall if is_relative else tolerance, 6), is_relative)},
+            | {
+                "depth_tolerance": Depth(
+                    round(100 * tolerance / wall if is_relative else tolerance, 6), is_relative
+                )
+            },
         ),
         flaw=_possible(
             FlawSettings(),

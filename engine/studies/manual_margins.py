@@ -23,9 +23,7 @@ class Margins:
     length_mm: float
 
 
-def margins_of(
-    methods: Sequence[FlawMethod], sites: Sequence[Site], progress: Progress
-) -> Margins:
+def margins_of(methods: Sequence[FlawMethod], sites: Sequence[Site], progress: Progress) -> Margins:
     """The first site is the one that governs. Life is that of whichever fails first.
 
     Growth takes the place of the future corrosion allowance, so life counts from today's wall.
@@ -42,7 +40,9 @@ def margins_of(
     def lasts(at: Site) -> Callable[[float], bool]:
         today, length = replace(at, flaw=replace(at.flaw, fca_mm=0.0)), at.loss.length_mm
         growth = pipe.length_rate_mm_yr / length if length > 0 else 0.0
-        return lambda years: passes(today, deeper_mm=pipe.rate_mm_yr * years, longer=1 + growth * years)
+        return lambda years: passes(
+            today, deeper_mm=pipe.rate_mm_yr * years, longer=1 + growth * years
+        )
 
     life = math.inf
     for each in sites:

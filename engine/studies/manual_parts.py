@@ -79,7 +79,9 @@ def _grid_losses(whole: Loss, areas: tuple[extract.Area, ...], flaw: Flaw) -> li
 
     def sized(loss: Loss, area: extract.Area) -> Loss:
         return replace(
-            loss, length_mm=area.length_mm or loss.length_mm, width_mm=area.width_mm or loss.width_mm
+            loss,
+            length_mm=area.length_mm or loss.length_mm,
+            width_mm=area.width_mm or loss.width_mm,
         )
 
     is_profile = [np.isfinite(area.grid.axial_profile_mm).sum() > 1 for area in areas]
@@ -102,7 +104,9 @@ def _with_findings(parts: Parts, grid: Grid, units: UnitSystem) -> Parts:
     def rsf(site: Site) -> float:
         assert site.loss.axial
         profile = site.loss.axial.corroded()
-        return effective_area(flaw.od_mm, flaw.wall_mm, profile.position_mm, profile.depth_mm).strength
+        return effective_area(
+            flaw.od_mm, flaw.wall_mm, profile.position_mm, profile.depth_mm
+        ).strength
 
     if len(parts.sites) > 1 and (whole := rsf(parts.whole)) < 0.99 * min(map(rsf, parts.sites)):
         words.append(
@@ -110,4 +114,6 @@ def _with_findings(parts: Parts, grid: Grid, units: UnitSystem) -> Parts:
             f"onto one profile, they would have an effective-area RSF of {whole:.3f}."
         )
     doubts = [_DOUBTS.get(f.kind, "the grid is in doubt") for f in found if f.in_doubt]
-    return replace(parts, findings=tuple(words), doubts=tuple(dict.fromkeys(doubts)), grid_findings=found)
+    return replace(
+        parts, findings=tuple(words), doubts=tuple(dict.fromkeys(doubts)), grid_findings=found
+    )

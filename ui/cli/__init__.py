@@ -11,12 +11,13 @@ from engine.model.errors import InputError
 from ui.cli.assess import assess, demo
 from ui.cli.defect import defect, grid
 from ui.cli.pof import pof
+from ui.cli.project import project
 from ui.cli.read import read
 from ui.log import fault_message
 
 
 @click.group(
-    commands=[assess, defect, demo, grid, pof, read],
+    commands=[assess, defect, demo, grid, pof, project, read],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(engine.__version__, prog_name="wallwise")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise, zip_longest
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -15,6 +15,7 @@ from engine.model.rules import CODES, read_rule_set, rule_set
 from engine.model.settings import DECLARED, HORIZON_YEARS, INSPECTION_DATE
 from engine.model.units import UnitSystem
 from engine.readers.source import split_source
+from engine.storage.audit import recorded
 from ui.cli.options import (
     setting_option,
     setting_options,
@@ -23,12 +24,14 @@ from ui.cli.options import (
     units_option,
     warn,
 )
+from ui.cli.project import saved_input, warn_of_differences, with_options
+from ui.cli.report_options import digs_option, letterhead_from, letterhead_options, no_report_option
+
+if TYPE_CHECKING:
+    from engine.storage.project_file import Saved
 
 _out_option = click.option(
     "--out", required=True, type=Path, metavar="DIR", help="The folder for the result files."
-)
-_no_report_option = click.option(
-    "--no-report", is_flag=True, expose_value=False, help="Write the CSV and JSON files alone."
 )
 
 
@@ -45,16 +48,20 @@ _no_report_option = click.option(
 @click.option("--check", metavar="ROWS", help="Check by Monte Carlo: 'line', or rows as 520,521.")
 @click.option("--samples", type=click.IntRange(1, 10**8), help="For --check.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="For --check.")
-@_no_report_option
+@no_report_option
+@digs_option
+@letterhead_options
 @units_option
 def assess(listings: Sequence[str], date: Sequence[datetime.date], **options: Any) -> None:
     """From a listing to verdicts, probabilities and a repair schedule.
 
     Several listings are runs of one line, oldest first, each with a --date; the last is assessed.
+    A .wallwise project will do instead. The options win over its settings, and it is not changed.
     """
     from engine.readers.listing import read_listing
     from engine.readers.pressure_profile import read_pressure_profile
 
+    saved = saved_input(listings)
     if len(date) != len(listings) and (date or len(listings) > 1):
         raise InputError(f"Give one --date for each listing: {len(listings)}, not {len(date)}.")
     if any(older >= newer for older, newer in pairwise(date)):
@@ -66,18 +73,26 @@ def assess(listings: Sequence[str], date: Sequence[datetime.date], **options: An
         runs=tuple(
             replace(read_listing(*split_source(listing), terminal_progress("Reading")), date=day)
             for listing, day in zip_longest(listings, date)
+            if not saved
         ),
         settings=settings,
         code=code
         and (rule_set(code.lower()) if code.lower() in CODES else read_rule_set(Path(code))),
         pressure_profile=read_pressure_profile(*split_source(profile)) if profile else None,
     )
-    _run(project.with_decisions(_decisions(project, options["move"], options["done"])), options)
+    if saved:
+        project = with_options(saved.project, project, date)
+    project = project.with_decisions(_decisions(project, options["move"], options["done"]))
+    if saved:
+        project = recorded(saved.project, project, "Assess on the command line")
+    _run(project, options, saved)
 
 
 @click.command()
 @_out_option
-@_no_report_option
+@no_report_option
+@digs_option
+@letterhead_options
 @units_option
 def demo(**options: Any) -> None:
     """Assess the built-in synthetic line."""
@@ -118,7 +133,7 @@ def _decisions(project: Project, moves: Sequence[str], done: Sequence[int]) -> l
     return decisions + [Decision(int(ids[position]), Action.DONE, today) for position in marked]
 
 
-def _run(project: Project, options: dict[str, Any]) -> None:
+def _run(project: Project, options: dict[str, Any], saved: "Saved | None" = None) -> None:
     import numpy as np
 
     from engine import assessment
@@ -130,6 +145,7 @@ def _run(project: Project, options: dict[str, Any]) -> None:
     from engine.studies.check import monte_carlo_check
     from engine.studies.sweep import SweepPoint, pressure_sweep
 
+    project = replace(project, letterhead=letterhead_from(options, project.letterhead))
     units, rows = UnitSystem(options["units"] or project.run.units), options.get("check")
     index = None
     if rows not in (None, "line"):
@@ -142,9 +158,20 @@ def _run(project: Project, options: dict[str, Any]) -> None:
     if rows:
         progress = terminal_progress("Sampling")
         check = monte_carlo_check(result, index, options["samples"], options["seed"], progress)
-    write_results(result, options["out"], sweep, check, terminal_progress("Writing"))
+    write_results(
+        result,
+        options["out"],
+        sweep,
+        check,
+        terminal_progress("Writing"),
+        reports=not options["no_report"],
+        units=units,
+        digs=options["digs"],
+    )
 
     warn(cautions(result, units))
+    if saved:
+        warn_of_differences(saved, result, units)
     text = headline(result, units)
     lines = [
         "Synthetic data: this is no real pipeline." * project.run.synthetic,

@@ -9,14 +9,20 @@ import click
 
 from engine.model.errors import InputError
 from engine.model.flaw_settings import FLAW_METHOD_NAMES, FlawSettings
-from engine.model.manual import ManualAssessment, ProfilePoint, TypedDefect
+from engine.model.manual import ManualAssessment, TypedDefect
 from engine.model.project import Project
 from engine.model.units import Depth, Quantity, UnitSystem, parse_quantity
 from engine.readers.source import split_source
 from ui.cli.grid_options import grid_options, scan_from
 from ui.cli.options import (
-    json_option, parsed, setting_option, setting_options, settings_from, terminal_progress,
-    units_option, warn,
+    json_option,
+    parsed,
+    setting_option,
+    setting_options,
+    settings_from,
+    terminal_progress,
+    units_option,
+    warn,
 )  # fmt: skip
 from ui.cli.report_options import letterhead_from, letterhead_options, report_file_option
 
@@ -36,7 +42,9 @@ def _pit(text: str) -> TypedDefect:
         raise InputError(f"'{text}' is not START,DEPTH,LENGTH[,WIDTH[,ROUND]], as in 60,40%,40,30.")
     width, centre = (_size(cell) if cell else None for cell in [*cells, "", ""][3:5])
     inside = None if side is None else side == "inside"
-    return TypedDefect(_size(cells[0]), centre, Depth.parse(cells[1]), _size(cells[2]), width, inside)
+    return TypedDefect(
+        _size(cells[0]), centre, Depth.parse(cells[1]), _size(cells[2]), width, inside
+    )
 
 
 def _shared_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -85,7 +93,11 @@ def _typed_options(command: Callable[..., Any]) -> Callable[..., Any]:
 def defect(**options: Any) -> None:
     """One defect, several neighbours, a profile or point readings, by every method that applies."""
     has_box = options["depth"] is not None or options["length_mm"] is not None
-    given = {"defects": options["pits"], "profile": options["profile"], "readings": options["readings"]}
+    given = {
+        "defects": options["pits"],
+        "profile": options["profile"],
+        "readings": options["readings"],
+    }
     shapes = [shape for shape, value in given.items() if value]
     if len(shapes) > 1:
         raise InputError("Give only one of --pit, --profile and --readings.")
@@ -107,7 +119,9 @@ def grid(file: str, **options: Any) -> None:
     scan = scan_from(file, options, manual.pipe, manual.sound_wall_mm)
     stated, pipe = scan.grid.source, manual.pipe
     if stated:
-        pipe = pipe.replace(od_mm=pipe.od_mm or stated.od_mm, wall_mm=pipe.wall_mm or stated.wall_mm)
+        pipe = pipe.replace(
+            od_mm=pipe.od_mm or stated.od_mm, wall_mm=pipe.wall_mm or stated.wall_mm
+        )
     _assess(replace(manual, name=scan.grid.file_name, pipe=pipe, scan=scan), options)
 
 

@@ -18,7 +18,7 @@ json_option = click.option("--json", "as_json", is_flag=True, help="JSON on stan
 units_option = click.option(
     "--units",
     type=click.Choice([system.value for system in UnitSystem]),
-    help="The units of what is printed. Files and JSON are always in mm and MPa.",
+    help="Of what is printed, the PDFs and the workbook. CSV and JSON are always in mm and MPa.",
 )
 
 
