@@ -72,7 +72,7 @@ class ByHand:
             "grid-type": Command("Type…", partial(self._into_this, grids.type_in), has("grid")),
             "grid-edit": Command("Edit…", edit_grid,
                                  lambda: self.workspace.manual and self.workspace.manual.scan,
-                                 tip="The readings, their spacing and unit, and which way is axial"),
+                                 tip="The readings, spacing and unit, and which way is axial"),
             "table-paste": Command("Paste", lambda: self.workspace.form.paste(), has()),
             "table-open": Command("Open a file…", self.open_table, has("profile", "readings")),
         }

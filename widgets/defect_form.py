@@ -45,7 +45,8 @@ _SHAPES_OF = {
 }
 _MORE = {
     "Steel and loads": (
-        "smys_mpa", "smts_mpa", "grade_edition", "design_factor", "temperature_c", "axial_stress_mpa",
+        "smys_mpa", "smts_mpa", "grade_edition", "design_factor", "temperature_c",
+        "axial_stress_mpa",
     ),
     "Remaining life": ("rate_mm_yr", "length_rate_mm_yr"),
     "API 579": (
@@ -63,7 +64,7 @@ _LABELS = {
     "groove_radius_mm": "Groove radius", "lmsd_mm": "Lmsd",
 }  # fmt: skip
 _TIPS = {
-    "od_mm": "Outside diameter.", "wall_mm": "", "grade": "API 5L. Or give SMYS and SMTS, under More.",
+    "od_mm": "Outside diameter.", "wall_mm": "", "grade": "Or give SMYS and SMTS, under More.",
     "maop_mpa": "Maximum allowable operating pressure, at the flaw.",
     "location_class": "Gives the design factor: 0.72, 0.6, 0.5 or 0.4. Or type that, under More.",
     "depth_tolerance": "An inspection tool's. If given, it is added for the 80 % rule. DNV Part A "
@@ -72,7 +73,7 @@ _TIPS = {
 _ENTRIES = {
     "defects": (
         Entry("Start", help="Of its upstream end, along the pipe, from any mark."),
-        Entry("Round", help="Of its centre, as an arc round the pipe. Left empty: all in one line."),
+        Entry("Round", help="Of its centre, as an arc round the pipe. Empty: all in one line."),
         Entry("Depth", "depth"), Entry("Length"), Entry("Width"), Entry("Side", "surface"),
     ),
     "profile": (Entry("Position"), Entry("Depth", "depth", "The greatest at that position.")),
@@ -112,7 +113,8 @@ class DefectForm(QScrollArea):
             _row(*map(_button, grid_actions)),
             _row(*map(_button, table_actions)),
         )
-        self.more = QToolButton(checkable=True, autoRaise=True)
+        self.more = QToolButton(autoRaise=True)
+        self.more.setCheckable(True)
         self.more.setText("More: steel, growth, API 579, DNV")
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self._lay_out()

@@ -37,11 +37,7 @@ class StartPage(QWidget):
         )
         self.paste_grid = QCommandLinkButton("Paste a grid…", "Copy its cells in Excel first.")
         self.demo = QCommandLinkButton("Try the demo", "A synthetic 20 inch gas line of 12 km.")
-<<<<<<< ours
         self._recent_title, self.recent = plain_label("Recent"), QListWidget()
-=======
-        self._recent_title, self.recent = plain_label("Recent files"), QListWidget()
->>>>>>> theirs
         self.recent.setMaximumHeight(170)
         self.recent.itemClicked.connect(self._chosen)
         self.recent.itemActivated.connect(self._chosen)
@@ -55,7 +51,13 @@ class StartPage(QWidget):
             plain_label("Is the pipe safe, how likely is it to fail, and what to repair when.")
         )
         column.addSpacing(18)
-        for button in (self.open_listing, self.one_defect, self.import_grid, self.paste_grid, self.demo):
+        for button in (
+            self.open_listing,
+            self.one_defect,
+            self.import_grid,
+            self.paste_grid,
+            self.demo,
+        ):
             column.addWidget(button)
         column.addSpacing(18)
         column.addWidget(self._recent_title)

@@ -101,7 +101,7 @@ class _Api579(FlawMethod):
         """A limit that is exceeded fails the level, and leaves its pressure in doubt."""
         is_hot = site.pipe.temperature_c > MAX_TEMPERATURE_C and not site.settings.allowable_mpa
         limits = limit_words(Limit.HOT * is_hot)
-        limits += [f"{test.name.lower()} is too small" for test in tests if test.passed is False]
+        limits += [f"t{test.name[1:]} is too small" for test in tests if test.passed is False]
         if site.flaw.axial_stress_mpa < 0:
             notes.append(
                 "The compression needs as much wall as a tension; buckling is not checked."
@@ -193,9 +193,7 @@ class GeneralLoss(_Api579):
             centred = site.settings.averaging == "centred"
             found, start, end = api579.window_mean(profile.position_mm, thickness, length, centred)
             if length > profile.length_mm:
-                notes.append(
-                    f"The profile {way} is shorter than the averaging length: all of it is averaged."
-                )
+                notes.append(f"The profile {way} is shorter than La, so all of it is averaged.")
             work.let(A=found * (end - start), Lw=end - start)
             formula = "A / Lw" if end > start else "tmm"
             work.add(
@@ -233,7 +231,8 @@ class LocalLoss(_Api579):
         inside, future = work.cylinder.inside_mm, work.least - work.fca
         wall = work.add("Future wall", "tc = tnom − LOSS − FCA", flaw.wall_mm - work.fca, "mm")
         ratio = work.add("Remaining ratio", "Rt = max(0, (tmm − FCA) / tc)", max(future, 0) / wall)
-        notes, stretch, lost, length = [], None, 1 - ratio, site.loss.length_mm
+        notes: list[str] = []
+        stretch, lost, length = None, 1 - ratio, site.loss.length_mm
         if self.level == 1:
             work.add("Share of the section lost", "x = 1 − Rt", lost)
         else:

@@ -13,7 +13,7 @@ from engine.model.sections import Step
 from engine.strength import b31g, dnv
 from engine.strength.box import Box
 from engine.strength.dnv_complex import INCREMENTS, complex_shape
-from engine.strength.dnv_interacting import weakest_combination
+from engine.strength.dnv_interacting import Combined, Pressure, weakest_combination
 from engine.strength.effective_area import effective_area
 from engine.strength.limits import Limit, limit_words
 from engine.strength.pits import interacting
@@ -92,14 +92,16 @@ class DnvInteracting(FlawMethod):
         def allowed(depth: Floats, length: Floats, corroded: Floats) -> Numbers:
             return single.allowed_mpa(box(depth, length, corroded), pipe)
 
-        chains = interacting(site.loss.pits, flaw.od_mm, flaw.wall_mm, "dnv")
-        runs = (
-            weakest_combination(
-                [site.loss.pits[i] for i in chain], flaw.od_mm, flaw.wall_mm, allowed
-            )
-            for chain in chains
-        )
-        run = min(runs, key=lambda found: found.pressure_mpa)
+        def burst(depth: Floats, length: Floats, corroded: Floats) -> Numbers:
+            return single.assess(box(depth, length, corroded), pipe).burst_mpa
+
+        def weakest(pressure: Pressure) -> Combined:
+            pits, od, wall = site.loss.pits, flaw.od_mm, flaw.wall_mm
+            chains = ([pits[i] for i in chain] for chain in interacting(pits, od, wall, "dnv"))
+            runs = (weakest_combination(chain, od, wall, pressure) for chain in chains)
+            return min(runs, key=lambda found: found.pressure_mpa)
+
+        run, lowest = weakest(allowed), weakest(burst).pressure_mpa
         combined = box(run.depth_mm, run.length_mm, run.corroded_mm / run.length_mm)
         strength, end = single.assess(combined, pipe), run.from_mm + run.length_mm
         length, area = f"{run.length_mm:.5g}", f"{run.depth_mm * run.length_mm:.5g}"
@@ -117,17 +119,18 @@ class DnvInteracting(FlawMethod):
                 f"{run.depth_mm:.5g} mm",
             ),
         ]
-        working = single.working(combined, pipe)
+        steps += single.working(combined, pipe).steps
+        if lowest < strength.burst_mpa * (1 - 1e-9):
+            name, value = "Unfactored, another run bursts first", f"{lowest:.5g}"
+            steps.append(Step(name, "Pb = Pmin", value, f"{value} MPa"))
         outcome = replace(
             self._outcome(site),
-            burst_mpa=float(strength.burst_mpa),
+            burst_mpa=lowest,
             safe_mpa=float(strength.safe_mpa),
             allowed_mpa=float(strength.allowed_mpa),
-            rsf=float(strength.rsf),
+            rsf=lowest / float(single.assess(box(0.0, 0.0, 1.0), pipe).burst_mpa),
             limits=_limits(site, single.id),
-            working=replace(
-                Sheet(combined).working(self.name, self.source), steps=(*steps, *working.steps)
-            ),
+            working=replace(Sheet(combined).working(self.name, self.source), steps=tuple(steps)),
             stretch_mm=(run.from_mm, end),
         )
         return judged(outcome, site)

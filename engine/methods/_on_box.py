@@ -6,10 +6,11 @@ from dataclasses import replace
 from engine.methods import METHODS
 from engine.methods._sheet import Sheet
 from engine.methods.flaw_method import FlawMethod, Outcome, Site, judged
-from engine.methods.method import Method
+from engine.methods.method import Method, deeper_than
 from engine.model.sections import Step
 from engine.strength import b31g, kastner
-from engine.strength.limits import limit_words
+from engine.strength.acceptance import DEPTH_LIMIT
+from engine.strength.limits import Limit, limit_words
 from engine.strength.loss import Loss
 from engine.strength.modified_dnv import equivalent_pit
 
@@ -134,6 +135,7 @@ class Kastner(FlawMethod):
             safe_mpa=safe,
             allowed_mpa=safe,
             rsf=ratio,
+            limits=tuple(limit_words(Limit.DEEPER_THAN_80 * deeper_than(site.box, DEPTH_LIMIT))),
             working=sheet.working(self.name, self.source),
             notes=tuple(text for text, holds in notes.items() if holds),
         )

@@ -1,4 +1,4 @@
-"""The table of the Level 1 and 2 methods for one measured flaw, in the order that they are shown."""
+"""The Level 1 and 2 methods for one measured flaw, in the order that they are shown."""
 
 from engine.methods._api579 import GeneralLoss, LocalLoss
 from engine.methods._level2 import DnvComplex, DnvInteracting, EffectiveArea

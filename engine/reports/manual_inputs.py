@@ -22,13 +22,13 @@ def manual_inputs(result: ManualResult, units: UnitSystem) -> list[Input]:
     used = {outcome.method for outcome in result.results}
 
     def of(group: SettingGroup, *keys: str, defaults: bool = True) -> list[Input]:
-        return [
-            Input(key, setting.label, setting.blank if value is None else setting.text(value, units),
-                  Origin.USER if key in group.given else Origin.ASSUMED)
-            for key in keys
-            for setting, value in [(group.declared[key], getattr(group, key))]
-            if key in group.given or (defaults and value is not None)
-        ]  # fmt: skip
+        found = []
+        for key in keys:
+            setting, value = group.declared[key], getattr(group, key)
+            if key in group.given or (defaults and value is not None):
+                origin = Origin.USER if key in group.given else Origin.ASSUMED
+                found.append(Input(key, setting.label, setting.text(value, units), origin))
+        return found
 
     def derived(key: str, value: float, quantity: Quantity, *sources: str) -> list[Input]:
         origin = Origin.USER if set(sources) & set(pipe.given) else Origin.ASSUMED
@@ -45,8 +45,10 @@ def manual_inputs(result: ManualResult, units: UnitSystem) -> list[Input]:
         *derived("smys_mpa", flaw.smys_mpa, Quantity.STRESS, "smys_mpa", "grade"),
         *derived("smts_mpa", flaw.smts_mpa, Quantity.STRESS, "smts_mpa", *of_grade),
         *of(pipe, "maop_mpa", "location_class", defaults=False),
-        *derived("design_factor", flaw.design_factor, Quantity.NUMBER, "design_factor", "location_class"),
-        *of(settings, *sizes, "surface", "measured_wall_mm", "gauge_tolerance_mm", "axial_stress_mpa"),
+        *derived("design_factor", flaw.design_factor, Quantity.NUMBER, "design_factor",
+                 "location_class"),
+        *of(settings, *sizes, "surface", "measured_wall_mm", "gauge_tolerance_mm"),
+        *of(settings, "axial_stress_mpa"),
         *of(settings, "interaction", defaults=settings.shape == "defects"),
         *of(pipe, "temperature_c"),
         *of(pipe, "rate_mm_yr", "length_rate_mm_yr", defaults=result.margins is not None),
@@ -70,10 +72,10 @@ def basis_sections(result: ManualResult, units: UnitSystem) -> list[Section]:
     if shape := dimension_class_of(result):
         rows.append(("Dimension class", shape, "derived"))
     notes = [
-        "Depths count from the sound wall, t: the measured wall, or the nominal less the uniform loss.",
+        "Depths count from the sound wall, t: as measured, or the nominal less the uniform loss.",
         "The verdict is today's. Only API 579 and Level 3 take off a future allowance.",
-        "The repair rules and the sleeve's overlap of 50 mm follow ASME B31.4 and PCC-2 as we recall "
-        "them, and are unconfirmed. The operator's procedures come first.",
+        "The repair rules and the sleeve's overlap of 50 mm follow ASME B31.4 and PCC-2 as we "
+        "recall them, and are unconfirmed. The operator's procedures come first.",
     ]
     return [
         Table("Inputs", ("Input", "Value", "Origin"), tuple(rows)),
@@ -110,7 +112,8 @@ def _measurements(result: ManualResult, units: UnitSystem) -> list[Section]:
             return [
                 _about_grid(result, units),
                 *table("Critical profile along the pipe",
-                       {"Position": (_WALL, shape.axial_mm), "Wall": (_WALL, shape.axial_profile_mm)}),
+                       {"Position": (_WALL, shape.axial_mm),
+                        "Wall": (_WALL, shape.axial_profile_mm)}),
                 *table("Critical profile round the pipe",
                        {"Position": (_WALL, shape.circumferential_mm),
                         "Wall": (_WALL, shape.circumferential_profile_mm)}),

@@ -14,6 +14,7 @@ from engine.model.progress import Progress, part, silent
 from engine.model.units import UnitSystem
 from engine.strength.acceptance import Verdict
 from engine.studies import manual_advice as advice
+from engine.studies.manual_advice import Repair
 from engine.studies.manual_flaw import flaw_of, missing, with_scan_for_pipe
 from engine.studies.manual_margins import Margins, margins_of
 from engine.studies.manual_parts import Parts, parts_of
@@ -62,7 +63,7 @@ class ManualResult:
         return advice.digging_pressure_mpa(self.governing.allowed_mpa, self.verdict, self.site)
 
     @property
-    def repairs(self) -> tuple[advice.Repair, ...]:
+    def repairs(self) -> tuple[Repair, ...]:
         """Those that fit every flaw."""
         is_wide = any(result.method == "kastner" and result.fails for result in self.results)
         passes = self.verdict is Verdict.ACCEPT
@@ -97,7 +98,8 @@ def assess_manual(
     parts = parts_of(flaw, manual, units)
     chosen = _chosen(flaw, settings, parts, methods, level)
     lead, why = _governing(chosen, flaw, settings)
-    found, by_flaw = {}, ()
+    found = {}
+    by_flaw: tuple[Outcome, ...] = ()
     for number, method in enumerate(chosen):
         step = part(progress, 0.8 * number / len(chosen), 0.8 * (number + 1) / len(chosen))
         each = _assessed(method, parts, settings, step, every=method is lead)
@@ -107,7 +109,8 @@ def assess_manual(
     deciding = [lead, *(m for m in chosen if m.id == "kastner" and m is not lead)]
     governing, site = found[lead]
     for wide, at in (found[method] for method in deciding[1:]):
-        if wide.severity < governing.severity and not math.isnan(governing.allowed_mpa):
+        is_decided = math.isnan(governing.allowed_mpa) or advice.is_too_deep(site)
+        if wide.severity < governing.severity and not is_decided:
             governing, site = wide, at
             why = "The flaw's width governs: the other methods look at hoop stress alone."
     margins = None

@@ -54,8 +54,8 @@ def flaw_of(manual: ManualAssessment, units: UnitSystem = UnitSystem.SI) -> Flaw
         )
     if wall - settings.fca_mm <= 0:
         raise InputError(
-            f"The uniform loss and the future allowance leave nothing of the {shapes.text(nominal)} "
-            "wall. Check them, and their units."
+            "The uniform loss and the future allowance leave nothing of the "
+            f"{shapes.text(nominal)} wall. Check them, and their units."
         )
     return Flaw(
         shape=shapes.chosen(),
@@ -97,8 +97,8 @@ class _Shapes:
         depth_mm: float = depth.mm(self._wall)
         if not 0 <= depth_mm <= self._wall * (1 + 1e-9):
             raise InputError(
-                f"{where}A depth of {self.text(depth_mm)} is not within the {self.text(self._wall)} "
-                "wall. For a share of the wall, write 40%."
+                f"{where}A depth of {self.text(depth_mm)} is not within the "
+                f"{self.text(self._wall)} wall. For a share of the wall, write 40%."
             )
         return min(depth_mm + self._tolerance, self._wall)
 
@@ -154,8 +154,8 @@ class _Shapes:
                 raise MissingInputError(f"{where}Give both its position and its depth.")
             if position and point.position_mm < position[-1]:
                 raise InputError(
-                    f"{where}Its position, {self.text(point.position_mm)}, lies before the one above "
-                    "it. Correct it, or put the points in order."
+                    f"{where}Its position, {self.text(point.position_mm)}, lies before the one "
+                    "above it. Correct it, or put the points in order."
                 )
             position.append(point.position_mm)
             depth.append(self._depth_mm(point.depth, where) if point.depth.value else 0.0)

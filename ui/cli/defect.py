@@ -48,6 +48,7 @@ def _pit(text: str) -> TypedDefect:
 
 
 def _shared_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    flaw = FlawSettings.declared.values()
     options = [
         click.option(
             "--method", "methods", multiple=True, metavar="ID",
@@ -56,7 +57,7 @@ def _shared_options(command: Callable[..., Any]) -> Callable[..., Any]:
         ),
         click.option("--level", type=click.IntRange(1, 3), help="That level alone."),
         setting_options(_PIPE),
-        *(setting_option(s) for key, s in FlawSettings.declared.items() if s.option and key not in _TYPED_ONLY),
+        *(setting_option(s) for s in flaw if s.option and s.key not in _TYPED_ONLY),
         click.option("--working", is_flag=True, help="Show every input, equation and check."),
         report_file_option,
         letterhead_options,
