@@ -27,7 +27,8 @@ empty; settings and defaults are laid over it later, in engine.model.line.
 | in_dent, gouge | the metal loss lies in a dent; it is mechanical damage |
 | repair | the evidence that it is repaired, such as "composite wrap, rows 10 to 14", or empty |
 | recoated | it lies wholly between the start and the end row of a recoat |
-| vendor_burst_mpa, vendor_erf | the vendor's own results, for comparison only |
+| vendor_burst_mpa, vendor_safe_mpa, vendor_erf | the vendor's own results, for comparison only |
+| vendor_ratio | the vendor's RPR or FPR: low is bad, and the divisor varies |
 | vendor_effective_area_mpa | the vendor's burst pressure from a depth profile that the file lacks |
 | note | a doubt that does not stop the assessment, such as a depth of "<10" |
 | problem | why the row cannot be trusted or read, with its value and the cure; it is not assessed |
@@ -58,7 +59,8 @@ _NUMBERS = (
     "distance_m", "elevation_m", "to_weld_m", "clock_h", "seam_clock_h", "depth_pct", "depth_mm",
     "length_mm", "width_mm", "depth_tolerance_pct", "depth_tolerance_mm", "length_tolerance_mm",
     "od_mm", "wall_mm", "smys_mpa", "smts_mpa", "maop_mpa", "design_mpa", "design_factor",
-    "vendor_burst_mpa", "vendor_erf", "vendor_effective_area_mpa", *COORDINATES,
+    "vendor_burst_mpa", "vendor_safe_mpa", "vendor_erf", "vendor_ratio",
+    "vendor_effective_area_mpa", *COORDINATES,
 )  # fmt: skip
 _TEXTS = (
     "event", "comment", "joint", "surface", "grade", "seam_type", "seam_weld", "girth_weld",

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.model.anomalies import COORDINATES, METAL_LOSS_KINDS, Kind
+from engine.model.mapping import ListingMapping
 from engine.model.units import UnitSystem
 
 
@@ -18,6 +19,7 @@ _PLACE = {"row": "int64", **dict.fromkeys(("distance_m", "elevation_m", *COORDIN
 WELD_COLUMNS = _PLACE | {"joint": "str"}
 WELD_COLUMNS |= dict.fromkeys(("joint_length_m", "wall_mm", "seam_clock_h"), "float64")
 FEATURE_COLUMNS = _PLACE | dict.fromkeys(("kind", "event", "comment", "joint"), "str")
+FEATURE_COLUMNS |= {"joint_length_m": "float64"}
 
 
 def _no_welds() -> pd.DataFrame:
@@ -51,6 +53,27 @@ class UnreadableRow:
     problem: str
 
 
+@dataclass(frozen=True)
+class Offer:
+    """A value that stands above the header or on a summary sheet, for the whole line."""
+
+    key: str
+    """Of a setting, or "date"."""
+    text: str
+    """As the setting parses it: in mm or MPa, or an ISO date."""
+    where: str
+
+
+@dataclass(frozen=True)
+class OtherSheet:
+    """What another sheet of the workbook added to the listing."""
+
+    name: str
+    welds: int = 0
+    other_rows: int = 0
+    pipe_data: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Run:
     """Every data row of the file is in one of anomalies, welds, features and unreadable.
@@ -76,6 +99,10 @@ class Run:
     units: UnitSystem = UnitSystem.SI
     """The system that is nearest to the file's own units."""
     synthetic: bool = False
+    mapping: ListingMapping = field(default_factory=ListingMapping)
+    """The answers that it was read with."""
+    offers: tuple[Offer, ...] = ()
+    other_sheets: tuple[OtherSheet, ...] = ()
 
     @property
     def name(self) -> str:
@@ -91,7 +118,7 @@ class Run:
         return self.anomalies[~self.anomalies["kind"].isin(METAL_LOSS_KINDS)]
 
     def counts(self) -> dict[str, int]:
-        """Rows of each kind. They add up to the file's data rows."""
+        """Rows of each kind. They add up to the data rows, with those of other sheets."""
         kind = self.anomalies["kind"]
         metal_loss, cracks = int(kind.isin(METAL_LOSS_KINDS).sum()), int((kind == Kind.CRACK).sum())
         return {

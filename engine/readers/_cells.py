@@ -73,6 +73,9 @@ class Cells:
     def texts(self) -> Texts:
         return self.distinct.to_numpy(zero_copy_only=False)[self.codes]
 
+    def series(self, rows: Ints) -> pd.Series:
+        return pd.Series(self.distinct.cast(pa.large_string()).take(self.codes[rows]), dtype="str")
+
     def text(self, row: int) -> str:
         return str(self.distinct[int(self.codes[row])].as_py())
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from engine.model.arrays import Floats
+from engine.model.mapping import Question, Topic
 from engine.readers._measures import numeric_column
 from engine.readers._numbers import Numbers
 from engine.readers._table import Column, Table, row_list
@@ -15,6 +16,12 @@ _TIME = re.compile(
     r" ?(?:[ap]\.?m\.?|h|o'? ?clock)?|(\d\d?) ?o'? ?clock"
 )
 _ENOUGH_TO_TELL = 10
+_SCALES = {
+    "h.mm": "7.25 is 7:25",
+    "hours": "7.5 is 7:30",
+    "day fraction": "0.25 is 6:00",
+    "degrees": "90 is 3:00",
+}
 
 
 def read_clock(table: Table, field: str) -> Floats:
@@ -56,7 +63,7 @@ def _hours(table: Table, column: Column, numbers: Numbers) -> Floats:
 
 
 def _scale(table: Table, column: Column, values: Floats, stated: str | None) -> str:
-    if stated == "degrees":
+    if stated and (stated == "degrees" or (column.heading.unit_chosen and stated != "h:mm")):
         return stated
     over = values > 13
     if (values > 360).mean() > 0.25 and (values % 100 < 60).all():
@@ -78,11 +85,10 @@ def _scale(table: Table, column: Column, values: Floats, stated: str | None) -> 
     else:
         unit, sure = "h.mm", len(parts) >= _ENOUGH_TO_TELL
     if not sure:
-        example = {"h.mm": "7.25 is 7:25", "hours": "7.5 is 7:30"}.get(unit, "0.25 is 6:00")
-        table.warn(
-            f"Column {column.name} ({column.cells.examples()}) was read so that {example}. "
-            "If that is wrong, write the positions as h:mm."
-        )
+        example = _SCALES[unit]
+        text = f"column {column.name} ({column.cells.examples()}) was read so that {example}."
+        subject = table.header.reference(column.place)
+        table.ask(Question.about(text, Topic.UNIT, subject, _SCALES, blocking=False))
     return unit
 
 

@@ -10,13 +10,17 @@ from numpy.typing import NDArray
 
 from engine.model.anomalies import METAL_LOSS_KINDS, Kind
 from engine.model.arrays import Bools
+from engine.model.mapping import BLANK, EVERY_OTHER, Question, Topic
 from engine.readers._cells import Cells, Texts
 from engine.readers._names import fold, words
 from engine.readers._table import Table, row_list
 from engine.readers._wording import FEATURE, UNKNOWN, WELD, Wording, surface_of, wording
 
 UNREADABLE = "unreadable"
-_MOST_WORDS_SHOWN = 30
+_MOST_WORDS_ASKED = 12
+_KINDS = {"manufacturing": Kind.METAL_LOSS.value} | dict.fromkeys(
+    ("repair", "fitting", "marker"), FEATURE
+)
 
 
 class Said:
@@ -49,17 +53,21 @@ class Events:
     comment: Said
     by_comment: Bools
     """Rows whose comment stands in for their event."""
+    assigned: Texts
+    """The kind that the user gave, or nothing."""
 
     @property
     def manufacturing(self) -> Bools:
         """It stops growth, so "by the mill road" must not pass for it."""
         in_comment = self.by_comment & self.comment["manufacturing"] & self.comment["terse"]
-        return (self.event["manufacturing"] | in_comment) & self.is_loss
+        said = (self.event["manufacturing"] | in_comment) & ~self.assigned.astype(bool)
+        return (said | (self.assigned == "manufacturing")) & self.is_loss
 
     @property
     def feature_kinds(self) -> Texts:
         """For the rows that are neither weld nor anomaly."""
         kinds = np.where(self.by_comment, self.comment["feature"], self.event["feature"])
+        kinds = np.where(self.assigned.astype(bool), self.assigned, kinds)
         return np.where(kinds.astype(bool), kinds, "other")
 
     def either(self, name: str) -> NDArray[Any]:
@@ -68,7 +76,7 @@ class Events:
         return np.where(first.astype(bool), first, self.comment[name])
 
 
-def _among(kinds: Texts, wanted: Any) -> Bools:
+def among(kinds: Texts, wanted: Any) -> Bools:
     return pd.Series(kinds, dtype=object).isin(list(wanted)).to_numpy()
 
 
@@ -77,32 +85,6 @@ def _all_text(table: Table, field: str) -> Cells:
     for column in columns:
         table.use(column)
     return reduce(Cells.joined, [c.cells for c in columns] or [Cells.empty(table.size)])
-
-
-def _is_surface_alone(text: str) -> bool:
-    is_surface = words("internal", "external", "mid_wall").fullmatch(fold(text))
-    return bool(is_surface) and wording(text).kind == UNKNOWN
-
-
-def _check_against_values(table: Table) -> None:
-    """Mend what headers alone get wrong: "Type" may be the surface, and any name the event."""
-    for column in table.columns("event"):
-        texts = filter(None, column.cells.distinct[:50].to_pylist())
-        if all(map(_is_surface_alone, texts)):
-            table.reassign(column, "surface")
-    if table.columns("event") or table.columns("description"):
-        return
-    for column in table.unknown_columns():
-        sample = column.cells.take(np.flatnonzero(column.cells.filled)[:500])
-        if column.cells.filled.mean() > 0.9:
-            kinds = Said(sample)["kind"]
-            if _among(kinds, (*Kind, WELD)).mean() > 0.5 and _among(kinds, METAL_LOSS_KINDS).any():
-                table.reassign(column, "event")
-                table.warn(
-                    f"Column {column.name} was taken as the kind of each row, "
-                    f"from its values ({column.cells.examples()})."
-                )
-                return
 
 
 def _texts(table: Table) -> tuple[Said, Said]:
@@ -115,33 +97,91 @@ def _texts(table: Table) -> tuple[Said, Said]:
     return event, Said(comment)
 
 
-def read_events(table: Table, *, depth: Bools, sized: Bools, dented: Bools) -> Events:
-    """The masks are the rows with a depth, with any size at all, and with a dent's depth."""
-    _check_against_values(table)
+def read_events(
+    table: Table, *, depth: Bools, sized: Bools, dented: Bools, unnamed: str = UNREADABLE
+) -> Events:
+    """The masks are the rows with a depth, with any size at all, and with a dent's depth.
+
+    Unnamed is the kind of a row that nothing else explains.
+    """
     event, comment = _texts(table)
     by_comment = event.is_vague()
     kinds = np.where(by_comment, comment["kind"], event["kind"])
     says_anomaly = by_comment & event.cells.filled
     # A remark such as "near valve" or "on weld" does not make a fitting of a sized row.
-    kinds[by_comment & (depth | says_anomaly) & _among(kinds, (WELD, FEATURE))] = UNKNOWN
+    kinds[by_comment & (depth | says_anomaly) & among(kinds, (WELD, FEATURE))] = UNKNOWN
     kinds[(kinds == UNKNOWN) & dented & ~depth] = Kind.DENT.value
     if not event.cells.filled.any():
+        if unnamed != UNREADABLE:
+            kinds[(kinds == UNKNOWN) | (unnamed == WELD)] = unnamed
         # Unless the comments serve as events, "checked for cracks" does not make a crack.
         remarks = ~comment["terse"] & ((comment["kind"] == UNKNOWN).mean() >= 0.5) & ~dented
-        kinds[((kinds == UNKNOWN) | remarks) & sized] = Kind.METAL_LOSS.value
+        if unnamed == UNREADABLE:
+            kinds[((kinds == UNKNOWN) | remarks) & sized] = Kind.METAL_LOSS.value
 
-    unsure = depth & _among(kinds, (UNKNOWN, WELD, FEATURE))
-    unsure |= (kinds == UNKNOWN) & (says_anomaly | (by_comment & sized))
-    kinds[unsure] = Kind.OTHER.value
-    _warn_of_unknown(table, event.cells, unsure)
-    unnamed = (kinds == UNKNOWN) & ~event.cells.filled & ~comment.cells.filled
-    kinds[kinds == UNKNOWN] = FEATURE
-    kinds[unnamed] = UNREADABLE
+    is_unknown = kinds == UNKNOWN
+    is_fitting = is_unknown & ~by_comment & event["feature"].astype(bool)
+    unknown = is_unknown & depth & ~is_fitting
+    unsure = (depth & (is_fitting | among(kinds, (WELD, FEATURE)))) | (
+        is_unknown & ~depth & (says_anomaly | (by_comment & sized))
+    )
+    kinds[unknown | unsure] = Kind.OTHER.value
+    is_unknown &= ~unknown & ~unsure
+    blank = is_unknown & ~event.cells.filled & ~comment.cells.filled
+    kinds[is_unknown], kinds[blank] = FEATURE, unnamed
+    assigned = _assigned(table, event.cells if event.cells.filled.any() else comment.cells, unknown)
+    is_assigned = assigned.astype(bool)
+    kinds[is_assigned] = [_KINDS.get(kind, kind) for kind in assigned[is_assigned]]
+    _ask_about(table, event.cells, unknown & ~is_assigned, blocking=True)
+    _ask_about(table, event.cells, unsure & ~is_assigned, blocking=False)
 
-    is_anomaly = _among(kinds, Kind)
-    kinds[unnamed & joint_starts(table, is_anomaly)] = WELD
-    is_loss = _among(kinds, METAL_LOSS_KINDS)
-    return Events(kinds, is_anomaly, is_loss, kinds == WELD, event, comment, by_comment)
+    is_anomaly = among(kinds, Kind)
+    kinds[(kinds == UNREADABLE) & joint_starts(table, is_anomaly)] = WELD
+    is_loss = among(kinds, METAL_LOSS_KINDS)
+    return Events(kinds, is_anomaly, is_loss, kinds == WELD, event, comment, by_comment, assigned)
+
+
+def _subjects(cells: Cells) -> Cells:
+    """What an answer calls each event: "Blip 1" and "Blip 2" are one, but a bare code is itself."""
+    return cells.replaced(r"\s+", " ").replaced(r"^(\pL{2}.*?)[\s#№.,:/-]+\d[\d\s.,/-]*$", r"\1")
+
+
+def _assigned(table: Table, cells: Cells, unknown: Bools) -> Texts:
+    """The kind that the user has given each row's event, or nothing."""
+    assigned = np.full(table.size, "", object)
+    given = {answer.key[1]: answer.value for answer in table.mapping.of(Topic.EVENT)}
+    if not given:
+        return assigned
+    assigned[unknown] = given.get(EVERY_OTHER, "")
+    for texts in (_subjects(cells), cells):
+        own = texts.map(lambda text: given.get(" ".join(text.casefold().split()), ""))
+        assigned = np.where(own.astype(bool), own, assigned)
+    if BLANK in given:
+        assigned[unknown & ~cells.filled] = given[BLANK]
+    return assigned
+
+
+def _ask_about(table: Table, cells: Cells, rows: Bools, *, blocking: bool) -> None:
+    if not rows.any():
+        return
+    texts = _subjects(cells.take(rows)).texts()
+    counts = pd.Series(texts).value_counts()
+    for word, count in counts.iloc[:_MOST_WORDS_ASKED].items():
+        where = f"{count:,} in all: {row_list(table.rows[rows][texts == word])}"
+        name = f"the event '{word}'" if word else "a blank event"
+        text = f"{name} has a depth, and is of no known kind ({where})."
+        if not blocking:
+            text = f"{name} may be an anomaly, and is listed as not assessed ({where})."
+        if blocking or word:
+            table.ask(Question.about(text, Topic.EVENT, word or BLANK, blocking=blocking))
+        else:
+            table.warn(f"Rows with a size, and no event or depth, are not assessed ({where}).")
+    if more := len(counts.iloc[_MOST_WORDS_ASKED:]):
+        text = f"{more:,} more events are of no known kind."
+        if blocking:
+            table.ask(Question.about(text, Topic.EVENT, EVERY_OTHER))
+        else:
+            table.warn(f"{text} They are listed as not assessed.")
 
 
 def joint_starts(table: Table, is_anomaly: Bools) -> Bools:
@@ -153,19 +193,6 @@ def joint_starts(table: Table, is_anomaly: Bools) -> Bools:
     return np.zeros(table.size, bool)
 
 
-def _warn_of_unknown(table: Table, cells: Cells, rows: Bools) -> None:
-    if not rows.any():
-        return
-    counts = pd.Series(cells.take(rows).texts()).value_counts()
-    listed = [f"'{word}' ({n})" if word else f"blank ({n})" for word, n in counts.items()]
-    more = ", and others" if len(listed) > _MOST_WORDS_SHOWN else ""
-    table.warn(
-        "Rows of a kind that is not known to be metal loss are listed and not assessed: "
-        f"{', '.join(listed[:_MOST_WORDS_SHOWN])}{more}; {row_list(table.rows[rows])}. "
-        "If they are metal loss, write 'Metal loss' as their event."
-    )
-
-
 def read_surface(table: Table, events: Events) -> Texts:
     """From a column of its own, or else from the row's words."""
     surface = events.either("surface")
@@ -173,6 +200,8 @@ def read_surface(table: Table, events: Events) -> Texts:
 
         def meaning(text: str, field: str = field, opposite: str = opposite) -> str:
             folded = fold(text)
+            if given := table.mapping.value(Topic.SURFACE, text):
+                return given
             if opposite and words("yes", "no").fullmatch(folded):
                 return field if words("yes").fullmatch(folded) else opposite
             return {"e": "external", "i": "internal"}.get(folded) or surface_of(folded)
@@ -182,10 +211,9 @@ def read_surface(table: Table, events: Events) -> Texts:
             known = stated.astype(bool)
             if known.any():
                 table.use(column)
-                surface = np.where(known, stated, surface)
-            if (odd := column.cells.filled & ~known & events.is_loss).any():
-                table.warn(
-                    f"Column {column.name} does not say internal or external in "
-                    f"{row_list(table.rows[odd])} ({column.cells.examples(odd)})."
-                )
+                surface = np.where(known & (stated != "unknown"), stated, surface)
+            odd = column.cells.filled & ~known & events.is_loss
+            for code in column.cells.take(odd).distinct[:4].to_pylist():
+                text = f"column {column.name} has '{code}', which is not internal or external."
+                table.ask(Question.about(text, Topic.SURFACE, code, blocking=False))
     return surface

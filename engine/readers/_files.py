@@ -1,14 +1,15 @@
-"""From a path to the one table that is wanted of it."""
+"""From a path to its sheets, and to the one that holds the table that is wanted."""
 
 import hashlib
-from dataclasses import dataclass
 from pathlib import Path
 
 from engine.model.errors import InputError
-from engine.model.progress import Progress
+from engine.model.mapping import ListingMapping, Topic
+from engine.model.progress import Progress, silent
 from engine.readers._grid import Grid
+from engine.readers._header_search import Needs, NoTableError, find_header
+from engine.readers._limits import check_bytes
 from engine.readers._names import fold, has
-from engine.readers._table import Needs, NoTableError, Table, find_header
 from engine.readers._text_file import TextGrid
 from engine.readers._workbook import OLE_MARK, ZIP_MARK, Workbook
 
@@ -21,32 +22,75 @@ class SheetChoiceError(InputError):
         self.sheets = sheets
 
 
-@dataclass(frozen=True)
-class Opened:
-    table: Table
-    sheet: str | None
-    sha256: str
+class Source:
+    """A workbook, or a text file, whose one sheet is None."""
+
+    def __init__(self, path: Path, mapping: ListingMapping) -> None:
+        self.file_name, content = path.name, _content(path)
+        self.sha256 = hashlib.sha256(content).hexdigest()
+        self._grids: dict[str | None, Grid] = {}
+        self.sheets: tuple[str, ...] = ()
+        if content.startswith((ZIP_MARK, OLE_MARK)):
+            self._book = Workbook(path.name, content)
+            self.sheets = self._book.sheets
+        else:
+            self._grids[None] = TextGrid(path.name, content, mapping.value(Topic.ENCODING))
+
+    def name(self, sheet: str | None) -> str:
+        return f"{self.file_name}#{sheet}" if sheet else self.file_name
+
+    def grid(self, sheet: str | None) -> Grid:
+        if sheet not in self._grids:
+            self._grids[sheet] = self._book.grid(sheet or "")
+        return self._grids[sheet]
+
+    def is_loaded(self, sheet: str) -> bool:
+        return sheet in self._grids
+
+    def named(self, sheet: str) -> str:
+        if not self.sheets:
+            raise InputError(
+                f"{self.file_name} is a text file and has no sheets. Leave out #{sheet}."
+            )
+        return _sheet_named(self.file_name, self._book, sheet)
+
+    def choose(
+        self, sheet: str | None, needs: Needs, mapping: ListingMapping, progress: Progress = silent
+    ) -> str | None:
+        """The sheet that is named, or else the only one that has the table. Where none has it,
+        the one that comes nearest, so that the refusal is about that."""
+        if sheet or not self.sheets:
+            return self.named(sheet) if sheet else None
+        found, nearness = [], {}
+        for place, each in enumerate(self.sheets):
+            try:
+                if self.grid(each).height:
+                    find_header(self.name(each), self.grid(each), needs, mapping)
+                    found.append(each)
+            except NoTableError as refusal:
+                nearness[each] = refusal.fields_found
+            except InputError:
+                if mapping.value(Topic.HEADER_ROW) is None:
+                    raise
+                nearness[each] = 0
+            progress((place + 1) / len(self.sheets))
+        if not found:
+            return max(nearness, key=nearness.__getitem__, default=self.sheets[0])
+        sheets = tuple(each for each in found if not is_aside(each)) or tuple(found)
+        if len(sheets) > 1:
+            raise SheetChoiceError(
+                f"{self.file_name} has a {needs.what} on each of the sheets {_quoted(sheets)}. "
+                f"Name one as FILE#SHEET, such as {self.name(sheets[-1])}.",
+                sheets,
+            )
+        return sheets[0]
 
 
-def open_table(path: Path, sheet: str | None, needs: Needs, progress: Progress) -> Opened:
-    content = _content(path)
-    sha256 = hashlib.sha256(content).hexdigest()
-    progress(0.05)
-    if not content.startswith((ZIP_MARK, OLE_MARK)):
-        grid = TextGrid(path.name, content)
-        if sheet:
-            raise InputError(f"{path.name} is a text file and has no sheets. Leave out #{sheet}.")
-        return Opened(Table(path.name, grid, needs), None, sha256)
-
-    book = Workbook(path.name, content)
-    if sheet:
-        sheet = _sheet_named(path.name, book, sheet)
-        return Opened(Table(f"{path.name}#{sheet}", book.grid(sheet), needs), sheet, sha256)
-    sheet, chosen, others = _only_sheet(path.name, book, needs, progress)
-    table = Table(f"{path.name}#{sheet}", chosen, needs)
-    if others:
-        table.warn(f"Only sheet '{sheet}' was read, and nothing from {_quoted(others)}.")
-    return Opened(table, sheet, sha256)
+def is_aside(sheet: str) -> bool:
+    """Whether a sheet's name says that it is not the list of metal loss."""
+    name = fold(sheet)
+    is_other = has(name, "dent", "crack", "weld_sheet", "pipe_sheet", "feature_sheet")
+    return has(name, "summary") or (is_other and not has(name, "metal_loss", "anomaly", "tally"))
 
 
 def _content(path: Path) -> bytes:
@@ -58,6 +102,7 @@ def _content(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Choose an xlsx or CSV file in it.")
+        check_bytes(path.name, path.stat().st_size)
         return path.read_bytes()
     except (FileNotFoundError, NotADirectoryError, ValueError) as error:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from error
@@ -80,35 +125,3 @@ def _sheet_named(name: str, book: Workbook, wanted: str) -> str:
     if not alike:
         raise InputError(f"{name} has no sheet '{wanted}'. Its sheets are {_quoted(book.sheets)}.")
     return wanted if wanted in alike else alike[0]
-
-
-def _only_sheet(
-    name: str, book: Workbook, needs: Needs, progress: Progress
-) -> tuple[str, Grid, list[str]]:
-    """The sheet that has the table, its cells, and the other sheets that hold anything."""
-    found: dict[str, Grid] = {}
-    refusals: dict[str, NoTableError] = {}
-    for place, sheet in enumerate(book.sheets):
-        grid = book.grid(sheet)
-        try:
-            if grid.height:
-                find_header(f"{name}#{sheet}", grid, needs)
-                found[sheet] = grid
-        except NoTableError as refusal:
-            refusals[sheet] = refusal
-        progress(0.05 + 0.95 * (place + 1) / len(book.sheets))
-    if not found:
-        if not refusals:
-            raise InputError(f"{name} is empty. Export it again.")
-        raise max(refusals.values(), key=lambda refusal: refusal.fields_found)
-
-    summaries = {sheet for sheet in book.sheets if has(fold(sheet), "summary")}
-    sheets = tuple(sheet for sheet in found if sheet not in summaries) or tuple(found)
-    if len(sheets) > 1:
-        raise SheetChoiceError(
-            f"{name} has a {needs.what} on each of the sheets {_quoted(sheets)}. "
-            f"Name one as FILE#SHEET, such as {name}#{sheets[-1]}.",
-            sheets,
-        )
-    others = [s for s in found if s != sheets[0]] + [s for s in refusals if s not in summaries]
-    return sheets[0], found[sheets[0]], others

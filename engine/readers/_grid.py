@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from engine.model.arrays import Bools, Ints
+from engine.model.mapping import Question
 from engine.readers._cells import Cells
 
 HEAD_ROWS = 200
@@ -14,6 +15,8 @@ class Grid(Protocol):
 
     height: int
     width: int
+    doubt: Question | None
+    """About how the file was decoded."""
 
     def row(self, row: int) -> list[str]: ...
 

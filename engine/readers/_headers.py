@@ -6,31 +6,15 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from itertools import accumulate
 
+from engine.model.fields import LARGE_UNITS, UNITS
 from engine.readers._names import NAMES, any_of, compact, fold, unit_named
-
-_SMALL, _LARGE = ("mm", "in", "cm", "mil"), ("m", "ft", "km", "mi")
-_RELATIVE = ("%", "fraction")
-_PRESSURES = ("MPa", "bar", "psi", "kPa", "ksi", "kgf/cm2")
-_ANGLES = ("h:mm", "hours", "degrees")
-UNITS: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("distance", "to_weld", "joint_length"), _LARGE + _SMALL),
-    **dict.fromkeys(("length", "width", "wall", "thickness", "od"), _SMALL + _LARGE[:2]),
-    # A depth in metres or feet is the depth of cover.
-    **dict.fromkeys(("depth", "remaining_wall", "dent_depth"), _RELATIVE + _SMALL),
-    **dict.fromkeys(("depth_tolerance", "depth_with_tolerance"), _RELATIVE + _SMALL),
-    **dict.fromkeys(("smys", "smts", "maop", "design_pressure"), _PRESSURES),
-    **dict.fromkeys(("vendor_burst", "vendor_effective_area", "pressure"), _PRESSURES),
-    **dict.fromkeys(("clock", "seam_clock"), _ANGLES),
-    "length_tolerance": _SMALL,
-    **dict.fromkeys(("elevation", "easting", "northing"), _LARGE[:2]),
-    **dict.fromkeys(("latitude", "longitude"), ("degrees",)),
-}
-"""The units that each measured field can have, the usual ones first."""
 
 _BRACKETS = re.compile(r"[\[({（【]([^\])}）】]*)[\])}）】]?")
 _NUMBER = re.compile(r"\s*[-+<>]?[\d.,:]*\d[\d.,: %]*")
 _NEUTRAL = any_of(NAMES["headers"]["neutral"])
 _QUALIFIERS = any_of(NAMES["headers"]["qualifiers"])
+_UNLIKE = any_of(NAMES["headers"]["qualifiers"] + NAMES["headers"]["unlike"])
+_LOOK_ALIKES = {field: any_of(names) for field, names in NAMES["look_alikes"].items()}
 
 
 @dataclass(frozen=True)
@@ -40,6 +24,11 @@ class Heading:
     unit: str | None = None
     rank: int = 0
     """Of two columns for one field, the lower is preferred."""
+    chosen: bool = False
+    """The user gave the field."""
+    unit_chosen: bool = False
+    guessed: bool = False
+    """The header only resembles a name of the field."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +48,26 @@ class Header:
     def has(self, needs: Sequence[Collection[str]]) -> bool:
         """Whether there is one field of each group."""
         return all(self.fields.intersection(group) for group in needs)
+
+    def places(self, reference: str) -> list[int]:
+        """Of the columns that have this header, or of the one that col3 counts to."""
+        wanted = _plain(reference)
+        found = [
+            n for n, each in enumerate(self.headings) if wanted and _plain(each.text) == wanted
+        ]
+        number = re.fullmatch(r"col ?(\d{1,5})", wanted)
+        if not found and number and 0 < int(number[1]) <= len(self.headings):
+            return [int(number[1]) - 1]
+        return found
+
+    def reference(self, place: int) -> str:
+        """What an answer calls a column: its header, if that is its own and can be typed."""
+        text = self.headings[place].text
+        return text if self.places(text) == [place] and '"' not in text else f"col{place + 1}"
+
+
+def _plain(text: str) -> str:
+    return " ".join(text.casefold().split())
 
 
 def _keys(folded: str) -> tuple[str, ...]:
@@ -87,6 +96,29 @@ def _named(folded: str, unit: str | None) -> tuple[str, int] | None:
     return None
 
 
+def unit_in(text: str) -> str | None:
+    """The unit that a header states, whatever else it says."""
+    stated = [unit for each in _BRACKETS.findall(text) if (unit := _bracketed_unit(each))]
+    stated = stated or [unit for _, unit in _name_and_unit(fold(text))]
+    return stated[0] if stated else None
+
+
+def _bracketed_unit(text: str) -> str | None:
+    """A percentage may go on to say what it is of, for metal loss and then for dents."""
+    return unit_named(text) or ("%" if re.match(r"pct (of )?(n?wt|wall)\b", fold(text)) else None)
+
+
+def resembles(text: str, field: str) -> bool:
+    """
+    >>> resembles("Tool depth called [%]", "depth"), resembles("Depth of cover [mm]", "depth")
+    (True, False)
+    """
+    folded, unit = fold(text), unit_in(text)
+    if unit not in UNITS[field] or (unit in LARGE_UNITS) != (field == "distance"):
+        return False
+    return bool(_LOOK_ALIKES[field].search(folded)) and not _UNLIKE.search(folded)
+
+
 def _name_and_unit(folded: str) -> list[tuple[str, str | None]]:
     """The ways to take a unit off the end, or a percent sign off the start."""
     parts = folded.split()
@@ -109,8 +141,8 @@ def heading(text: str) -> Heading:
         return Heading(text)
     bare = re.sub(r"""(?<=[\s,])(["″']+)$""", r"[\1]", text)
     brackets, bare = _BRACKETS.findall(bare), _BRACKETS.sub(" ", bare).strip()
-    units = {unit for each in brackets if (unit := unit_named(each))}
-    remarks = fold(" ".join(each for each in brackets if not unit_named(each)))
+    units = {unit for each in brackets if (unit := _bracketed_unit(each))}
+    remarks = fold(" ".join(each for each in brackets if not _bracketed_unit(each)))
     if len(units) > 1:
         return Heading(text)
     unit = units.pop() if units else None
@@ -133,13 +165,13 @@ def heading(text: str) -> Heading:
     return Heading(text)
 
 
-def _may_be_header(cells: Sequence[str]) -> bool:
+def may_be_header(cells: Sequence[str]) -> bool:
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
     return numbers * 3 < sum(bool(cell.strip()) for cell in cells)
 
 
 def count_fields(cells: Sequence[str]) -> int:
-    return len(one_row(0, cells).fields) if _may_be_header(cells) else 0
+    return len(one_row(0, cells).fields) if may_be_header(cells) else 0
 
 
 def one_row(row: int, cells: Sequence[str]) -> Header:
@@ -169,19 +201,20 @@ def _two_rows(row: int, upper: Sequence[str], next_row: int, lower: Sequence[str
 
 
 def candidates(head: Sequence[Sequence[str]]) -> list[Header]:
-    """Every row, and every pair of rows, that names a field."""
+    """Every row of words, and every pair of rows that names a field."""
     rows = [(row, cells) for row, cells in enumerate(head) if any(map(str.strip, cells))]
     found = []
     for place, (row, cells) in enumerate(rows):
-        if not _may_be_header(cells):
+        if not may_be_header(cells):
             continue
         found.append(one_row(row, cells))
         for next_row, lower in rows[place + 1 : place + 2]:
             if not any(map(_NUMBER.fullmatch, lower)):
                 found.append(_two_rows(row, cells, next_row, lower))
-    return [header for header in found if header.fields]
+    return [header for header in found if header.fields or header.first_row == header.last_row]
 
 
-def merit(header: Header) -> tuple[int, int, int]:
+def merit(header: Header) -> tuple[int, ...]:
     units = sum(bool(heading.field and heading.unit) for heading in header.headings)
-    return len(header.fields), units, header.first_row - header.last_row
+    named = 0 if header.fields else sum(bool(heading.text) for heading in header.headings)
+    return len(header.fields), units, header.first_row - header.last_row, named

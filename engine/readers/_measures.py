@@ -1,20 +1,20 @@
 """Measured columns, in the engine's units."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.model.arrays import Bools, Floats, Ints
-from engine.model.errors import InputError
-from engine.model.units import Quantity, unit_factor
+from engine.model.fields import UNITS
+from engine.model.mapping import UNUSED, Answer, Choice, Question, Topic
 from engine.readers._cells import Cells, Texts
-from engine.readers._headers import UNITS
+from engine.readers._names import unit_named
 from engine.readers._numbers import AmbiguousNumbers, Numbers, read_numbers
 from engine.readers._table import Column, Table, row_list
+from engine.readers._units import PERCENT, factor, likely_unit, proven_unit
 
-_ALONG = ("distance", "to_weld", "joint_length", "elevation", "easting", "northing")
-_PERCENT = {"%": 1.0, "fraction": 100.0}
 _STATION = re.compile(r"(\d+)\+(\d{2,3})([.,]\d+)?")
 
 
@@ -31,6 +31,8 @@ class Measure:
     unit: str = ""
     name: str = ""
     place: int = -1
+    unit_chosen: bool = False
+    chosen: bool = False
 
     @classmethod
     def absent(cls, size: int) -> "Measure":
@@ -71,68 +73,93 @@ class Measure:
 
 
 class _Doubt(Exception):
-    """A column cannot be read without a guess. The text names it and the cure."""
+    """A column cannot be read without a guess."""
+
+    def __init__(self, question: Question) -> None:
+        self.question = question
 
 
 def _numbers(table: Table, column: Column) -> Numbers:
+    sign = {"point": ".", "comma": ","}.get(table.mapping.value(Topic.DECIMAL) or "", "")
     try:
-        return read_numbers(column.cells, lambda: table.decimal_signs)
+        return read_numbers(column.cells, lambda: table.decimal_signs, sign)
     except AmbiguousNumbers as value:
         whole = re.sub("[.,]", "", str(value))
-        raise _Doubt(
+        text = (
             f"column {column.name} has values such as {value}, which may mean {whole} or "
-            f"{str(value).replace(',', '.')}. Write them without a thousands separator, with one "
-            "decimal sign throughout the file, or save the file as xlsx."
-        ) from None
+            f"{str(value).replace(',', '.')}. Which is the decimal sign?"
+        )
+        raise _Doubt(Question.about(text, Topic.DECIMAL)) from None
 
 
-def _factor(field: str, unit: str) -> float:
-    if unit not in UNITS[field]:
-        return np.nan
-    quantity = Quantity.DISTANCE if field in _ALONG else Quantity.LENGTH
-    factor = unit_factor(unit, quantity) or unit_factor(unit, Quantity.PRESSURE)
-    return factor or _PERCENT[unit]
+def unit_question(
+    table: Table, place: int, field: str, text: str, suggested: str | None, *, blocking: bool = True
+) -> Question:
+    units, subject = {unit: unit for unit in UNITS[field]}, table.header.reference(place)
+    return Question.about(text, Topic.UNIT, subject, units, suggested, blocking=blocking)
 
 
 def measure(table: Table, column: Column) -> Measure:
     """One column, or a doubt."""
     field, unit = column.heading.field or "", column.heading.unit
-    if "%" in UNITS[field] and unit in (None, *_PERCENT):
+    if "%" in UNITS[field] and unit in (None, *PERCENT):
         column = _with_percent_signs(table, column)
     numbers = _numbers(table, column)
     if field == "distance":
         numbers = _with_stations(column, numbers)
+    if field == "depth" and unit is None:
+        numbers = _with_unit_column(table, numbers)
     bare = np.isfinite(numbers.values)
     for rows in numbers.units.values():
         bare &= ~rows
-    if unit is None and (bare & (numbers.values != 0)).any():
-        name = re.sub(r"\s*[\[(].*", "", column.heading.text)
-        raise _Doubt(
-            f"column {column.name} has no unit that is known; it has values such as "
-            f"{column.cells.examples(bare)}. Write the unit in the header, such as "
-            f"'{name} [{_likely_unit(field, numbers.values[bare])}]' "
-            f"(one of {', '.join(UNITS[field])})."
-        )
+    if unit is None and (stated := bare & (numbers.values != 0)).any():
+        unit = _unstated_unit(table, column, numbers.values[stated], column.cells.examples(stated))
     if unit == "%" and field != "dent_depth":
-        _check_not_fractions(column, numbers.values, bare)
+        _check_not_fractions(table, column, numbers.values, bare)
 
-    factors = np.full(table.size, _factor(field, unit) if unit else 1.0)
-    relative = np.full(table.size, unit in _PERCENT)
+    values = numbers.values * (factor(field, unit) if unit else 1.0)
+    relative = np.full(table.size, unit in PERCENT)
     for name, rows in numbers.units.items():
-        factors[rows], relative[rows] = _factor(field, name), name in _PERCENT
+        values[rows], relative[rows] = numbers.values[rows] * factor(field, name), name in PERCENT
     unit = unit or next(iter(numbers.units), "")
     table.use(column, unit or None)
-    cells, values = column.cells, numbers.values * factors
+    cells, heading = column.cells, column.heading
     return Measure(
-        values, relative, numbers.bounds, cells.filled, None, cells, unit, column.name, column.place
+        values, relative, numbers.bounds, cells.filled, None, cells, unit, column.name,
+        column.place, heading.unit_chosen, heading.chosen,
+    )  # fmt: skip
+
+
+def _unstated_unit(table: Table, column: Column, values: Floats, examples: str) -> str:
+    field, wall_mm = column.heading.field or "", np.nan
+    for wall in table.columns("wall")[: field == "depth"]:
+        with suppress(_Doubt):
+            wall_mm = np.fmax.reduce(measure(table, wall).values)
+    # A header that ends in brackets may state a unit that we do not know.
+    has_bracket = re.search(r"[\[(].+[\])]$", column.heading.text)
+    if has_bracket or not (unit := proven_unit(table, field, values, wall_mm)):
+        text = f"column {column.name} has no unit that is known; it has values such as {examples}."
+        suggested = likely_unit(table, field, values)
+        raise _Doubt(unit_question(table, column.place, field, text, suggested))
+    note_unit(table, column, unit, f"its values ({examples})")
+    return unit
+
+
+def note_unit(table: Table, column: Column, unit: str, evidence: str) -> None:
+    answer = Answer(Topic.UNIT, table.header.reference(column.place), "UNIT")
+    table.warn(
+        f"Column {column.name} states no unit, and was read as {unit} from {evidence}. "
+        f"If that is wrong, give {answer}."
     )
 
 
-def _likely_unit(field: str, values: Floats) -> str:
-    middle = float(np.median(values))
-    if field in ("wall", "thickness", "od"):
-        return "in" if middle < (57 if field == "od" else 2) else "mm"
-    return "fraction" if UNITS[field][0] == "%" and values.max() <= 1 else UNITS[field][0]
+def _with_unit_column(table: Table, numbers: Numbers) -> Numbers:
+    if not table.columns("depth_unit"):
+        return numbers
+    cells = table.text("depth_unit")
+    names = cells.map(lambda text: unit_named(text) or text)
+    stated = {name: names == name for name in sorted(set(names[cells.filled]))[:20]}
+    return replace(numbers, units=stated | numbers.units)
 
 
 def _with_stations(column: Column, numbers: Numbers) -> Numbers:
@@ -165,37 +192,45 @@ def _with_percent_signs(table: Table, column: Column) -> Column:
     return replace(column, cells=Cells.from_values(values))
 
 
-def _check_not_fractions(column: Column, values: Floats, bare: Bools) -> None:
+def _check_not_fractions(table: Table, column: Column, values: Floats, bare: Bools) -> None:
     values = values[bare & (values > 0)]
     small = values <= 1
     # One mistyped cell must not make a column of fractions pass for percentages.
     if small.any() and small.mean() >= (0.5 if values.max() < 2 else 0.75):
-        name = re.sub(r"\s*[\[(%].*|_pct$", "", column.heading.text) or "Depth"
-        raise _Doubt(
+        text = (
             f"column {column.name} is headed as a percentage, but has values such as "
-            f"{column.cells.examples(bare)}, which look like fractions of the wall. If 0.4 means "
-            f"40 %, head it '{name} [fraction]'. If it means 0.4 %, write the % sign in the cells."
+            f"{column.cells.examples(bare)}, which look like fractions of the wall."
         )
+        if column.heading.unit_chosen:
+            table.warn(f"As you chose, 0.4 is read as 0.4 %: {text}")
+            return
+        meanings = {"fraction": "0.4 means 40 %", "%": "0.4 means 0.4 %"}
+        subject = table.header.reference(column.place)
+        raise _Doubt(Question.about(text, Topic.UNIT, subject, meanings, "fraction"))
 
 
 def measures(table: Table, field: str, *, essential: bool) -> list[Measure]:
-    """Each readable column of a field. A doubt is a refusal where it could change a verdict."""
+    """Each readable column of a field. A doubt stops the reading if it could change a verdict."""
     found, doubts = [], []
     columns = table.columns(field)
     # Beside the real one, a column with no figure at all has only borrowed its name.
-    for column in [each for each in columns if each.cells.matching(r"\d").any()] or columns:
+    if len(columns) > 1:
+        columns = [each for each in columns if each.cells.matching(r"\d").any()] or columns
+    for column in columns:
         try:
             found.append(measure(table, column))
         except _Doubt as doubt:
-            # A second odometer is a help, but a second depth or wall may be the true one.
-            if essential and field != "distance":
-                raise table.refusal(str(doubt)) from None
-            doubts.append(str(doubt))
-    if doubts and essential and not found:
-        raise table.refusal(doubts[0])
-    for text in doubts:
-        table.warn(f"Not used: {text}")
+            doubts.append(doubt.question)
+    # A second odometer is a help, but a second depth or wall may be the true one.
+    blocking = essential and not (field == "distance" and found)
+    for question in doubts:
+        _put(table, question, blocking=blocking)
     return found
+
+
+def _put(table: Table, question: Question, *, blocking: bool) -> None:
+    unused = replace(question, text=f"Not used: {question.text}", blocking=False)
+    table.ask(question if blocking else unused)
 
 
 def first_measure(
@@ -204,10 +239,15 @@ def first_measure(
     """The preferred column of a field, with a warning if another tells a different story."""
     found = measures(table, field, essential=essential)
     for other in found[1:]:
-        if compare and (rows := differing(found[0].values, other.values)).any():
+        if (
+            compare
+            and not found[0].chosen
+            and (rows := differing(found[0].values, other.values)).any()
+        ):
             table.warn(
                 f"Column {found[0].name} was used, and {other.name} differs from it in "
-                f"{row_list(table.rows[rows])}. If that is the wrong one, delete it."
+                f"{row_list(table.rows[rows])}. If that is the wrong one, give "
+                f"{_leaving_out(table, found[0]).answer}."
             )
         table.disuse(other.place)
     return found[0] if found else Measure.absent(table.size)
@@ -218,22 +258,33 @@ def differing(one: Floats, other: Floats) -> Bools:
     return np.abs(one - other) > 0.02 * np.abs(one) + 0.05
 
 
-def disagreement(table: Table, one: Measure, other: Measure, rows: Bools) -> InputError:
+def _leaving_out(table: Table, column: Measure) -> Choice:
+    answer = Answer(Topic.COLUMN, table.header.reference(column.place), UNUSED)
+    return Choice(answer, f"Leave out {column.name}")
+
+
+def ask_which(table: Table, one: Measure, other: Measure, rows: Bools) -> None:
+    """Of two columns that disagree."""
     first = np.flatnonzero(rows)[:1]
-    return table.refusal(
+    text = (
         f"columns {one.name} and {other.name} disagree in {row_list(table.rows[rows])}: the first "
-        f"of them has {one.shown(first)[0]} and {other.shown(first)[0]}. Check their units, and "
-        "delete or rename the column that should not be used."
+        f"of them has {one.shown(first)[0]} and {other.shown(first)[0]}. Check their units, or "
+        "leave one out."
     )
+    choices = (_leaving_out(table, other), _leaving_out(table, one))
+    table.ask(Question(text, Topic.COLUMN, one.name, choices))
 
 
-def numeric_column(table: Table, field: str) -> tuple[Column, Numbers] | None:
+def numeric_column(
+    table: Table, field: str, *, quietly: bool = False
+) -> tuple[Column, Numbers] | None:
     """The preferred column whose numbers are not in doubt, whatever their unit."""
     for column in table.columns(field):
         try:
             return column, _numbers(table, column)
         except _Doubt as doubt:
-            table.warn(f"Not used: {doubt}")
+            if not quietly:
+                _put(table, doubt.question, blocking=False)
     return None
 
 

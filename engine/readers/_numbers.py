@@ -11,7 +11,6 @@ from engine.model.arrays import Bools, Floats
 from engine.readers._cells import Cells, Texts, matches
 from engine.readers._names import unit_named
 
-_PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _PARTS = (
     r"^'?(?P<bound><=?|>=?|≤|≥|±|\+/-)? *"
     r"(?P<digits>[-+]?[.,]?\d(?:[\d.,]|[ '’]\d{3})*(?:[eE][-+]?\d+)?) *(?P<unit>.*)$"
@@ -70,28 +69,42 @@ def _floats(digits: pa.Array, valid: Bools) -> Floats:
     return np.where(np.abs(values) < 1e100, values, np.nan)
 
 
-def read_numbers(cells: Cells, signs_elsewhere: Callable[[], set[str]]) -> Numbers:
-    """
+def _plain_floats(texts: pa.Array) -> Floats | None:
+    """The quick way, for a column of bare numbers whose first cells prove the decimal sign."""
+    sample = texts[:2000]
+    signs = _proven(*_signs(sample))
+    if signs == {","} and not pc.any(pc.match_substring(texts, ".")).as_py():
+        texts = pc.replace_substring(texts, ",", ".")
+    elif signs != {"."} and matches(texts, _EITHER).any():
+        return None
+    try:
+        values = texts.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    return np.where(np.abs(values) < 1e100, values, np.nan)
+
+
+def read_numbers(cells: Cells, signs_elsewhere: Callable[[], set[str]], sign: str = "") -> Numbers:
+    """A decimal sign that is given settles every 1,234 and 1.234 that the column leaves open.
+
     >>> cells = Cells.from_text(pa.array(["1.234,5", "12,5 mm", "<10", "1.234", "deep"]))
     >>> read_numbers(cells, set).values.tolist()
     [1234.5, 12.5, 10.0, 1234.0, nan]
     """
-    typed = np.isnan(cells.stored) & matches(cells.distinct, ".")
+    typed = np.isnan(cells.stored) & (pc.binary_length(cells.distinct).to_numpy() > 0)
     values = np.where(np.isfinite(cells.stored), cells.stored, np.nan)
     bounds, units = np.zeros(len(values)), dict[str, Bools]()
     texts = cells.distinct.filter(typed)
-    plain = matches(texts, _PLAIN)
-    either = matches(texts, _EITHER)
-    if plain.all() and (not either.any() or (matches(texts, r"\.") & ~either).any()):
-        values[typed] = _floats(texts, plain)
+    if (plain := _plain_floats(texts)) is not None:
+        values[typed] = plain
     else:
         bound, digits, unit = _split(texts)
-        bounds[typed] = Cells.from_text(bound).map(lambda sign: _BOUNDS.get(sign, 0), float)
+        bounds[typed] = Cells.from_text(bound).map(lambda mark: _BOUNDS.get(mark, 0), float)
         written = unit.dictionary_encode()
         names = [unit_named(text) if text else "" for text in written.dictionary.to_pylist()]
         named: Texts = np.array(names, object)[written.indices.to_numpy()]
         known = np.not_equal(named, np.array(None))
-        values[typed] = _by_decimal_sign(pc.if_else(known, digits, ""), signs_elsewhere)
+        values[typed] = _by_decimal_sign(pc.if_else(known, digits, ""), signs_elsewhere, sign)
         for name in sorted({name for name in names if name}):
             rows = np.zeros(len(values), bool)
             rows[typed] = named == name
@@ -99,12 +112,14 @@ def read_numbers(cells: Cells, signs_elsewhere: Callable[[], set[str]]) -> Numbe
     return Numbers(values[cells.codes], bounds[cells.codes], units)
 
 
-def _by_decimal_sign(digits: pa.Array, signs_elsewhere: Callable[[], set[str]]) -> Floats:
+def _by_decimal_sign(
+    digits: pa.Array, signs_elsewhere: Callable[[], set[str]], sign: str
+) -> Floats:
     point, comma = _signs(digits)
     either = matches(digits, _EITHER)
     signs = _proven(point, comma)
     if either.any() and not signs:
-        signs = _sign_from_elsewhere(digits.filter(either), signs_elsewhere())
+        signs = {sign} if sign else _sign_from_elsewhere(digits.filter(either), signs_elsewhere())
     # In a column that has both signs, 1,234 is no number that can be trusted.
     point &= ~either | (signs == {"."})
     comma &= ~either | (signs == {","})

@@ -10,20 +10,23 @@ import pandas as pd
 from engine.model.arrays import Bools, Floats, Ints
 from engine.model.errors import InputError
 from engine.model.grades import GRADE_NAMES, grade
+from engine.model.mapping import UNUSED, Question, Topic
 from engine.readers._cells import Texts
 from engine.readers._clock import read_clock
 from engine.readers._events import Events, joint_starts
 from engine.readers._measures import (
     Measure,
+    ask_which,
     differing,
-    disagreement,
     first_measure,
     measures,
     plain_numbers,
+    unit_question,
 )
 from engine.readers._names import NAMES, any_of, fold
 from engine.readers._remarks import Remarks
 from engine.readers._table import Table, row_list
+from engine.readers._units import factor, fitting_unit
 
 # Wide enough for any line pipe, and narrow enough to catch most wrong units.
 _LIMITS = {
@@ -35,8 +38,14 @@ _LIMITS = {
     "design pressure": (0.01, 100.0),
     "design factor": (0.1, 1.0),
 }
+_BELIEVABLE = {
+    "wall": (1.0, 55.0),
+    "od": (57.0, 3000.0),
+    "smys": _LIMITS["SMYS"],
+    "maop": (0.01, 45.0),
+}
 _OUT_OF_ORDER_M = 1.0
-_LONGEST_JOINT_M = 30.0
+LONGEST_JOINT_M = 30.0
 _SEAMS = {seam: any_of(names) for seam, names in NAMES["seams"].items()}
 
 
@@ -130,6 +139,7 @@ def read_pipe(
 
     def stated(field: str, label: str, essential: bool = True) -> Floats:
         measure = first_measure(table, field, essential=essential)
+        _check_unit(table, measure, field)
         return fill.number(measure, label, essential=essential)
 
     wall_mm, od_mm = fill.number(_wall(table, events), "wall"), stated("od", "OD")
@@ -156,21 +166,25 @@ def read_pipe(
 
 
 def joint_lengths(table: Table, events: Events, distance_m: Floats) -> Floats:
-    """On each weld row: as stated, or else the distance to the next weld, if that is a joint."""
+    """Where a joint starts: as stated, or else the distance to the next weld, if that is near."""
     stated = first_measure(table, "joint_length").values
+    stated = np.where(events.is_weld | joint_starts(table, events.is_anomaly), stated, np.nan)
     welds, derived = np.flatnonzero(events.is_weld), np.full(table.size, np.nan)
     derived[welds[:-1]] = np.diff(distance_m[welds]).round(6)
-    derived[(derived <= 0) | (derived > _LONGEST_JOINT_M)] = np.nan
+    derived[(derived <= 0) | (derived > LONGEST_JOINT_M)] = np.nan
     return np.where(stated > 0, stated, derived)
 
 
 def _wall(table: Table, events: Events) -> Measure:
     walls = measures(table, "wall", essential=True)
-    ranks = [column.heading.rank for column in table.columns("wall")]
+    by_place = {column.place: column.heading.rank for column in table.columns("wall")}
+    ranks = [by_place[wall.place] for wall in walls]
+    for wall in walls:
+        _check_unit(table, wall, "wall")
     for place in range(1, len(walls)):
         rows = differing(walls[place - 1].values, walls[place].values)
         if rows.any() and ranks[place - 1] == ranks[place]:
-            raise disagreement(table, walls[place - 1], walls[place], rows)
+            ask_which(table, walls[place - 1], walls[place], rows)
         if rows.any():
             table.warn(
                 f"The wall is that of {walls[place - 1].name} where {walls[place].name} differs "
@@ -181,13 +195,30 @@ def _wall(table: Table, events: Events) -> Measure:
 
     thickness = first_measure(table, "thickness", essential=True)
     values = thickness.values[events.is_loss & np.isfinite(thickness.values)]
-    if len(np.unique(values)) > min(max(2, len(values) / 2), 8):
-        raise table.refusal(
+    if len(np.unique(values)) > min(max(2, len(values) / 2), 8) and not thickness.chosen:
+        text = (
             f"column {thickness.name} varies from row to row ({thickness.cells.examples()}), so it "
-            f"may be the wall or what is left of it. Head it 'Wall thickness [{thickness.unit}]' "
-            f"or 'Remaining wall [{thickness.unit}]'."
+            "may be the wall or what is left of it."
         )
+        meanings = {"wall": "The wall", "remaining_wall": "What is left of the wall"}
+        subject = table.header.reference(thickness.place)
+        table.ask(Question.about(text, Topic.COLUMN, subject, meanings))
     return thickness
+
+
+def _check_unit(table: Table, measure: Measure, field: str) -> None:
+    """A column that suits no pipe in the unit that it states, and suits one in another."""
+    values = measure.values[measure.values > 0]
+    if len(values) < 2 or measure.unit_chosen or field not in _BELIEVABLE:
+        return
+    typical, (low, high) = float(np.median(values)), _BELIEVABLE[field]
+    if (values > high).mean() > 0.5 or (values < low).mean() > 0.5:
+        unit = fitting_unit(field, typical / factor(field, measure.unit))
+        text = (
+            f"column {measure.name} has values such as {measure.cells.examples()}, which no line "
+            f"pipe has in {measure.unit}. Is its unit right?"
+        )
+        table.ask(unit_question(table, measure.place, field, text, unit))
 
 
 def _grade_name(text: str) -> str:
@@ -226,13 +257,16 @@ def _seam_type(text: str) -> str:
 def _joints(fill: _Filler) -> Texts:
     cells = fill.table.text("joint").replaced(r"^(\d+)[.,]0+$", r"\1")
     labels, filled = cells.replaced(r"^(\d+),(\d\d?)$", r"\1.\2").texts(), cells.filled
+    if not filled.any() and not fill.starts.any():  # A weld's distance names its joint too.
+        cells = next((c.cells for c in fill.table.columns("weld_distance")), cells)
+        labels, filled = cells.texts(), cells.filled
     unlabelled = fill.starts & ~filled
     if filled.any():
         labels[unlabelled] = "row " + fill.table.rows[unlabelled].astype(str).astype(object)
     else:
         labels[unlabelled] = (np.arange(unlabelled.sum()) + 1).astype(str).astype(object)
     sources = _last(filled | fill.starts)
-    far = fill.distance_m - _at(fill.distance_m, sources, np.nan) > _LONGEST_JOINT_M
+    far = fill.distance_m - _at(fill.distance_m, sources, np.nan) > LONGEST_JOINT_M
     unsure = ~filled & ~fill.starts & (fill.misplaced(sources) | (far & ~fill.starts.any()))
     return _at(labels, np.where(unsure, -1, sources), "")
 
@@ -252,14 +286,17 @@ def _to_weld(fill: _Filler) -> Floats:
     stated = first_measure(fill.table, "to_weld")
     values = stated.values[fill.events.is_anomaly]
     # A few centimetres on the wrong side is an anomaly that starts before its weld.
-    if (values > 0.5).any() and (values < -0.5).any():
-        fill.table.warn(
-            f"Not used: column {stated.name} has both signs, so it is not always the distance to "
-            "the upstream weld."
+    if (values > 0.5).any() and (values < -0.5).any() and not stated.chosen:
+        text = (
+            f"Not used: column {stated.name} has both signs, so it may not always be the distance "
+            "to the upstream weld."
         )
+        meanings = {UNUSED: "Leave it out", "to_weld": "It is, whatever its sign"}
+        subject = fill.table.header.reference(stated.place)
+        fill.table.ask(Question.about(text, Topic.COLUMN, subject, meanings, blocking=False))
         fill.table.disuse(stated.place)
         stated = Measure.absent(fill.table.size)
     start = _last(fill.starts)
     derived = fill.distance_m - _at(fill.distance_m, start, np.nan)
-    derived[(derived < 0) | (derived > _LONGEST_JOINT_M) | fill.misplaced(start)] = np.nan
+    derived[(derived < 0) | (derived > LONGEST_JOINT_M) | fill.misplaced(start)] = np.nan
     return np.where(np.isnan(stated.values), derived, np.abs(stated.values))

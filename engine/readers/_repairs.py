@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.model.arrays import Bools, Floats, Ints
+from engine.readers._distances import RESTART_M
 from engine.readers._events import Events, Said
 from engine.readers._names import fold, words
 from engine.readers._remarks import Remarks
@@ -15,7 +16,6 @@ _SLACK_M = 0.05
 """For the rounding of distances, and for the tool's view of a sleeve's edge."""
 _LONGEST_M = 30.0
 """A longer sleeve or wrap is more likely to be two, each of which has lost a row."""
-_RESTART_M = 10.0
 _STRUCTURAL = {"sleeve": "sleeve", "wrap": "composite wrap"}
 
 
@@ -82,19 +82,43 @@ def _column(spans: pd.DataFrame, name: str, chosen: Ints, blank: Any) -> Any:
 def _covering(
     table: Table, spans: pd.DataFrame, start_m: Floats, end_m: Floats, stretch: Ints
 ) -> tuple[Ints, Bools]:
+    chosen, whole = _under(spans, start_m, end_m)
+    start_row = _column(spans, "start_row", chosen, table.rows[0])
+    return chosen, whole & (stretch == stretch[np.searchsorted(table.rows, start_row)])
+
+
+def _under(spans: pd.DataFrame, start_m: Floats, end_m: Floats) -> tuple[Ints, Bools]:
     chosen = _furthest(spans, start_m + _SLACK_M)
     whole = end_m <= _column(spans, "end_m", chosen, np.nan) + _SLACK_M
     # The slack alone must not carry a small pit that lies beside the sleeve.
     whole &= start_m <= _column(spans, "end_m", chosen, np.nan)
     whole &= end_m >= _column(spans, "start_m", chosen, np.nan)
-    start_row = _column(spans, "start_row", chosen, table.rows[0])
-    return chosen, whole & (stretch == stretch[np.searchsorted(table.rows, start_row)])
+    return chosen, whole
+
+
+def _structural(spans: pd.DataFrame, where: str = "") -> pd.DataFrame:
+    """Those that restore strength, each with its description."""
+    strong = spans[spans["kind"].isin(list(_STRUCTURAL))]
+    first, last = strong["start_row"].astype("str"), strong["end_row"].astype("str")
+    rows = (", rows " + first + " to " + last).where(first != last, ", row " + first)
+    return strong.assign(text=strong["kind"].replace(_STRUCTURAL) + rows + where)
+
+
+def credit_other_sheet(anomalies: pd.DataFrame, spans: pd.DataFrame, sheet: str) -> None:
+    """In place. Where the listing's distances step back, equal ones may be different places."""
+    start_m = anomalies["distance_m"].to_numpy()
+    if (np.diff(start_m[np.isfinite(start_m)]) < -RESTART_M).any():
+        return
+    strong = _structural(spans, f" of sheet '{sheet}'")
+    chosen, whole = _under(strong, start_m, start_m + anomalies["length_mm"].to_numpy() / 1e3)
+    whole &= (anomalies["repair"] == "").to_numpy()
+    anomalies.loc[whole, "repair"] = _column(strong, "text", chosen[whole], "")
 
 
 def _stretches(table: Table, events: Events, distance_m: Floats) -> Ints:
     """Where the odometer starts again, equal distances are different places."""
     places = np.flatnonzero((events.is_weld | events.is_anomaly) & np.isfinite(distance_m))
-    back = places[1:][np.diff(distance_m[places]) < -_RESTART_M]
+    back = places[1:][np.diff(distance_m[places]) < -RESTART_M]
     if len(back):
         table.warn(
             f"The distance runs backwards at {row_list(table.rows[back])}. Rows were taken at the "
@@ -116,10 +140,7 @@ def credit_repairs(
     stretch = _stretches(table, events, distance_m)
     end_m = distance_m + length_mm / 1e3
 
-    strong = spans[spans["kind"].isin(list(_STRUCTURAL))]
-    first, last = strong["start_row"].astype("str"), strong["end_row"].astype("str")
-    rows = (", rows " + first + " to " + last).where(first != last, ", row " + first)
-    strong = strong.assign(text=strong["kind"].replace(_STRUCTURAL) + rows)
+    strong = _structural(spans)
     chosen, whole = _covering(table, strong, distance_m, end_m, stretch)
     evidence = _stated_repairs(table, events, ~whole)
     evidence[whole] = _column(strong, "text", chosen[whole], "")

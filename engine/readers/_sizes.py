@@ -6,8 +6,10 @@ from functools import reduce
 import numpy as np
 
 from engine.model.arrays import Bools, Floats
+from engine.model.mapping import Question, Topic
+from engine.model.settings import DECLARED
 from engine.model.units import Quantity, unit_factor
-from engine.readers._measures import Measure, disagreement, first_measure, measures
+from engine.readers._measures import Measure, ask_which, first_measure, measures, unit_question
 from engine.readers._remarks import Remarks
 from engine.readers._table import Table
 
@@ -41,7 +43,9 @@ class Sizes:
         depths = measures(table, "depth", essential=True)
         lengths = measures(table, "length", essential=True)
         # Beside a length in mm or inches, one in metres or feet is the joint's.
-        small = [length for length in lengths if length.unit not in ("m", "ft")] or lengths
+        small = [
+            length for length in lengths if length.unit not in ("m", "ft") or length.chosen
+        ] or lengths
         for length in lengths:
             if all(length is not kept for kept in small):
                 table.disuse(length.place)
@@ -61,6 +65,25 @@ class Sizes:
     def with_any(self) -> Bools:
         sizes = (*self.depths, self.remaining, *self.lengths, self.width)
         return np.logical_or.reduce([_stated(each) for each in sizes])
+
+    def full_wall(self, wall_mm: Floats) -> Floats:
+        """A remaining wall gives a depth only together with the full one, which is asked for."""
+        left, given = self.remaining, self.table.mapping.value(Topic.WALL)
+        if (
+            self.depths
+            or left.relative.any()
+            or not left.filled.any()
+            or np.isfinite(wall_mm).any()
+        ):
+            self.table.mapping = self.table.mapping.without(Topic.WALL)
+            return wall_mm
+        if given is None:
+            text = (
+                f"column {left.name} gives a depth only together with the full wall, as in 9.5mm."
+            )
+            self.table.ask(Question(text, Topic.WALL))
+            return wall_mm
+        return np.full(self.table.size, DECLARED["wall_mm"].parse(given))
 
     def columns(
         self, is_loss: Bools, wall_mm: Floats, problems: Remarks, notes: Remarks
@@ -86,7 +109,7 @@ class Sizes:
         """The rows that disagree. The gap is in multiples of what rounding explains."""
         rows = is_loss & (np.abs(gap) > 1)
         if rows.sum() > _SLIP_SHARE * (is_loss & np.isfinite(gap)).sum():
-            raise disagreement(self.table, one, other, rows)
+            ask_which(self.table, one, other, rows)
         if rows.any():
             texts = f"{one.name} has " + one.shown(rows) + f" but {other.name} has "
             problems.add(rows, texts + other.shown(rows) + ". Correct one of them.")
@@ -97,12 +120,7 @@ class Sizes:
         if not left.filled.any():
             return []
         if not left.relative.any() and np.isnan(wall_mm).all():
-            if self.depths:
-                return []
-            raise self.table.refusal(
-                f"column {left.name} gives a depth only together with the full wall. "
-                f"Add a column such as 'Wall thickness [{left.unit}]'."
-            )
+            return []
         values = (np.where(left.relative, 100, wall_mm) - left.values).round(9)
         written = np.full(self.table.size, "", object)
         written[left.filled] = "(" + left.shown(left.filled) + " of wall remaining)"
@@ -119,13 +137,19 @@ class Sizes:
         problems.about(depth, negative, f"depth {{}} is negative. {_MEND}")
         problems.about(depth, beyond & depth.relative, f"depth {{}} is beyond the wall. {_MEND}")
         if (rows := beyond & ~depth.relative).any():
+            if rows.sum() > max(is_loss.sum() / 2, 2) and not depth.unit_chosen:
+                text = (
+                    f"most depths in column {depth.name} ({depth.cells.examples(rows)}) are more "
+                    "than the wall. Is its unit right?"
+                )
+                self.table.ask(unit_question(self.table, depth.place, "depth", text, "%"))
             unit = depth.unit if depth.unit in ("in", "mil") else "mm"
             walls = np.char.mod("%.4g", wall_mm[rows] / (unit_factor(unit, Quantity.WALL) or 1))
             problems.add(
                 rows,
                 "depth " + depth.shown(rows) + " is beyond the wall of " + walls.astype(object)
-                + f" {unit}. Correct the cell, or if this column is percent of wall, write [%] in "
-                "its header.",
+                + f" {unit}. Correct the cell, or if this column is percent of wall, give "
+                '--column-unit "depth=%".',
             )  # fmt: skip
         open_ended = (depth.bounds > 0) & ~(percent >= 80)
         problems.about(depth, open_ended, "depth {} has no upper limit. Fill in the depth.")
@@ -159,10 +183,15 @@ class Sizes:
         problems.about(length, length.bounds > 0, "length {} has no upper limit. Fill it in.")
         notes.about(length, length.bounds < 0, "length {} was taken at its bound.")
         sound = (length.values > 0) & (length.values <= _LONGEST_MM)
-        if (rows := sound & is_loss).any() and np.median(length.values[rows]) < 3:
-            self.table.warn(
-                f"Most lengths in column {length.name} are under 3 mm "
-                f"({length.cells.examples(rows)}), which no tool resolves. Check the unit."
+        rows = sound & is_loss
+        if rows.any() and np.median(length.values[rows]) < 3 and not length.unit_chosen:
+            text = (
+                f"most lengths in column {length.name} are under 3 mm "
+                f"({length.cells.examples(rows)}), which no tool resolves. Is its unit right?"
+            )
+            is_sure = bool(rows.sum() >= 5)
+            self.table.ask(
+                unit_question(self.table, length.place, "length", text, None, blocking=is_sure)
             )
         return np.where(sound, length.values, np.nan)
 

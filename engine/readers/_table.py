@@ -1,6 +1,5 @@
 """A file's data rows under their header: the columns by field, and each row's true number."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,30 +7,19 @@ import numpy as np
 
 from engine.model.arrays import Bools, Ints
 from engine.model.errors import InputError
+from engine.model.fields import UNITS
+from engine.model.mapping import ListingMapping, Question, QuestionError, Topic
 from engine.model.run import ColumnReading, UnreadableRow
 from engine.readers._cells import Cells
-from engine.readers._grid import HEAD_ROWS, Grid
-from engine.readers._headers import UNITS, Header, Heading, candidates, merit, one_row
+from engine.readers._grid import Grid
+from engine.readers._header_search import Needs, check_answers, find_header, no_rows
+from engine.readers._headers import Header, Heading, one_row
 from engine.readers._names import fold, has, unit_named, words
 from engine.readers._numbers import decimal_signs
 
 _MAX_NOTES_BELOW = 50
 _EVENTS = ("metal_loss", "cluster", "crack", "dent", "weld", "girth_weld")
-
-
-@dataclass(frozen=True)
-class Needs:
-    """What makes a table the kind that is wanted."""
-
-    what: str
-    columns: Mapping[tuple[str, ...], str]
-    """Groups of fields, of which one each must be there, with an example of a header."""
-
-
-class NoTableError(InputError):
-    def __init__(self, message: str, fields_found: int = 0) -> None:
-        super().__init__(message)
-        self.fields_found = fields_found
+_NOTHING_SAID = ListingMapping()
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +30,7 @@ class Column:
 
     @property
     def name(self) -> str:
-        return f"'{self.heading.text}'"
+        return f"'{self.heading.text or f'col{self.place + 1}'}'"
 
 
 def row_list(rows: Ints) -> str:
@@ -54,59 +42,38 @@ def row_list(rows: Ints) -> str:
     return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:5]))}{more}"
 
 
-def find_header(name: str, grid: Grid, needs: Needs) -> tuple[Header, list[Header]]:
-    """The header that names most fields, and every one that names those that are needed."""
-    head = [grid.row(row) for row in range(min(grid.height, HEAD_ROWS))]
-    found = candidates(head)
-    if whole := [header for header in found if header.has(list(needs.columns))]:
-        best = max(whole, key=merit)
-        if best.last_row + 1 == grid.height:
-            raise _no_rows(name)
-        return best, whole
-
-    filled = [one_row(row, cells) for row, cells in enumerate(head) if any(map(str.strip, cells))]
-    if not filled:
-        raise NoTableError(f"{name} is empty. Export it again.")
-    best = max(found or filled[:1], key=merit)
-    lacking = {group[0]: like for group, like in needs.columns.items() if not best.has([group])}
-    seen = [f"'{heading.text[:50]}'" for heading in best.headings if heading.text]
-    raise NoTableError(
-        f"{name} has no {' and no '.join(f'{field} column' for field in lacking)}. "
-        f"Row {best.first_row + 1} has {', '.join(seen[:40])}. "
-        f"A {needs.what} needs a header such as {' and '.join(map(repr, lacking.values()))}: "
-        "add or rename the column.",
-        len(best.fields),
-    )
-
-
-def _no_rows(name: str) -> NoTableError:
-    message = f"{name} has a header and no data rows. Export it again, with no filter set."
-    return NoTableError(message, 1000)
-
-
 class Table:
     """It also keeps the record of the reading: the columns that were used, and the doubts."""
 
-    def __init__(self, name: str, grid: Grid, needs: Needs) -> None:
-        self.name, self._grid, self._needs = name, grid, needs
+    def __init__(
+        self, name: str, grid: Grid, needs: Needs, mapping: ListingMapping = _NOTHING_SAID
+    ) -> None:
+        self.name, self.grid, self.mapping, self._needs = name, grid, mapping, needs
         self.warnings: list[str] = []
+        self.questions: list[Question] = []
         self._used: dict[int, tuple[str, str | None]] = {}
-        self._header, rivals = find_header(name, grid, needs)
+        self.header, rivals = find_header(name, grid, needs, mapping)
         self._check_above(rivals)
+        if needs.takes_answers:
+            check_answers(name, self.header, mapping)
+        if grid.doubt:
+            self.ask(grid.doubt)
 
-        rows = np.arange(self._header.last_row + 1, grid.height)
+        rows = np.arange(self.header.last_row + 1, grid.height)
+        if len(rows) > 1 and _numbers_the_columns(grid.row(int(rows[0]))):
+            rows = rows[1:]
         columns = [
             Column(place, heading, grid.cells(place, rows))
-            for place, heading in enumerate(self._header.headings)
+            for place, heading in enumerate(self.header.headings)
             if heading.field
         ]
         keep = self._filled(rows, columns)
         keep &= ~self._repeated_headers(rows, columns, keep)
         keep &= ~self._notes_below(rows, keep)
         if not keep.any():
-            raise _no_rows(name)
+            raise no_rows(name)
         shifted = np.zeros(len(rows), bool)
-        shifted[keep] = grid.shifted(self._header.last_row, rows[keep])
+        shifted[keep] = grid.shifted(max(self.header.last_row, 0), rows[keep])
         self.unreadable = self._shifted_rows(rows[shifted], int(keep.sum()))
         keep &= ~shifted
 
@@ -122,20 +89,25 @@ class Table:
         found = [c for c in self._columns if c.heading.field == field and c.cells.filled.any()]
         return sorted(found, key=lambda column: column.heading.rank)
 
-    def unknown_headers(self) -> list[str]:
-        return [heading.text for heading in self._header.headings if not heading.field]
+    def unknown_places(self) -> list[int]:
+        """Of the columns that neither their header nor the user has given a meaning."""
+        known = {column.place for column in self._columns}
+        headings = enumerate(self.header.headings)
+        return [place for place, heading in headings if not (place in known or heading.chosen)]
 
-    def unknown_columns(self) -> list[Column]:
-        return [
-            Column(place, heading, self._grid.cells(place, self.rows - 1))
-            for place, heading in enumerate(self._header.headings)
-            if not heading.field
-        ]
+    def column_at(self, place: int) -> Column:
+        return Column(place, self.header.headings[place], self.grid.cells(place, self.rows - 1))
 
-    def reassign(self, column: Column, field: str) -> None:
-        """Give a column the meaning that its values show."""
+    def reassign(self, column: Column, field: str | None) -> None:
+        """Give a column the meaning that its values show, unless the user has given it one."""
+        if not column.heading.chosen:
+            others = [other for other in self._columns if other.place != column.place]
+            self._columns = [*others, replace(column, heading=replace(column.heading, field=field))]
+
+    def restate(self, column: Column, unit: str) -> None:
+        """Give a column the unit that its values show."""
         others = [other for other in self._columns if other.place != column.place]
-        self._columns = [*others, replace(column, heading=replace(column.heading, field=field))]
+        self._columns = [*others, replace(column, heading=replace(column.heading, unit=unit))]
 
     def text(self, field: str) -> Cells:
         """The preferred column of a field, or blank cells."""
@@ -145,7 +117,7 @@ class Table:
         return Cells.empty(self.size)
 
     def percent_formatted(self, column: Column) -> Bools:
-        return self._grid.percent_formatted(column.place, self.rows - 1)
+        return self.grid.percent_formatted(column.place, self.rows - 1)
 
     @cached_property
     def decimal_signs(self) -> set[str]:
@@ -159,10 +131,14 @@ class Table:
     def disuse(self, place: int) -> None:
         self._used.pop(place, None)
 
+    def meaning(self, place: int) -> tuple[str | None, str | None]:
+        """The field and unit that a column was read with."""
+        return self._used.get(place, (None, None))
+
     def readings(self) -> tuple[ColumnReading, ...]:
         return tuple(
-            ColumnReading(heading.text, *self._used.get(place, (None, None)))
-            for place, heading in enumerate(self._header.headings)
+            ColumnReading(heading.text, *self.meaning(place))
+            for place, heading in enumerate(self.header.headings)
             if heading.text or place in self._used
         )
 
@@ -170,16 +146,36 @@ class Table:
         if text not in self.warnings:
             self.warnings.append(text)
 
+    def ask(self, question: Question) -> None:
+        """The reading goes on, so that the user hears every question at once."""
+        if not self._needs.takes_answers:
+            if question.blocking:
+                raise self.refusal(f"{question.text} Correct it in the file.")
+            return
+        alike = [
+            q for q in self.questions if q.choices == question.choices and q.topic == question.topic
+        ]
+        if not any(q.blocking >= question.blocking for q in alike):
+            self.questions = [*(q for q in self.questions if q not in alike), question]
+
+    def is_asked_about(self, place: int) -> bool:
+        reference = self.header.reference(place)
+        return any(q.subject == reference or q.topic == Topic.DECIMAL for q in self.questions)
+
+    @property
+    def is_in_doubt(self) -> bool:
+        return any(question.blocking for question in self.questions)
+
     def refusal(self, text: str) -> InputError:
         return InputError(f"{self.name}: {text}")
 
     def _check_above(self, rivals: list[Header]) -> None:
         """One row of figures under a header further up is a summary; more are a table."""
-        own = self._header.first_row
+        own = self.header.first_row
         above = [rival.last_row for rival in rivals if rival.last_row < own]
         if not above:
             return
-        between = map(self._grid.row, range(above[0] + 1, own))
+        between = map(self.grid.row, range(above[0] + 1, own))
         if sum(sum(cell.strip()[:1].isdigit() for cell in row) > 1 for row in between) > 1:
             raise self._second_header(own, above[0])
         self.warn(
@@ -188,50 +184,60 @@ class Table:
         )
 
     def _second_header(self, row: int, first: int) -> InputError:
-        return self.refusal(
-            f"row {row + 1} is a second header, unlike the one in row {first + 1}. "
-            "Keep one table and one header on a sheet."
-        )
+        text = f"row {row + 1} is a second header, unlike the one in row {first + 1}."
+        if not self._needs.takes_answers:
+            return self.refusal(f"{text} Keep one table and one header on a sheet.")
+        rows = {str(n + 1): f"The table under row {n + 1}" for n in (first, row)}
+        question = Question.about(f"{text} Only one table is read.", Topic.HEADER_ROW, "", rows)
+        return QuestionError.of(self.name, [question])
 
     def _filled(self, rows: Ints, columns: list[Column]) -> Bools:
         filled = np.logical_or.reduce([column.cells.filled for column in columns])
-        for place in range(self._grid.width):
+        for place in range(self.grid.width):
             if not filled.all():
-                filled[~filled] = self._grid.cells(place, rows[~filled]).filled
+                filled[~filled] = self.grid.cells(place, rows[~filled]).filled
         return filled
 
     def _repeated_headers(self, rows: Ints, columns: list[Column], filled: Bools) -> Bools:
-        """A header at each page break is passed over; one that changes the columns is refused."""
-        measured = [column.cells for column in columns if column.heading.field in UNITS]
-        numbers = np.logical_or.reduce([cells.matching(r"^[-+<>]?[.,]?\d") for cells in measured])
-        wordy = np.sum([cells.filled for cells in measured], axis=0) > 1
-        own = [self._grid.row(row) for row in {self._header.first_row, self._header.last_row}]
+        """A header at each page break is passed over; one that changes the columns ends it."""
         repeated = np.zeros(len(rows), bool)
-        for place in np.flatnonzero(filled & wordy & ~numbers):
-            cells = self._grid.row(int(rows[place]))
+        measured = [column.cells for column in columns if column.heading.field in UNITS]
+        if not measured:
+            return repeated
+        numbers = np.logical_or.reduce([cells.matching(r"^[-+<>]?[.,]?\d") for cells in measured])
+        places = np.flatnonzero(filled & ~numbers)
+        places = places[np.sum([cells.filled[places] for cells in measured], axis=0) > 1]
+        own = [self.grid.row(row) for row in range(self.header.first_row, self.header.last_row + 1)]
+        for place in places:
+            row = int(rows[place])
+            cells = self.grid.row(row)
             other = one_row(0, cells)
-            if cells in own or other.layout == self._header.layout:
+            if cells in own or other.layout == self.header.layout:
                 repeated[place] = True
             elif other.has(list(self._needs.columns)):
-                raise self._second_header(int(rows[place]), self._header.first_row)
+                if not self.mapping.value(Topic.HEADER_ROW):
+                    raise self._second_header(row, self.header.first_row)
+                self.warn(f"Another table starts in row {row + 1}. Nothing from there on was read.")
+                repeated[place:] = True
+                break
             elif place == filled.argmax():
-                repeated[place] = self._restates_units(cells, int(rows[place]))
+                repeated[place] = self._restates_units(cells, row)
         return repeated
 
     def _restates_units(self, cells: list[str], row: int) -> bool:
         units = [unit_named(cell) for cell in cells]
-        for heading, unit in zip(self._header.headings, units, strict=True):
-            if heading.field and heading.unit and unit and unit != heading.unit:
-                raise self.refusal(
-                    f"column '{heading.text}' has the unit {unit} in row {row + 1}. "
-                    "Keep the unit that is right, and delete the other."
-                )
+        for place, (heading, unit) in enumerate(zip(self.header.headings, units, strict=True)):
+            stated = heading.field and not heading.unit_chosen and heading.unit
+            if stated and unit and unit != stated:
+                text = f"column '{heading.text}' has the unit {unit} in row {row + 1}."
+                subject = self.header.reference(place)
+                self.ask(Question.about(text, Topic.UNIT, subject, {stated: stated, unit: unit}))
         return sum(map(bool, units)) > 1
 
     def _notes_below(self, rows: Ints, filled: Bools) -> Bools:
         notes = np.zeros(len(rows), bool)
         for place in np.flatnonzero(filled)[::-1][:_MAX_NOTES_BELOW]:
-            cells = [cell for cell in self._grid.row(int(rows[place])) if cell.strip()]
+            cells = [cell for cell in self.grid.row(int(rows[place])) if cell.strip()]
             first = fold(cells[0])
             is_total = words("total").match(first) and not has(first, "metal_loss")
             is_note = len(cells) == 1 and not words(*_EVENTS).fullmatch(first)
@@ -246,9 +252,16 @@ class Table:
 
     def _shifted_rows(self, rows: Ints, data_rows: int) -> list[UnreadableRow]:
         problem = (
-            "more cells than the header has, so values may stand in the wrong columns. "
-            "Put quotation marks round any cell that holds the delimiter, or add a header."
+            "more cells than the header has, or fewer between spaces, so values may stand in the "
+            "wrong columns. Put quotation marks round any cell that holds the delimiter, or add a "
+            "header."
         )
         if len(rows) * 2 > data_rows:
             raise self.refusal(f"{row_list(rows + 1)}: {problem}")
         return [UnreadableRow(row + 1, problem) for row in rows.tolist()]
+
+
+def _numbers_the_columns(cells: list[str]) -> bool:
+    """Printed forms put 1, 2, 3 and so on under the header."""
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    return len(filled) > 4 and filled == [str(n + 1) for n in range(len(filled))]

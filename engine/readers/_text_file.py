@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections import Counter, deque
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -15,9 +16,11 @@ import pyarrow.csv
 
 from engine.model.arrays import Bools, Ints
 from engine.model.errors import InputError
+from engine.model.mapping import Question, Topic
 from engine.readers._cells import Cells
 from engine.readers._grid import HEAD_ROWS
 from engine.readers._headers import count_fields
+from engine.readers._limits import check_shape
 from engine.readers._names import count_known
 
 _DELIMITERS = ",;\t|"
@@ -29,14 +32,22 @@ _MARKED = {
 }
 _CODE_PAGES = ("cp1252", "cp1251", "gb18030", "cp850", "cp866", "mac_roman")
 _SAMPLE = 200_000
-_MAX_COLUMNS = 16_384
+_ENCODINGS = {
+    "cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic", "cp1254": "Turkish",
+    "cp1256": "Arabic", "gb18030": "Chinese", "cp932": "Japanese", "cp949": "Korean",
+}  # fmt: skip
 
 
 class TextGrid:
-    def __init__(self, name: str, content: bytes) -> None:
-        text = _decoded(name, content)
+    def __init__(self, name: str, content: bytes, encoding: str | None = None) -> None:
+        text = _decoded(name, content, encoding)
+        self.doubt = None if encoding else _doubt(content)
+        check_shape(name, text.count("\n"), 1)
         try:
             delimiter = _delimiter(text[:_SAMPLE])
+            self._is_spaced = delimiter == " "
+            if self._is_spaced:
+                text, delimiter = _tabbed(text), "\t"
             # A quote after the padding would not be seen to open its cell.
             if f'{delimiter} "' in text[:_SAMPLE]:
                 gap = re.escape(delimiter)
@@ -64,6 +75,8 @@ class TextGrid:
         counts, expected = self._counts[rows], int(self._counts[header_row])
         # A delimiter at the end of every row shifts nothing.
         shifted = counts > max(expected, int(np.bincount(counts, minlength=1).argmax()))
+        if self._is_spaced:
+            shifted |= counts < expected
         for column in range(expected, self.width):
             shifted |= self.cells(column, rows).filled
         return shifted
@@ -86,8 +99,9 @@ class TextGrid:
             deque(csv.reader(io.StringIO(text), delimiter=delimiter, strict=True), maxlen=0)
 
 
-def _decoded(name: str, content: bytes) -> str:
-    encoding = next((code for mark, code in _MARKED.items() if content.startswith(mark)), None)
+def _decoded(name: str, content: bytes, encoding: str | None = None) -> str:
+    marked = (code for mark, code in _MARKED.items() if content.startswith(mark))
+    encoding = encoding or next(marked, None)
     start = content[:2000]
     if encoding is None and start.count(0) > len(start) / 10:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
@@ -95,6 +109,9 @@ def _decoded(name: str, content: bytes) -> str:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         text = content.decode(encoding or _code_page(content), errors="replace")
+    except (LookupError, ValueError):
+        known = ", ".join(_ENCODINGS)
+        raise InputError(f"--encoding: '{encoding}' is not known. Use one of {known}.") from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if not text.strip():
         raise InputError(f"{name} is empty. Export it again.")
@@ -105,9 +122,34 @@ def _decoded(name: str, content: bytes) -> str:
     return text if text.endswith("\n") else text + "\n"
 
 
+def _foreign_lines(content: bytes) -> bytes:
+    lines = (line for line in io.BytesIO(content) if not line.isascii())
+    return b"".join(islice(lines, 100))[:20_000]
+
+
+def _doubt(content: bytes) -> Question | None:
+    """Where a code page had to be picked, and none gives a known word that the others lack."""
+    if content.isascii() or content.startswith(tuple(_MARKED)) or b"\x00" in content[:2000]:
+        return None
+    sample = _foreign_lines(content)
+    with suppress(UnicodeDecodeError):
+        codecs.getincrementaldecoder("utf-8")().decode(sample)
+        return None
+    # A lone accent or degree sign is Western; other scripts fill whole words.
+    odd = re.search(rb"[\x80-\xff]{3,}", sample)
+    counts = {count_known(sample.decode(page, errors="replace")) for page in _CODE_PAGES[:3]}
+    if not odd or len(counts) > 1:
+        return None
+    readings = {
+        page: f"{label}: {odd[0][:20].decode(page, 'replace')}"
+        for page, label in _ENCODINGS.items()
+    }
+    text = "the file is not UTF-8, and no known word shows its code page. It was read as Western."
+    return Question.about(text, Topic.ENCODING, "", readings, blocking=False)
+
+
 def _code_page(content: bytes) -> str:
-    foreign = (line for line in content.splitlines() if not line.isascii())
-    sample = b"\n".join(islice(foreign, 100))[:20_000]
+    sample = _foreign_lines(content)
     # UTF-8 is among them for the file with a few stray bytes.
     pages = (*_CODE_PAGES, "utf-8")
     return max(pages, key=lambda page: count_known(sample.decode(page, errors="replace")))
@@ -123,13 +165,23 @@ def _delimiter(text: str) -> str:
     def merit(delimiter: str) -> tuple[int, int]:
         return max(map(count_fields, _head(text, delimiter)), default=0), text.count(delimiter)
 
-    return max((mark for mark in _DELIMITERS if mark in text), key=merit, default=",")
+    best = max((mark for mark in _DELIMITERS if mark in text), key=merit, default=",")
+    fields = merit(best)[0]
+    is_spaced = fields < 2 and max(map(count_fields, _head(_tabbed(text), "\t"))) > max(fields, 1)
+    return " " if is_spaced else best
+
+
+def _tabbed(text: str) -> str:
+    """Columns that are set apart by spaces: by two or more if any row has those, else by one."""
+    gap = r" {2,}" if re.search(r"\S {2,}\S", text[:_SAMPLE]) else r" (?![\[(])"
+    return re.sub(gap, "\t", re.sub(r"(?m)^ +| +$", "", text))
 
 
 def _parsed(name: str, text: str, delimiter: str) -> tuple[list[pa.Array], Ints]:
     """The columns, and the number of cells in each row."""
     lengths = Counter(len(row) for row in _head(text, delimiter) if len(row) > 1)
     usual = lengths.most_common(1)[0][0] if lengths else 1
+    check_shape(name, text.count("\n"), usual)
     names = [str(column) for column in range(usual)]
     odd: dict[int, str] = {}
 
@@ -156,8 +208,7 @@ def _parsed(name: str, text: str, delimiter: str) -> tuple[list[pa.Array], Ints]
 
     rows = [next(csv.reader([line], delimiter=delimiter)) for line in odd.values()]
     counts[list(odd)] = list(map(len, rows))
-    if counts.max() > _MAX_COLUMNS:
-        raise InputError(f"{name} has a row of {counts.max()} cells. Save it again as CSV or xlsx.")
+    check_shape(name, len(counts), int(counts.max()))
     order = np.argsort(np.r_[np.delete(np.arange(len(counts)), list(odd)), list(odd)])
     columns += [pa.repeat("", len(table))] * (counts.max() - usual)
     return [

@@ -10,7 +10,9 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from engine.model.arrays import Bools, Ints
 from engine.model.errors import InputError
+from engine.model.mapping import Question
 from engine.readers._cells import Cells, cell_text
+from engine.readers._limits import check_shape, is_sound_archive
 from engine.readers._xlsx_markup import SheetMarkup
 
 ZIP_MARK, OLE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -18,6 +20,8 @@ _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
 
 class SheetGrid:
+    doubt: Question | None = None
+
     def __init__(self, rows: list[list[Any]], markup: SheetMarkup) -> None:
         self.height, self.width = len(rows), len(rows[0]) if rows else 0
         self._values = np.array(rows, object).reshape(self.height, self.width)
@@ -42,6 +46,8 @@ class SheetGrid:
 class Workbook:
     def __init__(self, name: str, content: bytes) -> None:
         self._name, self._content = name, content
+        if content.startswith(ZIP_MARK) and not is_sound_archive(name, content):
+            raise self._damaged()
         try:
             self._calamine = CalamineWorkbook.from_filelike(io.BytesIO(content))
             found = self._calamine.sheets_metadata
@@ -58,12 +64,19 @@ class Workbook:
             raise self._damaged()
 
     def grid(self, sheet: str) -> SheetGrid:
+        markup, name = SheetMarkup(self._content, sheet), f"{self._name}#{sheet}"
+        check_shape(name, *markup.extent(), is_sheet=True)
         try:
-            rows = self._calamine.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+            found = self._calamine.get_sheet_by_name(sheet)
+            last_row, last_column = found.end or (0, 0)
+            check_shape(name, last_row + 1, last_column + 1, is_sheet=True)
+            rows = found.to_python(skip_empty_area=False)
+        except InputError:
+            raise
         except BaseException as error:
             _raise_unless_refusal(error)
             rows = self._rows_by_openpyxl(sheet)
-        return SheetGrid(rows, SheetMarkup(self._content, sheet))
+        return SheetGrid(rows, markup)
 
     @cached_property
     def _openpyxl(self) -> Any:

@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 _BUILT_IN_PERCENT = {"9", "10"}
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 _PLACE = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
+_FAR_RIGHT = re.compile(rb""" r="((?:[C-Z]|[A-Z]{2})[A-Z])\d+"[^<>/]*><[^/]""")
 _STYLE = re.compile(rb"""\bs=["'](\d+)""")
 _ERROR = re.compile(rb"""t=["']e["'][^<>]*>(?:<f[^<>]*>(?:[^<>]*</f>)?)?(?:<v>([^<>]*))?""")
 _UNREADABLE = (KeyError, StopIteration, OSError, EOFError, RuntimeError, ValueError)
@@ -41,6 +42,16 @@ class SheetMarkup:
                 text = (error[1] or b"#ERROR").decode(errors="replace")
                 found.append((int(place[2]) - 1, _column_number(place[1]), text))
         return found
+
+    def extent(self) -> tuple[int, int]:
+        """Rows and columns up to the last value, at least; columns only where there are many.
+
+        calamine would take the memory for all that lies between a table and one stray cell.
+        """
+        end = max(self._xml.rfind(b"v>"), self._xml.rfind(b"is>"), 0)
+        last = _PLACE.findall(self._xml[max(end - 40_000, 0) : end])
+        wide = set(_FAR_RIGHT.findall(self._xml))
+        return int(last[-1][1]) if last else 0, max(map(_column_number, wide), default=0) + 1
 
     def percent_rows(self, column: int) -> list[int]:
         if not self._percent_styles:

@@ -1,136 +1,218 @@
-"""An inspection listing, from an xlsx or CSV file."""
+"""An inspection listing, from a workbook or a text file."""
 
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from engine.model.anomalies import Kind, anomaly_table
-from engine.model.arrays import Bools
+from engine.model.errors import InputError
+from engine.model.mapping import (
+    ListingMapping,
+    Preview,
+    Question,
+    QuestionError,
+    Template,
+    Topic,
+)
 from engine.model.progress import Progress, part, silent
-from engine.model.run import FEATURE_COLUMNS, WELD_COLUMNS, ColumnReading, Run, UnreadableRow
+from engine.model.run import ColumnReading, Offer, Run
 from engine.model.units import UnitSystem
-from engine.readers._clock import read_clock
-from engine.readers._coordinates import read_coordinates
-from engine.readers._events import UNREADABLE, Events, read_events, read_surface
-from engine.readers._files import SheetChoiceError, open_table
-from engine.readers._measures import first_measure, plain_numbers
-from engine.readers._names import NAMES, any_of, fold
-from engine.readers._pipe import joint_lengths, read_pipe
+from engine.readers._files import SheetChoiceError, Source, is_aside
+from engine.readers._header_search import Needs, check_answers, head_of, ranked_headers
+from engine.readers._meanings import warn_of_near_misses
+from engine.readers._names import compact
+from engine.readers._preamble import Block, read_date, read_offers
+from engine.readers._preview import preview_of
 from engine.readers._relations import in_dents, parents
-from engine.readers._remarks import Remarks
-from engine.readers._repairs import credit_repairs, find_repairs
-from engine.readers._sizes import Sizes
-from engine.readers._table import Needs, Table, row_list
+from engine.readers._repairs import credit_other_sheet
+from engine.readers._rows import read_rows
+from engine.readers._sheets import Side, additions, fill_pipe, read_sides
+from engine.readers._table import Table
 
-__all__ = ["SheetChoiceError", "read_listing"]
+__all__ = ["QuestionError", "Reading", "SheetChoiceError", "read_listing", "study_listing"]
 
-_NEEDS = Needs("listing", {("depth", "remaining_wall"): "Depth [%]", ("length",): "Length [mm]"})
-_UNNAMED = "no event, depth or length, so it is not known what the row is. Fill it in or delete it."
+_NEEDS = Needs(
+    "listing",
+    {("depth", "remaining_wall"): "Depth [%]", ("length",): "Length [mm]"},
+    takes_answers=True,
+)
+_LONGEST_SUMMARY = 200
 
 
-def read_listing(path: str | Path, sheet: str | None = None, progress: Progress = silent) -> Run:
+@dataclass(frozen=True)
+class Reading:
+    """How far a file could be read: a run, or else the refusal."""
+
+    mapping: ListingMapping
+    """With the answers of a template that was recognised."""
+    preview: Preview
+    questions: tuple[Question, ...] = ()
+    run: Run | None = None
+    refusal: InputError | None = None
+
+    def result(self) -> Run:
+        if self.run is None:
+            assert self.refusal
+            raise self.refusal
+        return self.run
+
+
+def read_listing(
+    path: str | Path,
+    sheet: str | None = None,
+    progress: Progress = silent,
+    *,
+    mapping: ListingMapping | None = None,
+    templates: Sequence[Template] = (),
+) -> Run:
     """Every row of a listing, in the engine's units. docs/listings.md gives the rules.
 
-    A doubt about the file that could change a verdict is an InputError, and a lesser one is among
-    the run's warnings. A bad row is kept, with its problem.
+    A doubt that could change a verdict is a QuestionError, which an answer in the mapping
+    settles. A lesser one is among the run's warnings. A bad row is kept, with its problem. Of
+    the templates, the first whose header the file has is applied under the mapping.
     """
-    path = Path(path)
-    opened = open_table(path, sheet, _NEEDS, part(progress, 0, 0.5))
-    table = opened.table
-    progress(0.5)
-    sizes = Sizes.read(table)
-    dents = [c.cells.matching("[1-9]") for c in table.columns("dent_depth")]
-    dented = np.logical_or.reduce([np.zeros(table.size, bool), *dents])
-    events = read_events(table, depth=sizes.with_depth, sized=sizes.with_any, dented=dented)
-    progress(0.65)
-    columns, repairs = _columns(table, sizes, events)
-    progress(0.85)
+    return study_listing(path, sheet, progress, mapping=mapping, templates=templates).result()
 
-    anomalies = anomaly_table({name: each[events.is_anomaly] for name, each in columns.items()})
-    anomalies["in_dent"] |= in_dents(anomalies)
-    cluster_ids = table.text("cluster_id").take(events.is_anomaly).texts()
-    anomalies["parent"] = parents(anomalies, cluster_ids)
-    unnamed = events.kinds == UNREADABLE
-    unreadable = table.unreadable + [
-        UnreadableRow(n, _UNNAMED) for n in table.rows[unnamed].tolist()
-    ]
-    is_feature = ~events.is_anomaly & ~events.is_weld & ~unnamed
-    joints = {"joint_length_m": joint_lengths(table, events, columns["distance_m"])}
-    readings = table.readings()
-    _warn_of_near_misses(table, readings)
+
+def study_listing(
+    path: str | Path,
+    sheet: str | None = None,
+    progress: Progress = silent,
+    *,
+    mapping: ListingMapping | None = None,
+    templates: Sequence[Template] = (),
+) -> Reading:
+    """As read_listing, but once there is a sheet to show, a refusal comes back with a preview."""
+    mapping = mapping or ListingMapping()
+    source = Source(Path(path), mapping)
+    progress(0.2)
+    if not mapping.template and (template := _recognised(source, sheet, templates)):
+        given = mapping
+        mapping = ListingMapping(template.answers, template.name).with_answers(given.answers)
+        if mapping.value(Topic.ENCODING) != given.value(Topic.ENCODING):
+            source = Source(Path(path), mapping)
+    chosen = source.choose(sheet, _NEEDS, mapping, part(progress, 0.2, 0.4))
+    name, grid, table = source.name(chosen), source.grid(chosen), None
+    try:
+        table = Table(name, grid, _NEEDS, mapping)
+        progress(0.5)
+        sides = read_sides(source, chosen, table, is_named=bool(sheet))
+        _check_subjects(table, sides)
+        run = _run(source, chosen, table, sides, part(progress, 0.55, 1.0))
+        if table.is_in_doubt:
+            raise QuestionError.of(name, [q for q in table.questions if q.blocking])
+    except InputError as refusal:
+        headers = ranked_headers(name, grid, _NEEDS, mapping.without(Topic.HEADER_ROW))
+        if table is None and not headers:
+            raise
+        if table is None and isinstance(refusal, QuestionError):
+            headers = ranked_headers(name, grid, _NEEDS, mapping)
+        preview = preview_of(source, chosen, table.header if table else headers[0], table)
+        asked = table.questions if table else getattr(refusal, "questions", ())
+        return Reading(mapping, preview, tuple(asked), refusal=refusal)
     progress(1.0)
+    preview = preview_of(source, chosen, table.header, table)
+    return Reading(table.mapping, preview, tuple(table.questions), run)
+
+
+def _recognised(
+    source: Source, sheet: str | None, templates: Sequence[Template]
+) -> Template | None:
+    def key(cells: Sequence[str]) -> tuple[str, ...]:
+        """With the blanks between the headers, since an answer may count columns."""
+        return tuple("|".join(map(compact, cells)).rstrip("|").split("|"))
+
+    if not templates:
+        return None
+    sheets: Sequence[str | None] = [source.named(sheet)] if sheet else source.sheets or [None]
+    rows = {key(row) for each in sheets for row in head_of(source.grid(each))}
+    return next((t for t in templates if any(t.headers) and key(t.headers) in rows), None)
+
+
+def _check_subjects(table: Table, sides: Sequence[Side]) -> None:
+    """A mistyped header must not leave a column as it was, in silence."""
+    stray = check_answers(table.name, table.header, table.mapping)
+    for side in sides:
+        other = side.rows.table
+        elsewhere = check_answers(other.name, other.header, other.mapping)
+        stray = [a for a in stray if a in elsewhere or a not in other.mapping.answers]
+    if stray:
+        headers = ", ".join(f"'{each.text}'" for each in table.header.headings[:60] if each.text)
+        raise table.refusal(
+            f"there is no column '{stray[0].subject}' ({stray[0]}). The columns are {headers}."
+        )
+
+
+def _run(
+    source: Source, sheet: str | None, table: Table, sides: Sequence[Side], progress: Progress
+) -> Run:
+    rows = read_rows(table, partial(fill_pipe, sides, table), progress=part(progress, 0, 0.7))
+    anomalies, welds, repairs = rows.anomalies(), rows.welds(), rows.repairs
+    cluster_ids = table.text("cluster_id").take(rows.events.is_anomaly)
+    anomalies["parent"] = parents(table, anomalies, cluster_ids)
+    for side in sides:
+        if len(side.rows.repairs):
+            credit_other_sheet(anomalies, side.rows.repairs, side.sheet)
+            repairs = _joined(repairs, [side.rows.repairs]).sort_values("start_m", kind="stable")
+    more = additions(sides, has_welds=len(welds) > 0)
+    anomalies = _joined(anomalies, more.anomalies)
+    anomalies["in_dent"] |= in_dents(anomalies)
+    progress(0.9)
+    offers = _offers(source, sheet, table, sides)
+    date = next((datetime.date.fromisoformat(o.text) for o in offers if o.key == "date"), None)
+    warn_of_near_misses(table)
+    lesser = [q.message for q in table.questions if not q.blocking]
+    if table.mapping.template:
+        table.warn(f"It was read with the template '{table.mapping.template}'.")
+    readings = table.readings()
     return Run(
-        file_name=path.name,
+        file_name=source.file_name,
         anomalies=anomalies,
-        sheet=opened.sheet,
-        sha256=opened.sha256,
-        welds=_frame(columns | joints, events.is_weld, WELD_COLUMNS),
-        features=_frame(columns | {"kind": events.feature_kinds}, is_feature, FEATURE_COLUMNS),
-        repairs=repairs,
-        unreadable=tuple(sorted(unreadable, key=lambda row: row.row)),
+        sheet=sheet,
+        sha256=source.sha256,
+        date=date,
+        welds=_joined(welds, more.welds),
+        features=_joined(rows.features(), more.features),
+        repairs=repairs.reset_index(drop=True),
+        unreadable=rows.unreadable(),
         columns=readings,
-        warnings=tuple(table.warnings),
+        warnings=(*(text[0].upper() + text[1:] for text in lesser), *table.warnings),
         units=_unit_system(readings),
+        mapping=table.mapping,
+        offers=offers,
+        other_sheets=more.sheets,
     )
 
 
-def _columns(table: Table, sizes: Sizes, events: Events) -> tuple[dict[str, Any], pd.DataFrame]:
-    """The columns of the anomaly table, for every row of the file; and the repairs."""
-    problems, notes = Remarks(table.size), Remarks(table.size)
-    distance = first_measure(table, "distance", essential=True)
-    problems.unreadable(distance, "distance")
-    if (lost := distance.unreadable & ~events.is_loss).any():
-        table.warn(f"The distance is not a number in {row_list(table.rows[lost])}.")
-    columns = read_pipe(table, events, distance.values, problems)
-    columns |= sizes.columns(events.is_loss, columns["wall_mm"], problems, notes)
-    repairs = find_repairs(table, events, distance.values, columns["length_mm"])
-    columns |= credit_repairs(table, events, repairs, distance.values, columns["length_mm"], notes)
-    notes.add(events.comment["crack"], "the comment speaks of a crack.")
-
-    is_loss = events.is_loss
-    # A dent's depth is a share of the diameter, and would be mistaken for one of the wall.
-    columns["depth_pct"][events.kinds == Kind.DENT] = np.nan
-    return columns | {
-        "row": table.rows,
-        "kind": events.kinds,
-        "event": events.event.cells.texts(),
-        "comment": events.comment.cells.texts(),
-        "distance_m": distance.values,
-        "elevation_m": first_measure(table, "elevation").values,
-        "clock_h": read_clock(table, "clock"),
-        "surface": read_surface(table, events),
-        "manufacturing": events.manufacturing,
-        "gouge": events.either("gouge") & is_loss,
-        "in_dent": events.either("dent") & is_loss,
-        "seam_weld": events.either("seam_weld"),
-        "girth_weld": events.either("girth_weld"),
-        "vendor_burst_mpa": first_measure(table, "vendor_burst", compare=False).values,
-        "vendor_erf": plain_numbers(table, "vendor_erf").values,
-        "vendor_effective_area_mpa": first_measure(table, "vendor_effective_area").values,
-        **read_coordinates(table),
-        "note": np.where(is_loss, notes.texts, ""),
-        "problem": np.where(is_loss, problems.texts, ""),
-    }, repairs
+def _joined(frame: pd.DataFrame, more: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat([frame, *more], ignore_index=True) if more else frame
 
 
-def _frame(columns: dict[str, Any], rows: Bools, dtypes: dict[str, str]) -> pd.DataFrame:
-    return pd.DataFrame({name: columns[name][rows] for name in dtypes}).astype(dtypes)
-
-
-def _warn_of_near_misses(table: Table, readings: tuple[ColumnReading, ...]) -> None:
-    """A setting would stand in for a column that was not recognised, and nobody would know."""
-    found = {reading.field for reading in readings}
-    for field, hint in NAMES["hints"].items():
-        if found.isdisjoint(hint["unless"]):
-            pattern = any_of(hint["words"])
-            unused = [f"'{text}'" for text in table.unknown_headers() if pattern.search(fold(text))]
-            if unused:
-                table.warn(
-                    f"Not recognised, and not used: {', '.join(unused)}. If the {field} is there, "
-                    f"head its column like '{hint['header']}'."
-                )
+def _offers(
+    source: Source, sheet: str | None, table: Table, sides: Sequence[Side]
+) -> tuple[Offer, ...]:
+    above = [table.grid.row(row) for row in range(table.header.first_row)]
+    blocks: list[Block] = []
+    for other in source.sheets:
+        is_free = other != sheet and all(side.sheet != other for side in sides)
+        is_free &= table.mapping.value(Topic.SHEET, other) != "skip"
+        is_near = is_free and (is_aside(other) or source.is_loaded(other))
+        if is_near and source.grid(other).height <= _LONGEST_SUMMARY:
+            rows = head_of(source.grid(other))
+            headers = ranked_headers("", source.grid(other), _NEEDS, ListingMapping())
+            if not (headers and headers[0].has(list(_NEEDS.columns))):
+                blocks.append((f"sheet '{other}', row", rows))
+    # What stands above the listing is about the listing, whatever a summary says of other runs.
+    offers = read_offers(blocks, sheet) + read_offers([("row", above)], sheet)
+    for column in table.columns("date")[:1]:
+        days = set(map(read_date, filter(None, column.cells.distinct[:50].to_pylist())))
+        if len(days) == 1 and (day := days.pop()):
+            table.use(column)
+            offers += (Offer("date", day.isoformat(), f"column {column.name}"),)
+    return tuple({offer.key: offer for offer in offers}.values())
 
 
 def _unit_system(readings: tuple[ColumnReading, ...]) -> UnitSystem:

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.model.mapping import ListingMapping
 from engine.model.pressure_profile import PressureProfile
-from engine.model.progress import silent
-from engine.readers._files import open_table
-from engine.readers._measures import differing, disagreement, measures
-from engine.readers._table import Needs, Table, row_list
+from engine.readers._files import Source
+from engine.readers._header_search import Needs
+from engine.readers._measures import ask_which, differing, measures
+from engine.readers._table import Table, row_list
 
 __all__ = ["read_pressure_profile"]
 
@@ -22,7 +23,9 @@ def read_pressure_profile(path: str | Path, sheet: str | None = None) -> Pressur
 
     Every point bears on the pressure at some defect, so any bad cell is an InputError.
     """
-    table = open_table(Path(path), sheet, _NEEDS, silent).table
+    source = Source(Path(path), ListingMapping())
+    sheet = source.choose(sheet, _NEEDS, ListingMapping())
+    table = Table(source.name(sheet), source.grid(sheet), _NEEDS)
     for row in table.unreadable:
         raise table.refusal(f"row {row.row}: {row.problem}")
     pressure = "pressure" if table.columns("pressure") else "maop"
@@ -41,7 +44,7 @@ def _points(table: Table, field: str, label: str) -> tuple[float, ...]:
     first = found[0]
     for other in found[1:]:
         if (rows := differing(first.values, other.values)).any():
-            raise disagreement(table, first, other, rows)
+            ask_which(table, first, other, rows)
     if (bad := np.isnan(first.values) | (first.bounds != 0)).any():
         raise table.refusal(
             f"column {first.name} has no number in {row_list(table.rows[bad])} "

@@ -1,21 +1,24 @@
 """The command `read`."""
 
+from typing import Any
+
 import click
 
-from engine.readers.source import split_source
-from ui.cli.options import json_option, warn
+from ui.cli.listing_options import listing_options, read_with_options
+from ui.cli.options import json_option, setting_options, warn
 
 
 @click.command()
 @click.argument("listing", metavar="FILE[#SHEET]")
+@listing_options
+@setting_options(["wall_mm"])
 @json_option
-def read(listing: str, as_json: bool) -> None:
+def read(listing: str, as_json: bool, **options: Any) -> None:
     """Say how a listing is understood: columns, units, counts and doubts."""
-    from engine.readers.listing import read_listing
     from engine.reports.reading import reading_sections, reading_summary
     from engine.reports.render import plain_text, to_json
 
-    run = read_listing(*split_source(listing))
+    run = read_with_options(listing, options)
     summary = reading_summary(run)
     warn(summary["warnings"])
     click.echo(to_json(summary) if as_json else plain_text(reading_sections(run)))

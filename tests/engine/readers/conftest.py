@@ -3,6 +3,7 @@ from textwrap import dedent
 import openpyxl
 import pytest
 
+from engine.model.mapping import ListingMapping
 from engine.readers.listing import read_listing
 
 
@@ -19,7 +20,9 @@ def text_file(tmp_path):
 @pytest.fixture
 def read(text_file):
     """Read a listing that is given as text."""
-    return lambda text, **options: read_listing(text_file(text, **options))
+    return lambda text, *answers, **options: read_listing(
+        text_file(text, **options), mapping=ListingMapping(answers)
+    )
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@ from math import nan
 
 import pytest
 
+from engine.model.mapping import Answer, QuestionError, Topic
 from engine.readers.listing import read_listing
 
 HEADER = "Distance [m],Event,Depth [%],Length [mm],Comment\n"
@@ -27,7 +28,6 @@ HEADER = "Distance [m],Event,Depth [%],Length [mm],Comment\n"
         ("Selective seam weld corrosion", "other", {}),
         ("Girth Weld Anomaly", "other", {}),
         ("Mill anomaly - lamination", "other", {}),
-        ("ANOM", "other", {}),
         ("Girth weld", "other", {}),
     ],
 )
@@ -40,9 +40,11 @@ def test_kinds_of_a_row_with_a_depth(read, event, kind, flags):
 def test_every_row_is_counted_and_unknown_words_are_listed(read):
     events = ["GirthWeld", "шов", "WELD", "Valve", "Longitudinal weld", "Corrosion coupon"]
     rows = [f"1,{event},,," for event in events] + ["2,Blip,40,9,"] * 2 + ["3,,40,9,", "4,,,,"]
-    run = read(HEADER + "\n".join([*rows, "5,Crack,,9,", "6,Pitting,40,9,"]))
+    text = HEADER + "\n".join([*rows, "5,Crack,,9,", "6,Pitting,40,9,"])
+    with pytest.raises(QuestionError, match=r"(?s)'Blip'.*2 in all: rows 8, 9.*--event.*blank"):
+        read(text)
+    run = read(text, Answer(Topic.EVENT, "*", "other"))
     assert run.counts() == {"metal_loss": 1, "welds": 3, "cracks": 1, "other": 6, "unreadable": 1}
-    assert "'Blip' (2), blank (1)" in run.warnings[0]
 
 
 def test_a_pof_tally_is_classified_by_type_and_identification(read):

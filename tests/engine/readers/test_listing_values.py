@@ -62,7 +62,7 @@ def test_a_bare_table_needs_no_pipe(read):
         ("Length [m]", None, None),
         ("Distance to D/S weld [m]", None, None),
         ("T [°C]", None, None),
-        ("RPR", None, None),
+        ("RPR", "vendor_ratio", None),
     ],
 )
 def test_headers_and_near_misses(read, header, field, unit):
@@ -99,12 +99,12 @@ def test_other_columns_settle_the_decimal_sign(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Depth;Length [mm]\n40;100", r"line.csv: column 'Depth' has no unit.*40.*'Depth \[%\]'"),
+        ("Depth;Length [mm]\n4;100", "line.csv: column 'Depth' has no unit.*4.*--column-unit"),
         ("Depth [%];Length [ell]\n40;100", "no unit"),
-        ("Depth [%];Length [mm];WT\n40;100;0.344", r"'WT \[in\]'"),
-        ("Depth [%];Length [mm];Wall [0.1 mm]\n40;100;71", "no unit"),
+        ("Depth [%];Length [mm];WT\n40;100;0.344", 'suggest --column-unit "WT=in"'),
+        ("Depth [%];Length [mm];Wall [pt]\n40;100;7.1", "no unit"),
         ("Depth [%];Length [mm];MAOP\n40;100;70", "no unit"),
-        ("Depth [%];Length [mm]\n0.4;100\n0.08;20", r"0.4; 0.08.*'Depth \[fraction\]'"),
+        ("Depth [%];Length [mm]\n0.4;100\n0.08;20", "0.4; 0.08.*=fraction"),
         ("Depth [%];Length [mm]\n0.4;100\n1.2;20", "fractions"),
         ("Depth [%];Length [mm]\n40;1,234", "1234 or 1.234"),
         ("Depth [%];Length [mm];Wall [mm]\n40;1.234;9,5", "1234 or 1.234"),
