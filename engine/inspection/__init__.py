@@ -1,0 +1,1 @@
+"""Several inspections of one line: alignment, matching, tracks and tool performance."""
