@@ -50,6 +50,8 @@ class Alignment:
     evidence: float
     """The log likelihood ratio against unrelated lines."""
     pins: tuple[Pin, ...] = ()
+    proven: bool = True
+    """False if it rests on the pins alone."""
 
     def to_new(self, old_m: Floats) -> Floats:
         """Beyond the knots the last offset holds."""
@@ -70,6 +72,15 @@ class Alignment:
         """Whether both runs saw this very pipe."""
         stretch = (np.searchsorted(self.new_m, new_m, "right") - 1).clip(0, len(self.same_pipe) - 1)
         return self.overlaps(new_m) & self.same_pipe[stretch]
+
+    def then(self, later: "Alignment") -> "Alignment":
+        """From this old run to the later alignment's new one. It pairs no welds."""
+        middle = np.unique(np.append(self.new_m, later.old_m))
+        new = np.unique(later.to_new(middle))
+        between = (new[1:] + new[:-1]) / 2
+        same = later.shares(between) & self.shares(later.to_old(between))
+        old, opposite = self.to_old(later.to_old(new)), self.opposite != later.opposite
+        return Alignment(old, new, same, self.pairs[:0], self.basis, opposite, np.nan)
 
     def changes(self) -> pd.DataFrame:
         """The stretches that are not the same pipe, on both odometers."""
@@ -94,6 +105,7 @@ def align(old: Run, new: Run, pins: Sequence[Pin] = (), progress: Progress = sil
         proven &= chain.evidence > chance_evidence(x, y) + _BEYOND_CHANCE
         if proven or (used and fallback is None and len(chain.old)):
             fallback = _alignment(old, new, (x, y), chain, basis, opposite, pinned)
+            fallback = replace(fallback, proven=bool(proven))
         if proven:
             break
     if fallback is None:

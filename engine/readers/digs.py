@@ -1,0 +1,178 @@
+"""Depths measured in digs or in a pull test, from an xlsx or CSV file."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from engine.model.comparison import Dig
+from engine.model.errors import InputError
+from engine.model.run import Run
+from engine.model.units import Depth, Quantity, parse_quantity
+from engine.readers._files import _content, _sheet_named
+from engine.readers._grid import HEAD_ROWS, Grid
+from engine.readers._text_file import TextGrid
+from engine.readers._workbook import OLE_MARK, ZIP_MARK, Workbook
+
+__all__ = ["read_digs"]
+
+_FIELD = r"(field|measured|actual|true|dig|ditch|nde|ndt|reference)"
+_TOOL = r"(ili|reported|tool|predicted|called)"
+_HEADERS = {
+    "measured": rf"{_FIELD}( max| peak)? depth|depth {_FIELD}",
+    "reported": rf"{_TOOL}( max| peak)? depth|depth {_TOOL}",
+    "tolerance": rf"({_FIELD}|gauge)( depth)? tol(erance)?",
+    "row": r"(listing |ili )?row",
+    "distance": r"((log|ili) )?(distance|dist|odometer)",
+    "wall": r"(nominal )?(wall( thickness)?|wt|t)",
+}
+_UNIT = re.compile(r"(.*?)[\s_]*(?:[\[(]\s*([^\])]*?)\s*[\])]|[\s_](mm|in|mils?|m|ft|km|pct)|(%))?")
+_NOTHING = ("", "-", "–", "n/a", "na", "nd", "missed", "not detected")
+_SAME_PLACE_M, _MOST_PROBLEMS = 0.05, 5
+
+
+def read_digs(path: str | Path, sheet: str | None, run: Run) -> tuple[Dig, ...]:
+    """A row that gives the listing's row or distance is a dig of that anomaly of the run.
+
+    Any other is a pull test of the run's tool. A bad row is an InputError, since leaving it out
+    would flatter the tool.
+    """
+    name, grid, top, columns = _table(Path(path), sheet)
+    loss, digs, problems, seen = run.metal_loss(), [], [], {}
+    rows = np.arange(top + 1, grid.height)
+    shifted = grid.shifted(top, rows)
+    cells = {key: _texts(grid, place, rows) for key, (place, _) in columns.items()}
+    units = {key: unit for key, (_, unit) in columns.items()}
+    for k, number in enumerate((rows + 1).tolist()):
+        row = {
+            key: text for key, each in cells.items() if (text := each[k]).lower() not in _NOTHING
+        }
+        try:
+            if shifted[k]:
+                raise InputError("it has more cells than the header. Check its decimal commas.")
+            if row:
+                dig = _dig(row, units, run, loss, name, number)
+                if dig.anomaly_id and seen.setdefault(dig.anomaly_id, number) != number:
+                    raise InputError(f"row {seen[dig.anomaly_id]} measures the same defect.")
+                digs.append(dig)
+        except InputError as error:
+            problems.append(f"{name}, row {number}: {error}")
+    if problems:
+        more = len(problems) - _MOST_PROBLEMS
+        raise InputError("\n".join(problems[:_MOST_PROBLEMS]) + f"\nAnd {more} more." * (more > 0))
+    if not digs:
+        raise InputError(f"{name} has a header and no measurements. Fill them in.")
+    return tuple(digs)
+
+
+def _grids(path: Path, sheet: str | None) -> Iterator[tuple[str, Grid]]:
+    content = _content(path)
+    if content.startswith((ZIP_MARK, OLE_MARK)):
+        book = Workbook(path.name, content)
+        for each in [_sheet_named(path.name, book, sheet)] if sheet else book.sheets:
+            yield f"{path.name}#{each}", book.grid(each)
+    elif sheet:
+        raise InputError(f"{path.name} is a text file and has no sheets. Leave out #{sheet}.")
+    else:
+        yield path.name, TextGrid(path.name, content)
+
+
+def _table(path: Path, sheet: str | None) -> tuple[str, Grid, int, dict[str, tuple[int, str]]]:
+    found = []
+    for name, grid in _grids(path, sheet):
+        for top in range(min(grid.height, HEAD_ROWS)):
+            columns = _columns(name, grid.row(top))
+            if "measured" in columns and {"row", "distance", "reported"} & set(columns):
+                found.append((name, grid, top, columns))
+                break
+    if len(found) > 1:
+        raise InputError(
+            f"{path.name} has measurements on several sheets. Name one: {found[0][0]}."
+        )
+    if not found:
+        raise InputError(
+            f"{path.name} has no table of measurements. It needs a column 'Field depth [mm]' (or in, "
+            "or %), and one of 'Row', 'Distance [m]' and 'Reported depth [%]'."
+        )
+    return found[0]
+
+
+def _columns(name: str, headers: list[str]) -> dict[str, tuple[int, str]]:
+    columns: dict[str, tuple[int, str]] = {}
+    for place, header in enumerate(headers):
+        parts = _UNIT.fullmatch(" ".join(header.lower().split()))
+        assert parts
+        words, unit = (
+            re.sub(r"[\W_]+", " ", parts[1]).strip(),
+            parts[2] or parts[3] or parts[4] or "",
+        )
+        for key, pattern in _HEADERS.items():
+            if re.fullmatch(pattern, words):
+                if key in columns and key in ("measured", "reported"):
+                    raise InputError(f"{name} has two columns like '{header}'. Delete one of them.")
+                columns.setdefault(key, (place, "%" if "%" in unit or unit == "pct" else unit))
+    return columns
+
+
+def _texts(grid: Grid, place: int, rows: np.ndarray) -> list[str]:
+    """With 0.4 in Excel's percent format as the 40 % that it shows."""
+    texts = [str(text).strip() for text in grid.cells(place, rows).texts()]
+    return [
+        f"{float(text) * 100:.6f}%" if percent and re.fullmatch(r"\d*\.?\d+", text) else text
+        for text, percent in zip(texts, grid.percent_formatted(place, rows), strict=True)
+    ]
+
+
+def _dig(
+    row: dict[str, str], units: dict[str, str], run: Run, loss: pd.DataFrame, name: str, number: int
+) -> Dig:
+    def unit_of(key: str) -> str:
+        if not units[key] and row[key][-1].isdigit():
+            raise InputError(f"'{row[key]}' has no unit. Write it in the header, in brackets.")
+        return units[key]
+
+    def depth(key: str) -> Depth | None:
+        if key not in row:
+            return None
+        found = Depth.parse(row[key], unit_of(key))
+        most = 100.0 if found.relative else wall or 60.0
+        if not 0 <= found.value <= most * (1 + 1e-9):
+            raise InputError(
+                f"'{row[key]}' {units[key]} is negative, or more than the wall. Check it and its unit."
+            )
+        return found
+
+    wall = parse_quantity(row["wall"], Quantity.WALL, unit_of("wall")) if "wall" in row else None
+    if wall is not None and not 1 <= wall <= 100:
+        raise InputError(
+            f"a wall of '{row['wall']}' {units['wall']} is not possible. Check its unit."
+        )
+    anomaly = None
+    if "row" in row:
+        here = loss[loss["row"] == parse_quantity(row["row"], Quantity.NUMBER)]
+        if here.empty:
+            raise InputError(f"row {row['row']} of {run.name} is not metal loss. Correct the row.")
+        anomaly = here.iloc[0]
+    elif "distance" in row:
+        apart = (
+            loss["distance_m"]
+            - parse_quantity(row["distance"], Quantity.DISTANCE, unit_of("distance"))
+        ).abs()
+        here = loss[apart <= (0.002 if apart.min() <= 0.002 else _SAME_PLACE_M)]
+        if len(here) != 1:
+            raise InputError(
+                f"{run.name} has {len(here) or 'no'} metal-loss rows at {row['distance']} "
+                f"{units['distance']}. Give the listing's row, in a column 'Row'."
+            )
+        anomaly = here.iloc[0]
+    elif "reported" not in units:
+        raise InputError("it has neither a row nor a distance. Fill one in.")
+    stated = wall
+    if wall is None and anomaly is not None and anomaly["wall_mm"] > 0:
+        wall = float(anomaly["wall_mm"])
+    if (measured := depth("measured")) is None:
+        raise InputError("the field depth is missing. Fill it in, or delete the row.")
+    key = 0 if anomaly is None else int(anomaly["id"])
+    return Dig(measured, run.name, key, depth("reported"), stated, depth("tolerance"), name, number)

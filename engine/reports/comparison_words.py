@@ -1,0 +1,134 @@
+"""What the comparison of runs adds to the headline, the cautions and the inputs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.assessment import Assessment
+from engine.inspection.api1163 import Finding
+from engine.inspection.compared import Compared
+from engine.inspection.digs import all_digs
+from engine.inspection.landmarks import Basis
+from engine.inspection.pair import RunPair, Status
+from engine.model.setting import Input, Origin
+from engine.model.units import Quantity, UnitSystem
+from engine.reports.words import count, listing, span_text
+
+
+def run_name(compared: Compared, run: int) -> str:
+    """Its year, if that tells it from the others."""
+    years = [each.date and each.date.year for each in compared.runs]
+    return str(years[run]) if years[run] and years.count(years[run]) == 1 else f"run {run + 1}"
+
+
+def pair_name(compared: Compared, pair: RunPair) -> str:
+    return f"{run_name(compared, pair.old)} to {run_name(compared, pair.new)}"
+
+
+def pair_sentence(compared: Compared, pair: RunPair) -> str:
+    old, new = (np.bincount(s, minlength=len(Status)) for s in (pair.old_status, pair.new_status))
+    return (
+        f"{old[Status.MATCHED]:,} of the {count(int(old.sum()), 'defect')} of "
+        f"{run_name(compared, pair.old)} match {new[Status.MATCHED]:,} of the {new.sum():,} of "
+        f"{run_name(compared, pair.new)}. {new[Status.NEW]:,} new, {old[Status.NOT_SEEN]:,} not seen "
+        f"again, {old[Status.REPAIRED]:,} repaired, {old[Status.UNCERTAIN]:,} uncertain."
+    )
+
+
+def lost_sentence(assessment: Assessment) -> str:
+    """For the headline. Empty unless the comparison has something to put up for review."""
+    if assessment.comparison and assessment.comparison.failure:
+        return "The runs could not be compared: only the newest is assessed."
+    if assessment.legacy is None or (lost := assessment.legacy.lost).empty:
+        return ""
+    return (
+        f"Review {count(len(lost), 'unrepaired defect')} of earlier runs, up to "
+        f"{lost['depth_pct'].max():.0f} % deep, that the newest run did not confirm."
+    )
+
+
+def comparison_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
+    compared, legacy = assessment.comparison, assessment.legacy
+    if compared is None or legacy is None:
+        return
+    if compared.failure:
+        yield f"{compared.failure} Until then only {compared.runs[-1].name} is used."
+    if len(lost := legacy.lost):
+        places = (
+            f"row {compared.readings[each.run]['row'].iat[each.position]} of "
+            f"{run_name(compared, each.run)} ({each.depth_pct:.0f} %, now at "
+            f"{units.text(each.at_m, Quantity.DISTANCE)})"
+            for each in lost[:5].itertuples()
+        )
+        more = [f"{len(lost) - 5:,} more (lost.csv)"] * (len(lost) > 5)
+        yield (
+            f"{lost_sentence(assessment)} No verdict or probability includes them: "
+            f"{listing([*places, *more])}. Check the repair records, or ask the vendor to look again."
+        )
+    if legacy.orphans:
+        found = (
+            f"row {o.row} of {run_name(compared, o.run)}, {o.what} ({o.why})"
+            for o in legacy.orphans
+        )
+        yield f"Not carried over to the newest run: {listing(found, 20)}."
+    if carried := len(legacy.decisions) + len(legacy.measurements):
+        yield f"Carried over from an earlier run: {count(carried, 'decision or measurement', 'decisions or measurements')}."
+    yield from _about_the_tool(assessment, compared, units)
+    yield from _about_the_pairs(compared, units)
+    yield from _about_unused_wishes(compared)
+
+
+def _about_the_tool(assessment: Assessment, compared: Compared, units: UnitSystem) -> Iterator[str]:
+    check = compared.tools[-1].check
+    for each in calibration_inputs(assessment, units):
+        yield f"The depth tolerance is calibrated, and not the stated one: {each.text}."
+    if check and check.finding is Finding.REJECTED and not compared.calibration:
+        yield (
+            f"Only {check.within} of {count(check.digs, 'dig')} lie within the stated tolerance, "
+            "which API 1163 therefore rejects. It is used all the same."
+        )
+
+
+def _about_the_pairs(compared: Compared, units: UnitSystem) -> Iterator[str]:
+    for pair, agreement in zip(compared.pairs, compared.agreements, strict=True):
+        name, alignment = pair_name(compared, pair), pair.alignment
+        if not alignment.proven:
+            yield f"{name}: the alignment rests on your pins alone. The listings do not bear it out."
+        elif alignment.basis is Basis.DEFECTS:
+            yield f"{name}: the welds give no alignment, so it rests on defects and fittings."
+        if len(changes := alignment.changes()):
+            places = (units.text(at, Quantity.DISTANCE) for at in changes["new_start_m"])
+            yield f"{name}: the pipe seems replaced or rerouted from {listing(places, 5)}."
+        if agreement and agreement.step_mm < -3 * agreement.step_error_mm:
+            yield (
+                f"{name}: matched depths fall by {units.text(-agreement.step_mm, Quantity.WALL)} on "
+                "average. Corrosion does not heal: the newer tool reads shallow, or the older deep."
+            )
+
+
+def _about_unused_wishes(compared: Compared) -> Iterator[str]:
+    wishes, pairs = compared.project.comparison, (*compared.pairs, *compared.bridges)
+    unused = {
+        ("pinned weld", ""): len(
+            set(wishes.pins) - {pin for p in pairs for pin in p.alignment.pins}
+        ),
+        ("made or broken match", "made or broken matches"): len(wishes.rulings)
+        - sum(len(p.rulings) for p in pairs),
+    }
+    unused = {} if compared.failure else unused
+    unused["field depth", ""] = len(all_digs(compared.project)) - sum(
+        len(t.digs) for t in compared.tools
+    )
+    if found := [count(number, *names) for names, number in unused.items() if number > 0]:
+        yield f"Without effect on the comparison, since no run has their rows: {listing(found)}."
+
+
+def calibration_inputs(assessment: Assessment, units: UnitSystem) -> list[Input]:
+    compared, line = assessment.comparison, assessment.line
+    if compared is None or compared.calibration is None:
+        return []
+    used = (100 * line.depth_tolerance_mm / line.wall_mm)[~line.measured & line.assessable].round(1)
+    if not len(used):
+        return []
+    text = f"{span_text(used, Quantity.PERCENT, units)} of the wall, since {compared.calibration.reason}"
+    return [Input("calibrated_tolerance", "Depth tolerance, calibrated", text, Origin.CALIBRATED)]
