@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from engine.inspection.alignment import Alignment, align
+from engine.inspection.alignment import align
 from engine.inspection.calibration import Calibration, calibration_of
 from engine.inspection.digs import all_digs, digs_of
 from engine.inspection.pair import RunPair, learned_from, links_of, own_rulings, pair_of

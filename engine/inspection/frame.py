@@ -1,4 +1,4 @@
-"""What the welds cannot tell: how the two tools' clocks differ, and which point of a box they list."""
+"""What welds cannot tell: how two tools' clocks differ, and which point of a box each lists."""
 
 from dataclasses import dataclass
 from itertools import product

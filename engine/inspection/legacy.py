@@ -39,7 +39,7 @@ class Legacy:
     last report, at_m on the newest odometer, depth_pct, and its Status in the next run."""
 
     def applied(self, project: Project) -> Project:
-        """As the newest run is assessed. The user's own records on it come later, and so prevail."""
+        """As the newest run is assessed. The user's own records on it come later, and prevail."""
         if not (self.decisions or self.measurements):
             return project
         measurements = (*self.measurements, *project.records.measurements)
@@ -99,10 +99,8 @@ def _outdated(compared: Compared, run: int, track: int, measurement: Measurement
     tracks = compared.tracks
     if tracks.count[track, run] > 1 or tracks.count[track, -1] > 1:
         return "it is matched as one of a group"
-    tolerance = compared.readings[-1]["tolerance_mm"].iat[tracks.deepest[track, -1]]
-    if tracks.depth_mm[track, -1] > measurement.depth_mm + tolerance:
-        return "the newest run finds it deeper than the tool's tolerance explains"
-    return ""
+    inspected = compared.runs[-1].date
+    return "the newest run sized it since" if inspected and measurement.date < inspected else ""
 
 
 def _lost(compared: Compared, closed: list[np.ndarray]) -> pd.DataFrame:

@@ -6,6 +6,7 @@ crowded there. Every error and share is learned from the two runs by expectation
 """
 
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import gammainc
@@ -90,7 +91,7 @@ def match(
     made = rulings[rulings[:, 2] == 1]
     found = [(made[:, 0], made[:, 1], np.ones(len(made)))]
     cuts = _cuts(old, new)
-    for number, ends in enumerate(zip(cuts, cuts[1:], strict=False)):
+    for number, ends in enumerate(pairwise(cuts)):
         a, b = (each.take(np.arange(*np.searchsorted(each.at_m, ends))) for each in (old, new))
         graph = _Graph(a, b, model, rulings)
         if not len(graph.i):
@@ -191,7 +192,7 @@ class _Graph:
         return belief
 
     def _local_shares(self, model: MatchModel) -> tuple[Floats, Floats]:
-        """Of the other boxes near each: those with a link, and its run's without. 1 is the line's."""
+        """Of the boxes near each: those with a link, and its run's without; over the line's."""
         if self.has_link is None:
             return np.ones(self.total), np.ones(self.total)
 

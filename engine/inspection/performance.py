@@ -151,7 +151,7 @@ def performance_of(
     run: int, readings: Sequence[pd.DataFrame], pairs: Sequence[RunPair],
     agreements: Sequence[Agreement | None], digs: pd.DataFrame, certainty: float,
 ) -> Performance:  # fmt: skip
-    """The pairs are those of consecutive runs. Digs come before runs, and runs before the vendor."""
+    """The pairs are of consecutive runs. Digs come before runs, and runs before the vendor."""
     own, sized = readings[run], digs[digs["reported_mm"].notna()]
     error = (sized["reported_mm"] - sized["measured_mm"]).to_numpy()
     beside = [a.scatter for a in agreements[max(run - 1, 0) : run + 1] if a and a.pairs >= ENOUGH]

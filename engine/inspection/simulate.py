@@ -75,7 +75,7 @@ def simulate(
     tools: tuple[Tool, ...] = TOOLS, *, joints: int = 1000, per_joint: float = 2.0,
     rate_mm_yr: float = 0.05, rate_log_sd: float = 0.5, seed: int = 1,
 ) -> Simulation:  # fmt: skip
-    """Half of the defects lie in colonies. Each grows steadily at a rate of its own, or its colony's."""
+    """Half of the defects lie in colonies, whose rates are alike. Each grows steadily."""
     rng = np.random.default_rng(seed)
     lengths = np.where(rng.random(joints) < 0.1, rng.uniform(2, 11, joints), 12.15)
     welds = np.append(0.0, np.cumsum(lengths + rng.normal(0, 0.05, joints)))

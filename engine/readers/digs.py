@@ -93,8 +93,8 @@ def _table(path: Path, sheet: str | None) -> tuple[str, Grid, int, dict[str, tup
         )
     if not found:
         raise InputError(
-            f"{path.name} has no table of measurements. It needs a column 'Field depth [mm]' (or in, "
-            "or %), and one of 'Row', 'Distance [m]' and 'Reported depth [%]'."
+            f"{path.name} has no table of measurements. It needs a column 'Field depth [mm]' "
+            "(or in, or %), and one of 'Row', 'Distance [m]' and 'Reported depth [%]'."
         )
     return found[0]
 
@@ -140,7 +140,7 @@ def _dig(
         most = 100.0 if found.relative else wall or 60.0
         if not 0 <= found.value <= most * (1 + 1e-9):
             raise InputError(
-                f"'{row[key]}' {units[key]} is negative, or more than the wall. Check it and its unit."
+                f"'{row[key]}' {units[key]} is negative, or more than the wall. Check its unit."
             )
         return found
 

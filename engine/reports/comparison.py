@@ -47,9 +47,7 @@ def comparison_sections(assessment: Assessment, units: UnitSystem = UnitSystem.S
         ]  # fmt: skip
     sections += tool_sections(compared, units)
     if any(tool.check for tool in compared.tools):
-        caption = (
-            "Dashed: the median of both tolerances, combined. Open marks lie outside their own."
-        )
+        caption = "Dashed: the usual band of both tolerances. Open marks lie outside their own."
         sections.append(Figure("Unity plot", partial(_draw_unity, compared), 80, caption))
     return sections
 

@@ -138,7 +138,7 @@ def pair_table(compared: Compared, pair: RunPair) -> pd.DataFrame:
 
 
 def aligned_table(compared: Compared) -> pd.DataFrame:
-    """A row a track, along the newest run's odometer, with each run's deepest report side by side."""
+    """A row a track, on the newest run's odometer, with each run's deepest report of it."""
     tracks, last = compared.tracks, len(compared.runs) - 1
     status = np.zeros(len(tracks), np.int8)
     for pair in compared.pairs:

@@ -30,8 +30,8 @@ def pair_sentence(compared: Compared, pair: RunPair) -> str:
     return (
         f"{old[Status.MATCHED]:,} of the {count(int(old.sum()), 'defect')} of "
         f"{run_name(compared, pair.old)} match {new[Status.MATCHED]:,} of the {new.sum():,} of "
-        f"{run_name(compared, pair.new)}. {new[Status.NEW]:,} new, {old[Status.NOT_SEEN]:,} not seen "
-        f"again, {old[Status.REPAIRED]:,} repaired, {old[Status.UNCERTAIN]:,} uncertain."
+        f"{run_name(compared, pair.new)}. {new[Status.NEW]:,} new, {old[Status.NOT_SEEN]:,} not "
+        f"seen again, {old[Status.REPAIRED]:,} repaired, {old[Status.UNCERTAIN]:,} uncertain."
     )
 
 
@@ -63,7 +63,7 @@ def comparison_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[s
         more = [f"{len(lost) - 5:,} more (lost.csv)"] * (len(lost) > 5)
         yield (
             f"{lost_sentence(assessment)} No verdict or probability includes them: "
-            f"{listing([*places, *more])}. Check the repair records, or ask the vendor to look again."
+            f"{listing([*places, *more])}. Check the repair records, or ask the vendor."
         )
     if legacy.orphans:
         found = (
@@ -72,7 +72,7 @@ def comparison_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[s
         )
         yield f"Not carried over to the newest run: {listing(found, 20)}."
     if carried := len(legacy.decisions) + len(legacy.measurements):
-        yield f"Carried over from an earlier run: {count(carried, 'decision or measurement', 'decisions or measurements')}."
+        yield f"Carried over from the matched rows of an earlier run: {count(carried, 'record')}."
     yield from _about_the_tool(assessment, compared, units)
     yield from _about_the_pairs(compared, units)
     yield from _about_unused_wishes(compared)
@@ -93,7 +93,7 @@ def _about_the_pairs(compared: Compared, units: UnitSystem) -> Iterator[str]:
     for pair, agreement in zip(compared.pairs, compared.agreements, strict=True):
         name, alignment = pair_name(compared, pair), pair.alignment
         if not alignment.proven:
-            yield f"{name}: the alignment rests on your pins alone. The listings do not bear it out."
+            yield f"{name}: the alignment rests on your pins. The listings do not bear it out."
         elif alignment.basis is Basis.DEFECTS:
             yield f"{name}: the welds give no alignment, so it rests on defects and fittings."
         if len(changes := alignment.changes()):
@@ -101,8 +101,9 @@ def _about_the_pairs(compared: Compared, units: UnitSystem) -> Iterator[str]:
             yield f"{name}: the pipe seems replaced or rerouted from {listing(places, 5)}."
         if agreement and agreement.step_mm < -3 * agreement.step_error_mm:
             yield (
-                f"{name}: matched depths fall by {units.text(-agreement.step_mm, Quantity.WALL)} on "
-                "average. Corrosion does not heal: the newer tool reads shallow, or the older deep."
+                f"{name}: matched depths fall by {units.text(-agreement.step_mm, Quantity.WALL)} "
+                "on average. Corrosion does not heal: the newer tool reads shallow, or the older "
+                "one deep."
             )
 
 
@@ -130,5 +131,5 @@ def calibration_inputs(assessment: Assessment, units: UnitSystem) -> list[Input]
     used = (100 * line.depth_tolerance_mm / line.wall_mm)[~line.measured & line.assessable].round(1)
     if not len(used):
         return []
-    text = f"{span_text(used, Quantity.PERCENT, units)} of the wall, since {compared.calibration.reason}"
+    text = f"{span_text(used, Quantity.PERCENT, units)}, since {compared.calibration.reason}"
     return [Input("calibrated_tolerance", "Depth tolerance, calibrated", text, Origin.CALIBRATED)]

@@ -24,7 +24,7 @@ _OPTIONS = (
     click.option("--match", multiple=True, metavar=_ROWS, help="These rows are one defect."),
     click.option("--unmatch", multiple=True, metavar=_ROWS, help="These rows are not one defect."),
     click.option("--field-depths", multiple=True, metavar="[RUN:]FILE",
-                 help="Depths from digs or a pull test, to check a run's tool; by default the last's."),
+                 help="Depths from digs or a pull test, to check a run's tool (the last)."),
     *map(setting_option, CompareOptions.declared.values()),
 )  # fmt: skip
 
