@@ -64,11 +64,14 @@ class Relief:
 
     @cached_property
     def deepest(self) -> tuple[int, int]:
-        """The station of least thickness: in the middle of a flat bottom, and in the chosen pit."""
+        """The station of least thickness, in the middle of a flat bottom.
+
+        With a chosen pit, it is on that pit's own floor, clear of any deeper one that overlaps it.
+        """
         thickness = np.nan_to_num(self.thickness_mm, nan=np.inf)
         along, around = self.axial_mm, self.circumferential_mm
         if self.chosen and (covered := _covers(self.chosen, along, around, self.od_mm)).any():
-            thickness = np.where(covered, thickness, np.inf)
+            thickness = np.where(covered, -thickness, np.inf)
         i, j = np.nonzero(thickness == thickness.min())
         middle = np.hypot(along[i] - along[i].mean(), around[j] - around[j].mean()).argmin()
         return int(i[middle]), int(j[middle])
@@ -233,7 +236,7 @@ def _of_pits(
     for pit, start, end, low, high in boxes:
         cells = loss[int(pit.inside), _within(axial, start, end), _within(arc, low, high)]
         np.maximum(cells, min(pit.depth_mm, wall_mm), out=cells)
-    coarse = ("Crowded defects are drawn larger than they are.",)
+    coarse = ("The defects are so many that their edges are approximate.",)
     return Relief(
         od_mm=od_mm,
         wall_mm=wall_mm,
@@ -322,6 +325,8 @@ def _of_grid(grid: Grid, flaw: Flaw) -> Relief | None:
         strip = np.array([-1.0, 0.0, 1.0]) * flaw.wall_mm
         axial, arc = (s + strip if len(s) == 1 else s for s in (axial, arc))
         thinned = np.broadcast_to(thinned, (len(axial), len(arc)))
+    if np.ptp(arc) > 1.001 * math.pi * flaw.od_mm:
+        notes.append("The grid is wider than the circumference: check its spacing and direction.")
     return _on_one_side(flaw, axial, arc, flaw.wall_mm - thinned, notes, grid.wraps)
 
 

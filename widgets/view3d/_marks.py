@@ -131,9 +131,11 @@ class Marks:
         if not (is_kept and self._faces_us(around)):
             return
         (at,) = self._pixels(axial, around, wall.faces_mm[self._solid.from_inside][i, j])
+        left = wall.thickness_mm[i, j]
         if relief.chosen:
             self._outline(relief.chosen)
-        text = self._units.text(wall.thickness_mm[i, j], Quantity.WALL)
+            left = relief.wall_mm - relief.chosen.depth_mm
+        text = self._units.text(left, Quantity.WALL)
         end = at + QPointF(14, -24)
         for pen in (QPen(QColor("white"), 3), QPen(QColor("black"), 1)):
             painter.setPen(pen)

@@ -109,3 +109,8 @@ def test_a_listed_defect_with_no_clock_is_given_none():
     near = joint_relief(line, 0)
     assert not near.clocked and len(near.whole.pits) == 1
     assert all(word in " ".join(near.notes) for word in ("no clock", "assumed", "not given"))
+
+
+def test_a_chosen_defect_is_not_taken_for_a_deeper_one_that_overlaps_it():
+    near = joint_relief(listed((40, 103.0, 3, 30.0, ""), (60, 103.005, 3, 30.0, "")), 0)
+    assert (near.thickness_mm[near.deepest], near.thickness_mm.min()) == (6, 4)
