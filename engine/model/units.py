@@ -24,6 +24,8 @@ class Quantity(Enum):
     YEARS = "time"
     DENSITY = "density"
     PER_DISTANCE = "frequency"
+    FORCE = "force"
+    MOMENT = "moment"
 
 
 _MM = {"mm": 1.0, "cm": 10.0, "m": 1e3, "km": 1e6, "in": MM_PER_IN, "mil": MM_PER_IN / 1e3}
@@ -44,6 +46,8 @@ _FACTORS: dict[Quantity, dict[str, float]] = {
     Quantity.YEARS: {"years": 1.0},
     Quantity.DENSITY: {"kg/m3": 1.0, "lb/ft3": 16.018463},
     Quantity.PER_DISTANCE: {"per km": 1.0, "per mile": 1e6 / _MM["mi"]},
+    Quantity.FORCE: {"kN": 1.0, "N": 1e-3, "MN": 1e3, "kip": 4.4482216153, "lbf": 4.4482216153e-3},
+    Quantity.MOMENT: {"kNm": 1.0, "Nm": 1e-3, "kip-ft": 1.3558179483, "lbf-ft": 1.3558179483e-3},
 }
 _SPELLINGS = {
     '"': "in", "inch": "in", "inches": "in", "mils": "mil", "feet": "ft", "foot": "ft", "'": "ft",
@@ -128,6 +132,8 @@ _SHOWN: dict[Quantity, tuple[tuple[str, int], tuple[str, int]]] = {
     Quantity.YEARS: (("years", 1), ("years", 1)),
     Quantity.DENSITY: (("kg/m3", 0), ("lb/ft3", 1)),
     Quantity.PER_DISTANCE: (("per km", 4), ("per mile", 4)),
+    Quantity.FORCE: (("kN", 0), ("kip", 1)),
+    Quantity.MOMENT: (("kNm", 1), ("kip-ft", 1)),
 }
 
 
