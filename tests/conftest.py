@@ -27,3 +27,8 @@ def data():
 def log_of_its_own(tmp_path, monkeypatch):
     monkeypatch.setattr("platformdirs.user_log_path", lambda *_, **__: tmp_path / "log")
     monkeypatch.setattr("platformdirs.user_state_path", lambda *_, **__: tmp_path / "state")
+
+
+@pytest.fixture(autouse=True)
+def templates_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.setattr("platformdirs.user_config_path", lambda *_, **__: tmp_path / "config")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QApplication,
     QHeaderView,
@@ -11,6 +11,8 @@ from PySide6.QtWidgets import (
     QTableWidget,
     QTableWidgetItem,
     QTabWidget,
+    QToolBar,
+    QToolButton,
     QWidget,
 )  # fmt: skip
 
@@ -64,7 +66,10 @@ class MethodResults(QWidget):
         self.body.addWidget(self.table)
         self.body.addWidget(self.tabs)
         self.body.setStretchFactor(1, 1)
-        lay_out(self, [plain_label("Governing method"), self.governing, None], self.body)
+        self._tools = QToolBar()
+        lay_out(
+            self, [plain_label("Governing method"), self.governing, None, self._tools], self.body
+        )
         self._workings: Sequence[Sequence[Section]] = ()
         self._governs = 0
         self.table.itemSelectionChanged.connect(self._show_working)
@@ -72,6 +77,11 @@ class MethodResults(QWidget):
         self.governing.activated.connect(
             lambda: self.governing_chosen.emit(self.governing.currentData())
         )
+
+    def add_tool(self, action: QAction) -> None:
+        button = QToolButton()
+        button.setDefaultAction(action)
+        self._tools.addWidget(button)
 
     def show_choices(self, names: dict[str, str], chosen: str | None) -> None:
         self.governing.clear()

@@ -123,7 +123,7 @@ class GeneralLoss(_Api579):
     shapes = ("profile", "readings", "grid")
     on_request = ("defect", "defects")
 
-    def assess(self, site: Site) -> Outcome:
+    def _assess(self, site: Site) -> Outcome:
         depths, flaw, stretch, refusal = site.loss.reading_depths_mm, site.flaw, None, ""
         notes: list[str] = []
         if depths is None:
@@ -226,7 +226,7 @@ class LocalLoss(_Api579):
         super().__init__(level)
         self.shapes = ("defects", "profile", "grid") + ("defect",) * (level == 1)
 
-    def assess(self, site: Site) -> Outcome:
+    def _assess(self, site: Site) -> Outcome:
         flaw, settings, work = site.flaw, site.settings, _Work(site)
         inside, future = work.cylinder.inside_mm, work.least - work.fca
         wall = work.add("Future wall", "tc = tnom − LOSS − FCA", flaw.wall_mm - work.fca, "mm")
@@ -293,6 +293,10 @@ class LocalLoss(_Api579):
                 )
             )
         outcome = self._finished(site, work, safe, tests, notes)
+        if work.values.get("Pw", math.inf) < flaw.pressure_mpa <= safe:
+            outcome = replace(
+                outcome, limits=(*outcome.limits, "the width matters, and is not given")
+            )
         return judged(replace(outcome, rsf=rsf, stretch_mm=stretch), site)
 
     def _across(self, site: Site, work: _Work, notes: list[str]) -> float:
@@ -304,6 +308,14 @@ class LocalLoss(_Api579):
         if work.for_loads and self.level == 2:
             notes.append("Kastner's check stands in for the section analysis under outside loads.")
         needed = work.required("Pr", axial=True)
-        safe = reduced * min(1.0, future / needed) if needed else 0.0
-        name = "Safe pressure, allowing for the extent round the pipe"
-        return work.add(name, "Ps = Pr × min(1, max(0, tmm − FCA) / tL)", safe, "MPa")
+        if not needed:
+            return work.add("Safe pressure", "Ps = Pr", reduced, "MPa")
+        is_unknown = math.isnan(loss.width_mm) and not work.for_loads
+        symbol = "Pw" if is_unknown else "Ps"
+        name = "Were the flaw wide" if is_unknown else "Safe pressure, allowing for the width"
+        equation = f"{symbol} = Pr × min(1, max(0, tmm − FCA) / tL)"
+        wide = work.add(name, equation, reduced * min(1.0, future / needed), "MPa")
+        if not is_unknown:
+            return wide
+        notes.append("The width, which is not given, is at most twice the length.")
+        return work.add("Safe pressure", "Ps = Pr", reduced, "MPa")

@@ -38,7 +38,7 @@ class EffectiveArea(FlawMethod):
     on_request = ("defect",)
     on_yield = True
 
-    def assess(self, site: Site) -> Outcome:
+    def _assess(self, site: Site) -> Outcome:
         assert site.loss.axial
         flaw, sheet, profile = site.flaw, Sheet(site.box), site.loss.axial.corroded()
         depth = np.minimum(profile.depth_mm, flaw.wall_mm)
@@ -80,7 +80,7 @@ class DnvInteracting(FlawMethod):
         self.source = self._single.source.replace("single defect", "interacting defects")
         self.source += "; the projection round the pipe is unconfirmed"
 
-    def assess(self, site: Site) -> Outcome:
+    def _assess(self, site: Site) -> Outcome:
         flaw, pipe, single = site.flaw, site.pipe, self._single
 
         def box(depth: Numbers, length: Numbers, corroded: Numbers) -> Box:
@@ -157,7 +157,7 @@ class DnvComplex(FlawMethod):
         box = replace(site.box, length_mm=length, axial_stress_mpa=0.0)
         return float(METHODS["dnv-b"].allowed_mpa(box))
 
-    def assess(self, site: Site) -> Outcome:
+    def _assess(self, site: Site) -> Outcome:
         assert site.loss.axial
         flaw, sheet, profile = site.flaw, Sheet(site.box), site.loss.axial.corroded()
         od, wall, x = flaw.od_mm, flaw.wall_mm, profile.position_mm

@@ -18,7 +18,7 @@ SIZED = ("defect", "defects", "profile", "grid")
 
 
 class OnBox(FlawMethod):
-    """A method of the listing's table. A cluster is never stronger than its weakest member."""
+    """A method of the listing's table."""
 
     level = 1
     shapes = SIZED
@@ -27,20 +27,7 @@ class OnBox(FlawMethod):
         self._method, self.id, self.source = method, method.id, method.source
         self.on_yield, self.research = method.on_yield, method.research
 
-    def assess(self, site: Site) -> Outcome:
-        loss, od = site.loss, site.flaw.od_mm
-        if len(loss.pits) < 2:
-            return self._one(site)
-        members = (site.with_loss(Loss.of_pits([pit], od, loss.name)) for pit in loss.pits)
-        weakest = min(map(self._one, members), key=lambda outcome: outcome.severity)
-        note = "One member is weaker by itself than the cluster, and stands for it."
-        together = self._cluster(site)
-        return replace(weakest, notes=(note,)) if weakest.severity < together.severity else together
-
-    def _cluster(self, site: Site) -> Outcome:
-        return self._one(site)
-
-    def _one(self, site: Site) -> Outcome:
+    def _assess(self, site: Site) -> Outcome:
         method, box, pipe = self._method, site.box, site.pipe
         strength = method.assess(box, pipe)
         notes = {
@@ -66,10 +53,12 @@ class OnBox(FlawMethod):
 class OnEquivalentBox(OnBox):
     """The modified DNV equation, with its paper's three rules for clusters."""
 
-    def _cluster(self, site: Site) -> Outcome:
+    def _assess(self, site: Site) -> Outcome:
         loss, od = site.loss, site.flaw.od_mm
+        if len(loss.pits) < 2:
+            return super()._assess(site)
         rule, pit = equivalent_pit(loss.pits, od)
-        outcome = self._one(site.with_loss(Loss.of_pits([pit], od, loss.name)))
+        outcome = super()._assess(site.with_loss(Loss.of_pits([pit], od, loss.name)))
         assert outcome.working
 
         def mean(size: str, overall: float) -> str:
@@ -104,7 +93,7 @@ class Kastner(FlawMethod):
     def name(self) -> str:
         return "Kastner (width)"
 
-    def assess(self, site: Site) -> Outcome:
+    def _assess(self, site: Site) -> Outcome:
         flaw, sheet = site.flaw, Sheet(site.box)
         od, wall, has_width = flaw.od_mm, flaw.wall_mm, not math.isnan(site.loss.width_mm)
         width = site.loss.width_mm if has_width else math.pi * od

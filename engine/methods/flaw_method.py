@@ -129,8 +129,20 @@ class FlawMethod(ABC):
         """A quick pressure that the allowed one is never below, so that slow work can be spared."""
         return 0.0
 
+    def assess(self, site: Site) -> Outcome:
+        """A cluster is never stronger than its weakest member."""
+        loss, together = site.loss, self._assess(site)
+        if len(loss.pits) < 2 or self.joins_defects:
+            return together
+        members = (Loss.of_pits([pit], site.flaw.od_mm, loss.name) for pit in loss.pits)
+        weakest = min((self._assess(site.with_loss(m)) for m in members), key=lambda o: o.severity)
+        if weakest.severity >= together.severity:
+            return together
+        note = "One member is weaker by itself than the cluster, and stands for it."
+        return replace(weakest, notes=(*weakest.notes, note))
+
     @abstractmethod
-    def assess(self, site: Site) -> Outcome: ...
+    def _assess(self, site: Site) -> Outcome: ...
 
     def _outcome(self, site: Site) -> Outcome:
         return Outcome(

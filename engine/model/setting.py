@@ -30,6 +30,7 @@ class Origin(StrEnum):
     FILE = "file"
     USER = "user"
     ASSUMED = "assumed"
+    CALIBRATED = "calibrated"
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,16 @@ import math
 from contextlib import suppress
 from typing import TypeVar
 
+import numpy as np
+
 from engine.assessment import Assessment
 from engine.model.errors import InputError
 from engine.model.flaw_settings import FlawSettings
-from engine.model.manual import ManualAssessment
+from engine.model.manual import ManualAssessment, TypedDefect
 from engine.model.records import Measurement
 from engine.model.settings import Settings
 from engine.model.units import Depth
+from engine.strength.interaction import RULES
 from engine.strength.limits import Limit
 from engine.studies.manual import ManualResult
 
@@ -37,9 +40,11 @@ def manual_of(assessment: Assessment, position: int, manual_id: int) -> ManualAs
     }
     pipe |= {"maop_mpa": known(line.pressure_mpa), "rate_mm_yr": known(condition.depth_rate_mm_yr)}
     found = {"dent": Limit.IN_DENT, "gouge": Limit.GOUGE, "seam_weld": Limit.ON_SEAM}
+    members = _members(assessment, position)
     return ManualAssessment(
         id=manual_id,
-        name=f"Row {row['row']}",
+        name=f"Row {row['row']}" + " and its cluster" * bool(members),
+        defects=members,
         pipe=_possible(
             Settings(),
             pipe
@@ -53,6 +58,8 @@ def manual_of(assessment: Assessment, position: int, manual_id: int) -> ManualAs
         flaw=_possible(
             FlawSettings(),
             {
+                "shape": "defects" if members else None,
+                "interaction": settings.interaction if settings.interaction in RULES else None,
                 "depth": depth and Depth(round(100 * depth / wall, 6), relative=True),
                 "length_mm": known(box.length_mm),
                 "width_mm": known(line.width_mm),
@@ -63,6 +70,31 @@ def manual_of(assessment: Assessment, position: int, manual_id: int) -> ManualAs
         ),
         anomaly_id=int(row["id"]),
     )
+
+
+def _members(assessment: Assessment, position: int) -> tuple[TypedDefect, ...]:
+    """Of its cluster, where that has two or more whose places are known."""
+    line, box, clusters = assessment.line, assessment.condition.box, assessment.clusters
+    if clusters.of[position] < 0:
+        return ()
+    rows = clusters.groups.members(clusters.of[position])
+    rows = rows[~clusters.is_outline[rows]]
+    rows = rows[np.argsort(line.distance_m[rows], kind="stable")]
+    start, hours = line.distance_m[rows] * 1e3, line.table["clock_h"].to_numpy()[rows]
+    if len(rows) < 2 or np.isnan(start).any():
+        return ()
+    centre = ((hours - hours[0] + 6) % 12 - 6) / 12 * math.pi * line.od_mm[rows]
+    if np.isnan(centre).any():
+        centre[:] = np.nan
+    sizes = box.take(rows)
+    columns = (start - start[0], centre, sizes.depth_mm, sizes.length_mm, line.width_mm[rows])
+    sides = ({"external": False, "internal": True}.get(s) for s in line.table["surface"].iloc[rows])
+    typed = []
+    for values, inside in zip(np.round(columns, 4).T.tolist(), sides, strict=True):
+        x, y, depth, length, width = (None if math.isnan(value) else value for value in values)
+        sized = None if depth is None else Depth(depth, relative=False)
+        typed.append(TypedDefect(x, y, sized, length, width or None, inside))
+    return tuple(typed)
 
 
 def _possible(group: _Group, values: dict[str, object]) -> _Group:

@@ -5,7 +5,14 @@ import pytest
 
 from engine.methods import METHODS
 from engine.strength.limits import Limit
-from tests.validation.burst import burst_tests, manual_row, predicted, ratios
+from tests.validation.burst import (
+    COLONY_RULES,
+    burst_tests,
+    colony_row,
+    manual_row,
+    predicted,
+    ratios,
+)
 
 # Mean and CoV on 26 machined and 50 natural defects, computed apart from this code when the tests
 # were compiled, with no cap on the flow stress, and printed to two decimals.
@@ -44,3 +51,15 @@ def test_every_over_prediction_by_modified_b31g_carries_its_warning(data):
 def test_the_manual_gives_todays_figures(data, method):
     manual = (Path(__file__).parents[2] / "docs" / "validation.md").read_text(encoding="utf-8")
     assert manual_row(burst_tests(data), method) in manual
+
+
+def test_modified_dnv_is_the_reading_that_was_checked_against_machined_tests(data):
+    tests = burst_tests(data).query("kind == 'machined'").dropna(subset="uts_mpa")
+    found = ratios(tests, "modified-dnv")
+    assert (found.mean(), found.std() / found.mean()) == pytest.approx((1.14, 0.09), abs=0.011)
+
+
+@pytest.mark.parametrize("rule", COLONY_RULES)
+def test_the_manual_gives_each_cluster_rule_on_the_colonies(data, rule):
+    manual = (Path(__file__).parents[2] / "docs" / "validation.md").read_text(encoding="utf-8")
+    assert colony_row(data, rule) in manual

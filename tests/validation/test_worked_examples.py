@@ -14,7 +14,12 @@ from engine.strength.dimension_class import CLASSES, dimension_class
 from engine.strength.limits import Limit
 from tests.conftest import DATA
 
-OURS = (*METHODS, "b31g-level-0", "dimension-class", "sizing-sd")
+OURS = (
+    *(key for key, method in METHODS.items() if not method.research),
+    "b31g-level-0",
+    "dimension-class",
+    "sizing-sd",
+)
 FILE = DATA / "worked-examples.json"
 EXAMPLES = [e for e in json.loads(FILE.read_text()) if e["method"] in OURS] if FILE.exists() else []
 # The steps of our working that hold an example's intermediate values.

@@ -16,6 +16,7 @@ from engine.model.settings import DECLARED, HORIZON_YEARS, INSPECTION_DATE
 from engine.model.units import UnitSystem
 from engine.readers.source import split_source
 from engine.storage.audit import recorded
+from ui.cli.listing_options import listing_options, read_with_options
 from ui.cli.options import (
     setting_option,
     setting_options,
@@ -25,9 +26,11 @@ from ui.cli.options import (
     warn,
 )
 from ui.cli.project import saved_input, warn_of_differences, with_options
+from ui.cli.record_options import record_options, with_records
 from ui.cli.report_options import digs_option, letterhead_from, letterhead_options, no_report_option
 
 if TYPE_CHECKING:
+    from engine.model.run import Run
     from engine.storage.project_file import Saved
 
 _out_option = click.option(
@@ -40,10 +43,12 @@ _out_option = click.option(
 @_out_option
 @setting_option(INSPECTION_DATE, multiple=True)
 @setting_options(DECLARED)
+@listing_options
 @click.option("--pressure-profile", metavar="FILE", help="Pressure, and elevation, by distance.")
 @click.option("--code", metavar="ID", help=f"Deadlines: {', '.join(CODES)}, or a rule set's file.")
 @click.option("--move", multiple=True, metavar="ROW=YEAR", help="Repair that row in that year.")
 @click.option("--done", multiple=True, type=int, metavar="ROW", help="That row is repaired.")
+@record_options
 @click.option("--sweep", is_flag=True, help="Also assess at 50 to 110 % of the pressure.")
 @click.option("--check", metavar="ROWS", help="Check by Monte Carlo: 'line', or rows as 520,521.")
 @click.option("--samples", type=click.IntRange(1, 10**8), help="For --check.")
@@ -58,23 +63,21 @@ def assess(listings: Sequence[str], date: Sequence[datetime.date], **options: An
     Several listings are runs of one line, oldest first, each with a --date; the last is assessed.
     A .wallwise project will do instead. The options win over its settings, and it is not changed.
     """
-    from engine.readers.listing import read_listing
+    from engine.model.offers import with_offers
     from engine.readers.pressure_profile import read_pressure_profile
 
     saved = saved_input(listings)
-    if len(date) != len(listings) and (date or len(listings) > 1):
+    if date and len(date) != len(listings):
         raise InputError(f"Give one --date for each listing: {len(listings)}, not {len(date)}.")
-    if any(older >= newer for older, newer in pairwise(date)):
-        raise InputError("Give the listings, and their dates, oldest first.")
     settings, code, profile = settings_from(options), options["code"], options["pressure_profile"]
     if code and code.lower() not in CODES and not Path(code).suffix:
         raise InputError(f"--code: '{code}' is not one of {', '.join(CODES)}, nor a .toml file.")
+    runs = () if saved else _read_runs(listings, date, options)
+    if runs:
+        settings, taken = with_offers(settings, runs[-1])
+        runs = (*runs[:-1], replace(runs[-1], warnings=(*taken, *runs[-1].warnings)))
     project = Project(
-        runs=tuple(
-            replace(read_listing(*split_source(listing), terminal_progress("Reading")), date=day)
-            for listing, day in zip_longest(listings, date)
-            if not saved
-        ),
+        runs=runs,
         settings=settings,
         code=code
         and (rule_set(code.lower()) if code.lower() in CODES else read_rule_set(Path(code))),
@@ -83,6 +86,7 @@ def assess(listings: Sequence[str], date: Sequence[datetime.date], **options: An
     if saved:
         project = with_options(saved.project, project, date)
     project = project.with_decisions(_decisions(project, options["move"], options["done"]))
+    project = with_records(project, options)
     if saved:
         project = recorded(saved.project, project, "Assess on the command line")
     _run(project, options, saved)
@@ -105,6 +109,21 @@ def demo(**options: Any) -> None:
         )
     except OSError as error:
         raise InputError(f"{error.filename}: cannot be written ({error.strerror}).") from None
+
+
+def _read_runs(
+    listings: Sequence[str], dates: Sequence[datetime.date], options: dict[str, Any]
+) -> "tuple[Run, ...]":
+    """With no --date, each file's own date will do."""
+    runs = tuple(
+        read_with_options(name, options, day) for name, day in zip_longest(listings, dates)
+    )
+    known = [run.date for run in runs if run.date]
+    if len(runs) > 1 and len(known) < len(runs):
+        raise InputError(f"Give one --date for each listing: {len(runs)}, not {len(dates)}.")
+    if any(older >= newer for older, newer in pairwise(known)):
+        raise InputError("Give the listings, and their dates, oldest first.")
+    return runs
 
 
 def _positions(project: Project, option: str, rows: Sequence[str | int]) -> list[int]:
@@ -150,7 +169,7 @@ def _run(project: Project, options: dict[str, Any], saved: "Saved | None" = None
     index = None
     if rows not in (None, "line"):
         index = np.unique(_positions(project, "--check", rows.split(",")))
-    result = assessment.assess(project, terminal_progress("Assessing"))
+    result = assessment.assess(project, terminal_progress("Assessing"), units=units)
     sweep: Sequence[SweepPoint] = ()
     check = None
     if options.get("sweep"):

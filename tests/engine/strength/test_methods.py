@@ -20,7 +20,10 @@ BOX = Box(
     "more", [{}, {"length_mm": 900}, {"axial_stress_mpa": -250, "width_mm": 90}]
 )
 def test_a_calculator_follows_the_working_to_the_same_numbers(method, more):
-    box, spelling = replace(BOX, **more), {"×": "*", "−": "-", "²": "**2", "√": "sqrt", "π": "pi"}
+    box, spelling = (
+        replace(BOX, **more),
+        {"×": "*", "−": "-", "²": "**2", "√": "sqrt", "π": "pi", "^": "**"},
+    )
     steps = METHODS[method].working(box).steps
     for step in steps:
         typed = step.values.translate(str.maketrans(spelling))
