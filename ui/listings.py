@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QWidget
 
+from engine.model.mapping import ListingMapping
 from engine.model.pressure_profile import PressureProfile
 from engine.model.progress import Progress
 from engine.model.project import Project
@@ -21,8 +22,9 @@ from ui.shell import Shell
 
 if TYPE_CHECKING:
     from engine.model.run import Run
+    from engine.readers.listing import Reading
 
-TABLES = "Excel and CSV (*.xlsx *.xlsm *.xls *.xlsb *.csv *.txt *.tsv);;All files (*)"
+TABLES = "Excel and CSV (*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.txt *.tsv);;All files (*)"
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,17 @@ class _Sheets:
     names: tuple[str, ...]
 
 
-def _read(path: Path, sheet: str | None, progress: Progress) -> "Run | _Sheets":
-    from engine.readers.listing import SheetChoiceError, read_listing
+def _study(
+    path: Path, sheet: str | None, mapping: ListingMapping | None, progress: Progress
+) -> "Reading | _Sheets":
+    """With no mapping, a saved template may be recognised."""
+    from engine.readers.listing import SheetChoiceError, study_listing
+    from engine.readers.templates import saved_templates
 
+    known = saved_templates() if mapping is None else ()
+    work = partial(study_listing, mapping=mapping, templates=known)
     try:
-        return call_in_child(progress, read_listing, path, sheet)
+        return call_in_child(progress, work, path, sheet)
     except SheetChoiceError as error:
         return _Sheets(error.sheets)
 
@@ -43,23 +51,63 @@ class Listings:
     def __init__(self, shell: Shell) -> None:
         self._document, self._jobs, self._window = shell.document, shell.jobs, shell.window
         self.source: tuple[Path, str | None] | None = None
+
+        def has_source() -> bool:
+            return shell.document.has_line and self.source is not None
+
         shell.add_commands({
-            "again": Command("&Read the listing again", self.read_again,
-                             lambda: shell.document.has_line and self.source, "F5"),
+            "again": Command("&Read the listing again", self.read_again, has_source, "F5"),
+            "columns": Command("Columns and &units…", partial(self.read_again, review=True),
+                               has_source, tip="See and change how the listing is read",
+                               menu="&Edit"),
         })  # fmt: skip
 
-    def read(self, path: Path, sheet: str | None, then: Callable[["Run"], None]) -> None:
-        """On a worker, putting any doubt to the user."""
+    def read(
+        self,
+        path: Path,
+        sheet: str | None,
+        then: Callable[["Run"], None],
+        mapping: ListingMapping | None = None,
+        *,
+        review: bool = False,
+    ) -> None:
+        """On a worker, putting any doubt to the user. To review is to ask without a doubt."""
 
-        def done(found: "Run | _Sheets") -> None:
+        def done(found: "Reading | _Sheets") -> None:
             if isinstance(found, _Sheets):
                 question = "The workbook holds several listings. Which one is to be read?"
-                read = partial(self.read, path, then=then)
+                read = partial(self.read, path, then=then, mapping=mapping, review=review)
                 choose_item(self._window, path.name, question, found.names, found.names[-1], read)
+                return
+            # Whoever answered for this file, or saved its template, has seen its lesser doubts.
+            is_new = mapping is None and not found.mapping.template
+            is_stale = found.run is None and bool(found.mapping.answers)
+            if review or is_stale or any(q.blocking or is_new for q in found.questions):
+                self._review(path, found, then)
+            elif found.run:
+                then(found.run)
             else:
-                then(found)
+                self._jobs.refused.emit(str(found.refusal))
 
-        self._jobs.start("read", f"Reading {path.name}", partial(_read, path, sheet), done)
+        work = partial(_study, path, sheet, mapping)
+        self._jobs.start("read", f"Reading {path.name}", work, done)
+
+    def _review(self, path: Path, reading: "Reading", then: Callable[["Run"], None]) -> None:
+        from ui.dialogs.listing_import import ImportDialog
+
+        def study(
+            sheet: str | None,
+            mapping: ListingMapping,
+            done: Callable[["Reading"], None],
+            stopped: Callable[[str], None],
+        ) -> None:
+            work = partial(_study, path, sheet, mapping)
+            self._jobs.start("read", f"Reading {path.name}", work, done, stopped)
+
+        dialog = ImportDialog(path.name, reading, study, self._window)
+        dialog.rejected.connect(lambda: self._jobs.drop("read"))
+        dialog.accepted.connect(lambda: then(dialog.reading.result()))
+        dialog.open()
 
     def open(self, path: Path, sheet: str | None, then: Callable[[Project], None]) -> None:
         """Read it, and ask for the pipe data that it lacks."""
@@ -70,22 +118,25 @@ class Listings:
             units = UnitSystem(str(QSettings().value("units", run.units.value)))
             dialog = LineDataDialog(Project((run,)), stated_in(run, units), units, self._window)
             dialog.accepted.connect(lambda: then(dialog.project))
+            dialog.columns_wanted.connect(
+                lambda: self.read(path, run.sheet, ask_about, run.mapping, review=True)
+            )
             dialog.open()
 
         self.read(path, sheet, ask_about)
 
-    def read_again(self) -> None:
-        """After the user has mended the file. Settings and decisions stay."""
+    def read_again(self, *, review: bool = False) -> None:
+        """With the same answers, once the file is mended. Settings and decisions stay."""
 
         def done(run: "Run") -> None:
-            if project := self._document.project:
-                again = project.with_run(run).with_date(project.run.date)
+            if (project := self._document.project) and project.runs and self.source:
+                self.source = self.source[0], run.sheet
+                is_same = run.sheet == project.run.sheet or run.date is None
+                again = project.with_run(run).with_date(project.run.date if is_same else run.date)
                 self._document.edit("Read the listing again", again)
 
-        if self.source:
-            self._jobs.start(
-                "read", f"Reading {self.source[0].name}", partial(_read, *self.source), done
-            )
+        if self.source and (project := self._document.project):
+            self.read(self.source[0], project.run.sheet, done, project.run.mapping, review=review)
 
     def choose_profile(self, dialog: QWidget, then: Callable[[PressureProfile], None]) -> None:
         def work(path: Path, progress: Progress) -> PressureProfile:

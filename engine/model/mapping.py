@@ -212,6 +212,14 @@ class PreviewColumn:
 
 
 @dataclass(frozen=True)
+class PreviewEvent:
+    word: str
+    rows: int
+    kind: str
+    """One of the choices for an event; "feature" for none of them; empty if its rows differ."""
+
+
+@dataclass(frozen=True)
 class Preview:
     """A few rows of a file, under the header as it was understood."""
 
@@ -223,3 +231,4 @@ class Preview:
     """The cells of that row."""
     rows: tuple[int, ...] = ()
     columns: tuple[PreviewColumn, ...] = ()
+    events: tuple[PreviewEvent, ...] = ()

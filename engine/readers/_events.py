@@ -1,7 +1,7 @@
 """What each row is, from its event and its comment."""
 
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -56,14 +56,14 @@ class Events:
     assigned: Texts
     """The kind that the user gave, or nothing."""
 
-    @property
+    @cached_property
     def manufacturing(self) -> Bools:
         """It stops growth, so "by the mill road" must not pass for it."""
         in_comment = self.by_comment & self.comment["manufacturing"] & self.comment["terse"]
         said = (self.event["manufacturing"] | in_comment) & ~self.assigned.astype(bool)
         return (said | (self.assigned == "manufacturing")) & self.is_loss
 
-    @property
+    @cached_property
     def feature_kinds(self) -> Texts:
         """For the rows that are neither weld nor anomaly."""
         kinds = np.where(self.by_comment, self.comment["feature"], self.event["feature"])
@@ -141,7 +141,7 @@ def read_events(
     return Events(kinds, is_anomaly, is_loss, kinds == WELD, event, comment, by_comment, assigned)
 
 
-def _subjects(cells: Cells) -> Cells:
+def event_words(cells: Cells) -> Cells:
     """What an answer calls each event: "Blip 1" and "Blip 2" are one, but a bare code is itself."""
     return cells.replaced(r"\s+", " ").replaced(r"^(\pL{2}.*?)[\s#№.,:/-]+\d[\d\s.,/-]*$", r"\1")
 
@@ -153,7 +153,7 @@ def _assigned(table: Table, cells: Cells, unknown: Bools) -> Texts:
     if not given:
         return assigned
     assigned[unknown] = given.get(EVERY_OTHER, "")
-    for texts in (_subjects(cells), cells):
+    for texts in (event_words(cells), cells):
         own = texts.map(lambda text: given.get(" ".join(text.casefold().split()), ""))
         assigned = np.where(own.astype(bool), own, assigned)
     if BLANK in given:
@@ -164,7 +164,7 @@ def _assigned(table: Table, cells: Cells, unknown: Bools) -> Texts:
 def _ask_about(table: Table, cells: Cells, rows: Bools, *, blocking: bool) -> None:
     if not rows.any():
         return
-    texts = _subjects(cells.take(rows)).texts()
+    texts = event_words(cells.take(rows)).texts()
     counts = pd.Series(texts).value_counts()
     for word, count in counts.iloc[:_MOST_WORDS_ASKED].items():
         where = f"{count:,} in all: {row_list(table.rows[rows][texts == word])}"

@@ -28,7 +28,7 @@ from engine.readers._preamble import Block, read_date, read_offers
 from engine.readers._preview import preview_of
 from engine.readers._relations import in_dents, parents
 from engine.readers._repairs import credit_other_sheet
-from engine.readers._rows import read_rows
+from engine.readers._rows import Rows, read_rows
 from engine.readers._sheets import Side, additions, fill_pipe, read_sides
 from engine.readers._table import Table
 
@@ -95,13 +95,16 @@ def study_listing(
         if mapping.value(Topic.ENCODING) != given.value(Topic.ENCODING):
             source = Source(Path(path), mapping)
     chosen = source.choose(sheet, _NEEDS, mapping, part(progress, 0.2, 0.4))
-    name, grid, table = source.name(chosen), source.grid(chosen), None
+    name, grid, table, events = source.name(chosen), source.grid(chosen), None, None
     try:
         table = Table(name, grid, _NEEDS, mapping)
         progress(0.5)
         sides = read_sides(source, chosen, table, is_named=bool(sheet))
         _check_subjects(table, sides)
-        run = _run(source, chosen, table, sides, part(progress, 0.55, 1.0))
+        rows = read_rows(
+            table, partial(fill_pipe, sides, table), progress=part(progress, 0.55, 0.9)
+        )
+        events, run = rows.events, _run(source, chosen, rows, sides)
         if table.is_in_doubt:
             raise QuestionError.of(name, [q for q in table.questions if q.blocking])
     except InputError as refusal:
@@ -110,11 +113,11 @@ def study_listing(
             raise
         if table is None and isinstance(refusal, QuestionError):
             headers = ranked_headers(name, grid, _NEEDS, mapping)
-        preview = preview_of(source, chosen, table.header if table else headers[0], table)
+        preview = preview_of(source, chosen, table.header if table else headers[0], table, events)
         asked = table.questions if table else getattr(refusal, "questions", ())
         return Reading(mapping, preview, tuple(asked), refusal=refusal)
     progress(1.0)
-    preview = preview_of(source, chosen, table.header, table)
+    preview = preview_of(source, chosen, table.header, table, events)
     return Reading(table.mapping, preview, tuple(table.questions), run)
 
 
@@ -146,10 +149,8 @@ def _check_subjects(table: Table, sides: Sequence[Side]) -> None:
         )
 
 
-def _run(
-    source: Source, sheet: str | None, table: Table, sides: Sequence[Side], progress: Progress
-) -> Run:
-    rows = read_rows(table, partial(fill_pipe, sides, table), progress=part(progress, 0, 0.7))
+def _run(source: Source, sheet: str | None, rows: Rows, sides: Sequence[Side]) -> Run:
+    table = rows.table
     anomalies, welds, repairs = rows.anomalies(), rows.welds(), rows.repairs
     cluster_ids = table.text("cluster_id").take(rows.events.is_anomaly)
     anomalies["parent"] = parents(table, anomalies, cluster_ids)
@@ -160,7 +161,6 @@ def _run(
     more = additions(sides, has_welds=len(welds) > 0)
     anomalies = _joined(anomalies, more.anomalies)
     anomalies["in_dent"] |= in_dents(anomalies)
-    progress(0.9)
     offers = _offers(source, sheet, table, sides)
     date = next((datetime.date.fromisoformat(o.text) for o in offers if o.key == "date"), None)
     warn_of_near_misses(table)

@@ -5,7 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from engine.model.run import Run
+from engine.model.fields import FIELDS
+from engine.model.offers import offer_words
+from engine.model.run import OtherSheet, Run
 from engine.model.seams import SEAM_TYPES
 from engine.model.sections import Section, Table
 from engine.model.units import Quantity, UnitSystem
@@ -41,10 +43,32 @@ def reading_summary(run: Run) -> dict[str, Any]:
         "columns": run.columns,
         "warnings": [*bad_rows(run, loss["problem"]), *run.warnings],
         "sheet": run.sheet,
+        "date": run.date,
+        "offered": {offer.key: offer.text for offer in run.offers},
+        "other_sheets": run.other_sheets,
+        "mapping": [str(answer) for answer in run.mapping.answers],
+        "template": run.mapping.template or None,
         "bad_metal_loss": int((loss["problem"] != "").sum()),
         "repaired": int((loss["repair"] != "").sum()),
         "not_assessed": run.other_anomalies()["event"].value_counts().to_dict(),
     }
+
+
+def reading_sentence(run: Run) -> str:
+    counts, deepest = run.counts(), _deepest_pct(run)
+    parts = [f"{count(counts['metal_loss'], 'row')} of metal loss", count(counts["welds"], "weld")]
+    parts.append(count(counts["cracks"] + counts["other"], "other row"))
+    bad = counts["unreadable"] + int((run.metal_loss()["problem"] != "").sum())
+    return (
+        f"It reads as {listing(parts)}."
+        + (f" The deepest is {deepest:.0f} % of the wall." if deepest >= 0 else "")
+        + (f" {count(bad, 'row has', 'rows have')} a fault." if bad else "")
+    )
+
+
+def _sheet_words(sheet: OtherSheet) -> str:
+    parts = [count(sheet.welds, "weld")] * bool(sheet.welds) + ["pipe data"] * sheet.pipe_data
+    return listing(parts + [count(sheet.other_rows, "other row")] * bool(sheet.other_rows))
 
 
 def reading_sections(run: Run) -> list[Section]:
@@ -53,13 +77,24 @@ def reading_sections(run: Run) -> list[Section]:
         counts.append(("Deepest, % of the wall", f"{deepest:.1f}"))
     others = run.other_anomalies()["event"].value_counts()
     columns = tuple(
-        (" ".join(column.header.split()), column.field or "not used", column.unit or "")
+        (
+            " ".join(column.header.split()),
+            FIELDS.get(column.field or "", "not used"),
+            column.unit or "",
+        )
         for column in sorted(run.columns, key=lambda column: column.field is None)
     )
     sections = [
         Table(f"Rows of {run.name}", (), tuple(counts)),
         Table("Listed, but not assessed", (), tuple((e, f"{n:,}") for e, n in others.items())),
         Table("Columns", ("Header", "Read as", "Unit"), columns),
+        Table("From other sheets", (), tuple((s.name, _sheet_words(s)) for s in run.other_sheets)),
+        Table(
+            "Stated for the whole line",
+            (),
+            tuple((*offer_words(o, run.units), o.where) for o in run.offers),
+        ),
+        Table("Answers that it was read with", (), tuple((str(a),) for a in run.mapping.answers)),
     ]
     return [section for section in sections if section.rows]
 

@@ -1,0 +1,144 @@
+"""What is odd about a listing, and in which rows. It needs no pipe data and changes no result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.model.anomalies import METAL_LOSS_KINDS
+from engine.model.arrays import Bools
+from engine.model.run import Run
+from engine.model.units import Quantity, UnitSystem
+
+__all__ = ["Finding", "findings"]
+
+_SHOWN = ["row", "distance_m", "joint", "event", "depth_pct", "length_mm", "wall_mm", "comment"]
+_BACK_M = 0.5
+"""An anomaly may be listed by its deepest point, after one that starts a little later."""
+_LONGEST_JOINT_M = 30.0
+_JOINT_SLACK_M = 0.5
+_WALL_STEP_MM = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    key: str
+    title: str
+    advice: str
+    is_fault: bool
+    """Else it is only worth knowing."""
+    rows: pd.DataFrame
+    """The columns of _SHOWN; and position, the row's place among the metal loss, or -1."""
+
+
+def _every_row(run: Run) -> pd.DataFrame:
+    """Those of the listing's own sheet in its order, and then any welds of another."""
+    anomalies = run.anomalies
+    is_loss = anomalies["kind"].isin(METAL_LOSS_KINDS).to_numpy()
+    depth = anomalies["depth_pct"].fillna(100 * anomalies["depth_mm"] / anomalies["wall_mm"])
+    kept = [*_SHOWN, "clock_h", "width_mm", "od_mm", "depth_mm", "problem", "note", "kind"]
+    frames = [
+        anomalies[kept].assign(
+            depth_pct=depth, position=np.where(is_loss, is_loss.cumsum() - 1, -1)
+        ),
+        run.welds.reindex(
+            columns=["row", "distance_m", "joint", "wall_mm", "joint_length_m"]
+        ).assign(event="Girth weld", kind="weld"),
+        run.features.reindex(
+            columns=["row", "distance_m", "joint", "event", "comment", "joint_length_m"]
+        ),
+    ]
+    weld_sheet = next((sheet.name for sheet in run.other_sheets if sheet.welds), None)
+    if weld_sheet:
+        frames[1]["comment"] = f"Sheet '{weld_sheet}'."
+    every = pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
+    every = every.reindex(columns=[*kept, "position", "joint_length_m"])
+    texts = ["joint", "event", "comment", "problem", "note", "kind"]
+    every[texts] = every[texts].astype("str").fillna("")
+    every["position"] = every["position"].fillna(-1).astype(int)
+    every["sheet"] = 0
+    for number, sheet in enumerate(run.other_sheets, 1):
+        every.loc[every["comment"].str.startswith(f"Sheet '{sheet.name}'."), "sheet"] = number
+    return every.take(np.lexsort((every["row"], every["sheet"]))).reset_index(drop=True)
+
+
+def _duplicates(every: pd.DataFrame) -> Bools:
+    same = ["distance_m", "clock_h", "depth_pct", "depth_mm", "length_mm", "width_mm", "kind"]
+    found = np.zeros(len(every), bool)
+    placed = every["distance_m"].notna() & (every["kind"] != "")
+    twins = every[placed & every["distance_m"].duplicated(keep=False)]
+    found[twins.index[twins.duplicated(same, keep=False)]] = True
+    return found
+
+
+def _backwards(every: pd.DataFrame) -> Bools:
+    placed = every[["distance_m", "sheet"]].dropna()
+    steps = placed.diff()
+    found = np.zeros(len(every), bool)
+    found[placed.index[(steps["distance_m"] < -_BACK_M) & (steps["sheet"] == 0)]] = True
+    return found
+
+
+def _joint_starts(every: pd.DataFrame) -> pd.DataFrame:
+    starts = (every["kind"] == "weld") | every["joint_length_m"].notna()
+    starts = every.loc[starts & every["distance_m"].notna(), ["distance_m", "joint_length_m"]]
+    return starts.sort_values("distance_m", kind="stable")
+
+
+def _gaps(every: pd.DataFrame) -> Bools:
+    starts = _joint_starts(every)
+    step = -starts["distance_m"].diff(-1)
+    longest = (starts["joint_length_m"] + _JOINT_SLACK_M).fillna(_LONGEST_JOINT_M)
+    return every.index.isin(starts.index[step > longest])
+
+
+def _wall_changes(every: pd.DataFrame) -> Bools:
+    """By the welds where they state it: an anomaly's wall may be a local reading."""
+    stated = every.loc[every["wall_mm"].notna(), ["distance_m", "wall_mm", "kind"]]
+    welds = stated[stated["kind"] == "weld"]
+    walls = (welds if len(welds) else stated).sort_values("distance_m", kind="stable")["wall_mm"]
+    return every.index.isin(walls.index[walls.diff().abs() > _WALL_STEP_MM])
+
+
+def findings(run: Run, units: UnitSystem = UnitSystem.SI) -> list[Finding]:
+    """Only those that have rows; faults first."""
+    every = _every_row(run)
+    problem, is_loss = every["problem"], every["position"] >= 0
+    too_wide = every["width_mm"] > 1.02 * np.pi * every["od_mm"]
+    too_long = is_loss & (every["length_mm"] > 1e3 * _LONGEST_JOINT_M)
+    every["comment"] = every["comment"].where(every["note"] == "", every["note"])
+    every["comment"] = every["comment"].where(problem == "", problem)
+    longest = units.text(_LONGEST_JOINT_M, Quantity.DISTANCE)
+    checks = (
+        ("faulty", "Missing or impossible values", True, problem != "",
+         "These rows are not assessed. Correct the file, and read it again."),
+        ("oversize", "Impossible sizes", True, too_wide | too_long,
+         f"Wider than the pipe is round, or longer than {longest}. Check cells and units."),
+        ("duplicates", "Duplicate rows", True, _duplicates(every),
+         "The same place and size more than once. Each is assessed and counted."),
+        ("backwards", "Distance runs backwards", True, _backwards(every),
+         "Each lies upstream of the row before it. The file may be sorted by something else, or "
+         "the odometer may have slipped."),
+        ("gaps", "Gaps between welds", True, _gaps(every),
+         f"The next weld is further off than the joint's stated length, or than {longest}. Rows "
+         "may be missing, or the tool may have lost data there."),
+        ("unplaced", "Metal loss with no distance", True, is_loss & every["distance_m"].isna(),
+         "It is assessed, but cannot be placed on the line or grouped into a dig."),
+        ("notes", "Values taken with a reservation", False, every["note"] != "",
+         "They are assessed. The last column gives the reservation."),
+        ("wall", "Changes of wall", False, _wall_changes(every),
+         "Check them against the records: the grade and design factor may change there too."),
+    )  # fmt: skip
+    found = [
+        Finding(key, title, advice, is_fault, every.loc[rows, [*_SHOWN, "position"]])
+        for key, title, is_fault, rows, advice in checks
+        if rows.any()
+    ]
+    if run.unreadable:
+        rows = pd.DataFrame(
+            [(r.row, r.problem) for r in run.unreadable], columns=["row", "comment"]
+        )
+        rows = rows.reindex(columns=_SHOWN).assign(joint="", event="", position=-1)
+        advice = "Nothing was taken from them. Correct the file, and read it again."
+        found.insert(0, Finding("unreadable", "Unreadable rows", advice, True, rows))
+    return found
