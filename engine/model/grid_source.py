@@ -19,6 +19,15 @@ POSITION_UNITS = ("mm", "cm", "m", "in", "ft")
 ZEROS = {"gap": "No reading (no echo)", "hole": "A hole through the wall"}
 
 
+def column_letters(column: int) -> str:
+    """
+    >>> column_letters(0), column_letters(27)
+    ('A', 'AB')
+    """
+    before, last = divmod(int(column), 26)
+    return (column_letters(before - 1) if before else "") + chr(65 + last)
+
+
 @dataclass(frozen=True, eq=False)
 class Edge:
     """The rows of a source, or its columns."""

@@ -14,10 +14,10 @@ import pyarrow.compute as pc
 
 from engine.model.arrays import Bools, Floats, Ints
 from engine.model.errors import InputError
+from engine.model.grid_source import column_letters
 from engine.readers._cells import Cells, matches
 from engine.readers._numbers import read_numbers
 from engine.readers._workbook import SheetGrid
-from engine.readers._xlsx_markup import _column_letters
 
 BLANK, NUMBER, GAP, TEXT = range(4)
 MOST_CELLS = 30_000_000
@@ -52,7 +52,7 @@ class Sheet:
         return InputError(f"{self.name}{',' if text.startswith(('row', 'cell')) else ':'} {text}")
 
     def cell(self, row: int, column: int) -> str:
-        return f"{letters(column)}{row + 1} ('{self.text(row, column)[:30]}')"
+        return f"{column_letters(column)}{row + 1} ('{self.text(row, column)[:30]}')"
 
     def readings(self, rows: Ints, columns: Ints) -> tuple[Floats, str]:
         """A block's numbers, and the unit that its cells or their format state."""
@@ -73,19 +73,15 @@ class Sheet:
         return names + ((f"{len(found) - 5:,} more",) if len(found) > 5 else ())
 
 
-def letters(column: int) -> str:
-    return _column_letters(int(column)).decode()
-
-
 def text_sheet(name: str, text: str) -> Sheet:
-    lines = text.rstrip("\n").split("\n")
-    delimiter = _delimiter(lines)
+    lines = pc.split_pattern(pa.array([text.rstrip("\n")]), "\n").flatten()
+    delimiter = _delimiter(lines[:: 1 + len(lines) // _SAMPLE_LINES].to_pylist())
     if '"' in text:
         rows = pa.array(_quoted_rows(name, text, delimiter), pa.list_(pa.string()))
     elif delimiter == " ":
-        rows = pc.utf8_split_whitespace(pc.utf8_trim_whitespace(pa.array(lines)))
+        rows = pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
     else:
-        rows = pc.split_pattern(pa.array(lines), delimiter)
+        rows = pc.split_pattern(lines, delimiter)
     lengths = np.diff(rows.offsets.to_numpy())
     _check_size(name, len(lengths), int(lengths.max()))
     encoded = pa.concat_arrays([pa.array([""]), rows.flatten()]).dictionary_encode()
@@ -153,8 +149,7 @@ def _sheet(
 
 def _delimiter(lines: Sequence[str]) -> str:
     """The one on most lines. A comma yields to the others, since it may be the decimal sign."""
-    step = 1 + len(lines) // _SAMPLE_LINES
-    sample = [line[:2000] for line in lines[::step] if re.search(r"\d", line)]
+    sample = [line[:2000] for line in lines if re.search(r"\d", line)]
     bare = [re.sub(r'"[^"]*"', "0", line) for line in sample]
     votes = Counter(mark for line in bare for mark in "\t;|," if mark in line)
     votes[" "] = sum(bool(re.search(r"\d +[-\d]", line)) and ", " not in line for line in bare)

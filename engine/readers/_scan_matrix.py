@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.model.arrays import Floats, Ints
-from engine.model.grid_source import MM_PER, Edge, Source
+from engine.model.grid_source import MM_PER, Edge, Source, column_letters
 from engine.readers._headers import count_fields
 from engine.readers._names import fold
-from engine.readers._scan_cells import BLANK, GAP, NUMBER, TEXT, Sheet, letters
+from engine.readers._scan_cells import BLANK, GAP, NUMBER, TEXT, Sheet
 from engine.readers._scan_edges import edge, is_clock, is_even, is_label, is_ordered, prefix
 from engine.readers._scan_words import SUMMARY, Keys, direction, meaning, read_keys, unit_in
 
@@ -124,7 +124,7 @@ def _drop_summaries(sheet: Sheet, block: Block) -> None:
     for column in block.columns[1:][sheet.kinds[row, block.columns[1:]] == TEXT]:
         if _is_summary(sheet.text(row, column)):
             block.columns = block.columns[block.columns != column]
-            names.append(f"column {letters(column)} ('{sheet.text(row, column)}')")
+            names.append(f"column {column_letters(column)} ('{sheet.text(row, column)}')")
     if names:
         block.notes += (f"Left out as summaries: {', '.join(names)}.",)
 
@@ -201,7 +201,7 @@ def _settle_blanks(sheet: Sheet, block: Block) -> None:
     if block.side is not None:
         if (stray := sheet.kinds[block.rows, block.side] == BLANK).any():
             raise sheet.refusal(
-                f"{rows_text(block.rows[stray])}: no label in column {letters(block.side)}. "
+                f"{rows_text(block.rows[stray])}: no label in column {column_letters(block.side)}. "
                 "Label it, or keep one grid to a sheet."
             )
     elif len(set(np.diff(block.rows))) > 1:
@@ -311,7 +311,7 @@ def _edges(sheet: Sheet, block: Block, row_title: str, column_title: str) -> tup
             "column",
             (block.header, block.columns - block.header_shift),
             column_title,
-            list(map(letters, block.columns)),
+            list(map(column_letters, block.columns)),
         ),
     ):
         if at[0] is None or at[1] is None:

@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.model.arrays import Floats, Ints
 from engine.model.errors import MissingInputError
-from engine.model.grid_source import MM_PER, Edge, Source
+from engine.model.grid_source import MM_PER, Edge, Source, column_letters
 from engine.readers._names import fold
-from engine.readers._scan_cells import BLANK, MOST_CELLS, NUMBER, TEXT, Sheet, letters
+from engine.readers._scan_cells import BLANK, MOST_CELLS, NUMBER, TEXT, Sheet
 from engine.readers._scan_edges import clock_degrees, is_label
 from engine.readers._scan_matrix import HEAD_LINES, rows_text
 from engine.readers._scan_words import SUMMARY, direction, meaning, read_keys, unit_in
@@ -70,7 +70,7 @@ class Points:
         self.last_full = int(full[-1])
 
     def title(self, column: int) -> str:
-        return self.titles.get(column) or f"column {letters(column)}"
+        return self.titles.get(column) or f"column {column_letters(column)}"
 
     def named(self, name: str) -> int:
         for column, title in self.titles.items():
@@ -79,7 +79,7 @@ class Points:
             if title and fold(name) == fold(title).split(" ")[0]:
                 return column
         for column in self.titles:
-            if name.strip().upper() in (letters(column), str(column + 1)):
+            if name.strip().upper() in (column_letters(column), str(column + 1)):
                 return column
         known = ", ".join(map(self.title, self.titles))
         raise self.sheet.refusal(f"there is no column '{name}'. Its columns are: {known}.")

@@ -222,8 +222,8 @@ class _Interpretation:
         if meaning is None:
             meaning = looks
             if looks == "thickness" and not fits:
-                against = f"the wall of {wall_mm:g} mm" if wall_mm else "any known wall"
-                text = f"{span}, near neither zero nor {against}: are they wall or depth?"
+                far = f", near neither zero nor the {wall_mm:g} mm wall" if wall_mm else ""
+                text = f"{span}{far}: are they wall or depth?"
                 self.ask("meaning", text, looks)
             elif looks != "thickness" and fits:
                 self.ask("meaning", f"{span}: are they wall or depth?", "thickness")
@@ -232,7 +232,8 @@ class _Interpretation:
             unit = "in" if upper < 1.6 else "mm" if upper < 80 else "%" if upper < 112 else "mil"
             unit = min(units, key=distance) if fits else unit
             if len(fits) != 1:
-                self.ask("unit", f"{span}, and the file names no unit.", unit)
+                text = "The file names no unit" + (f". {span}." if len(self.doubts) < 1 else ".")
+                self.ask("unit", text, unit)
         elif unit is None:
             deepest = max(high, -low)
             possible = [u for u in units if not deepest * factor(u) > (wall_mm or math.inf)]
