@@ -93,7 +93,7 @@ def assess(
 
 def _clusters(project: Project, line: Line, previous: Assessment | None) -> Clusters:
     live = line.assessable & ~line.repaired & ~decided(line, project.decisions_in_force())[0]
-    old, rule = previous and previous.clusters, project.settings.interaction
+    old, rule = previous.clusters if previous else None, project.settings.interaction
     if old is not None and old.line is line and old.rule == rule and np.array_equal(old.live, live):
         return old
     return clusters_of(line, live, rule)

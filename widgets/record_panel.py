@@ -25,7 +25,8 @@ class RecordPanel(QWidget):
     def __init__(self, actions: Sequence[QAction]) -> None:
         super().__init__()
         self.view = ArrayTable(_NAMES, empty="Select a defect, and press Field measurement.")
-        self.withdraw = QPushButton("Withdraw", enabled=False)
+        self.withdraw = QPushButton("Withdraw")
+        self.withdraw.setEnabled(False)
         self.withdraw.setToolTip("The selected records stay in this list, and no longer hold")
         lay_out(self, [*map(tool_button, actions), None, self.withdraw], self.view)
         self.view.selected.connect(lambda keys: self.withdraw.setEnabled(bool(len(keys))))

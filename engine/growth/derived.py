@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -93,7 +93,8 @@ class Borrowed:
         none, whole = np.zeros(len(sds[0])), np.ones(len(sds[0]))
         own = Borrowed(self.model, np.arange(len(none)), none, whole, none, whole, *sds)
         names = [field.name for field in fields(self)[1:]]
-        return replace(self, **{n: np.append(getattr(own, n), getattr(self, n)) for n in names})
+        both: dict[str, Any] = {n: np.append(getattr(own, n), getattr(self, n)) for n in names}
+        return replace(self, **both)
 
     def mean(self, index: Ints, years: Floats) -> Sizes:
         return self._moved(index, self.model.mean(self.source[index], years))

@@ -44,8 +44,13 @@ class Groups:
 
     def first_by(self, *keys: np.ndarray) -> Ints:
         """For each group, the row with the lowest key; ties go by the next."""
-        order = np.lexsort([*(key[self.rows] for key in reversed(keys)), self.of[self.rows]])
-        return self.rows[order[self.starts]]
+        group, is_lowest = self.of[self.rows], np.ones(len(self.rows), bool)
+        for key in keys:
+            values = key[self.rows].astype(float)
+            values[~is_lowest | np.isnan(values)] = np.inf
+            is_lowest &= values == np.minimum.reduceat(values, self.starts)[group]
+        lowest = np.flatnonzero(is_lowest)
+        return self.rows[lowest[np.searchsorted(lowest, self.starts)]]
 
     def spread(self, by_group: np.ndarray, by_row: np.ndarray) -> np.ndarray:
         """Each member takes its group's value, and the other rows keep their own."""

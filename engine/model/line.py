@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -71,7 +72,7 @@ class Line:
     def take(self, index: Ints) -> "Line":
         """Some of the rows, none of them now a member. `sources` stays that of the whole line."""
         parts = {f.name: getattr(self, f.name) for f in fields(self)}
-        taken = {k: v[index] for k, v in parts.items() if isinstance(v, np.ndarray)}
+        taken: dict[str, Any] = {k: v[index] for k, v in parts.items() if isinstance(v, np.ndarray)}
         for name in ("table", "seam_type", "problem"):
             taken[name] = parts[name].iloc[index].reset_index(drop=True)
         taken |= {"pressures": self.pressures.take(index), "cluster": np.full(len(index), -1)}

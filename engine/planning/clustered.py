@@ -1,6 +1,7 @@
 """Each cluster's result: the worst of its box's and its members', so never better than a member."""
 
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -58,7 +59,7 @@ class Clustered:
         if not len(rows):
             return own
 
-        def put(function: np.ufunc, by_row: Floats, by_box: Floats) -> Floats:
+        def put(function: np.ufunc, by_row: np.ndarray, by_box: np.ndarray) -> np.ndarray:
             result = by_row.copy()
             result[rows] = self.worst(function, by_row, by_box)[self.clusters.of[rows]]
             return result
@@ -97,7 +98,7 @@ class Clustered:
         box_governs = boxes.failed[:, year] >= own.failed[row, year]
         stand_in = np.arange(len(clusters.line))
         stand_in[clusters.head] = np.where(box_governs, len(stand_in) + np.arange(len(row)), row)
-        arrays = {
+        arrays: dict[str, Any] = {
             f.name: np.append(getattr(problem, f.name), getattr(self.problem, f.name))
             for f in fields(problem)
             if isinstance(getattr(problem, f.name), np.ndarray)

@@ -58,8 +58,11 @@ def _sweep(
             furthest = tree[node, below]
             is_empty = furthest < 0 or x1[furthest] < x0[new]
             settled = spans and (is_empty or size == 1 or tree[node, united] > 0)
-            met = furthest if spans else tree[node, spanning]
-            for other in (met, tree[node, spanning]):
+            cover = tree[node, spanning]
+            # All that the new one could meet here, now or later, meets one that outlasts it.
+            settled = settled or (cover >= 0 and x1[cover] >= x1[new])
+            met = furthest if spans else cover
+            for other in (met, cover):
                 if other >= 0 and x1[other] >= x0[new]:
                     a, b = owner[new], owner[other]
                     while root[a] != a:
@@ -73,7 +76,7 @@ def _sweep(
             if enters:
                 if furthest < 0 or x1[new] > x1[furthest]:
                     tree[node, below] = new
-                if spans and (tree[node, spanning] < 0 or x1[new] > x1[tree[node, spanning]]):
+                if spans and (cover < 0 or x1[new] > x1[cover]):
                     tree[node, spanning] = new
             if not settled:
                 half = size // 2

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
 
 from engine.model.errors import InputError
 from engine.model.project import Project
@@ -14,7 +14,7 @@ from engine.model.records import Measurement, MeasurementForm
 from engine.model.units import Depth, UnitSystem
 from widgets.form_dialog import FormDialog
 from widgets.setting_field import SettingField
-from widgets.style import plain_label
+from widgets.style import choice_box, plain_label
 
 
 class _RecordDialog(FormDialog):
@@ -27,7 +27,8 @@ class _RecordDialog(FormDialog):
         self.setMinimumWidth(520)
 
     def add_text(self, label: str, text: str = "", blank: str = "") -> QLineEdit:
-        field = QLineEdit(text, placeholderText=blank, accessibleName=label)
+        field = QLineEdit(text, placeholderText=blank)
+        field.setAccessibleName(label)
         self.form.addRow(label, field)
         return field
 
@@ -88,7 +89,7 @@ class VendorPressureDialog(_RecordDialog):
             parent,
         )
         self.project, self._selected = project, selected
-        self.scope = QComboBox(accessibleName="For")
+        self.scope = choice_box("For")
         if selected:
             self.scope.addItem(f"The selected defects that have one ({len(selected):,})", True)
         self.scope.addItem(f"All defects that have one ({total:,})", False)
@@ -106,8 +107,7 @@ class VendorPressureDialog(_RecordDialog):
 class MoveDialog(_RecordDialog):
     def __init__(self, question: str, years: range, planned: int, parent: QWidget) -> None:
         super().__init__("Move", question, parent)
-        self.year = QComboBox(accessibleName="Year")
-        self.year.addItems([*map(str, years)])
+        self.year = choice_box("Year", [*map(str, years)])
         self.year.setCurrentText(str(planned))
         self.form.addRow("Year", self.year)
         self.reason = self.add_text("Reason", blank="for the audit trail")
