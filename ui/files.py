@@ -72,9 +72,6 @@ class Files(QObject):
             "close": Command("&Close", close, lambda: shell.document.project, "Ctrl+W"),
         })  # fmt: skip
 
-    def unless_work_is_lost(self, verb: str, then: Then) -> None:
-        self.leave(then)
-
     def leave(self, then: Then) -> None:
         """Go on once the open work is saved, or the user has given it up."""
 
@@ -185,7 +182,8 @@ class Files(QObject):
         slot, go_on = slots[0], partial(self._offer, slots[1:], otherwise)
 
         def discard() -> None:
-            slot.remove()
+            if slot.lock.tryLock(0):  # Another window may have recovered it meanwhile.
+                slot.remove()
             go_on()
 
         text = (

@@ -41,7 +41,7 @@ class Reopening(QObject):
         self._document.stale_changed.connect(self._start)
 
     def check(self, saved: "Saved") -> None:
-        self._waiting = saved if saved.outcomes else None
+        self._waiting = saved
         self._start()
 
     def _forget(self) -> None:
@@ -64,6 +64,8 @@ class Reopening(QObject):
             if differing := [each for each in found if not each.same]:
                 self._record(differing)
                 DifferencesDialog(differing, self._document.units, self._shell.window).open()
+            elif len(found) < len(saved.project.manual) + bool(saved.project.runs):
+                self._shell.say("It was saved without all of its results, to compare these with.")
             else:
                 when = f"{saved.stamp.when:%Y-%m-%d}"
                 self._shell.say(
@@ -73,8 +75,9 @@ class Reopening(QObject):
         self._shell.jobs.start("reopen", "", work, done)
 
     def _record(self, differing: "list[Verification]") -> None:
-        """The next save keeps the new numbers, so the trail keeps the old."""
+        """The next save keeps the new numbers, so the trail keeps the main ones of the old."""
         for each in differing:
-            changes = (*each.defaults, *each.results, *each.defects) or (Change(each.subject),)
+            verdicts = [change for change in each.defects if change.what.endswith(", verdict")]
+            changes = (*each.defaults, *each.results, *verdicts) or (Change(each.subject),)
             action = f"Recompute under wallwise {engine.__version__}"
             self._document.note_in_trail(action, changes, each.sentence)

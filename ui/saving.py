@@ -7,10 +7,11 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, Signal
 
-from engine.model.progress import Progress
+from engine.model.progress import Cancelled, Progress
 from engine.storage.manifest import SUFFIX
 from ui.actions import Command
 from ui.dialogs.prompts import choose_action, choose_file, confirm, tell
+from ui.log import log_fault
 from ui.recovery import Home, Recovery, file_version, lock_at
 from ui.shell import Shell
 
@@ -134,7 +135,13 @@ class Saving(QObject):
             from engine.storage.outcomes import outcomes_of
             from engine.storage.project_file import save_project
 
-            outcomes = outcomes_of(project, results.assessment if results else None)
+            try:
+                outcomes = outcomes_of(project, results.assessment if results else None, progress)
+            except Cancelled:
+                raise
+            except Exception as error:  # A fault in a calculation must not cost the user's work.
+                outcomes = ()
+                log_fault(error)
             save_project(project, path, progress, outcomes, stamp)
             return file_version(path)
 

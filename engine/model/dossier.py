@@ -117,6 +117,8 @@ class Outcome:
     """Of the line: the results of each metal-loss row."""
     defaults: tuple[Value, ...] = ()
     """What held where the project states nothing, since a later release may assume otherwise."""
+    unchecked: tuple[Value, ...] = ()
+    """Results of Level 3, which take too long to be computed again unasked."""
 
 
 @dataclass(frozen=True, eq=False)

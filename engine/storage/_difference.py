@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from engine.model.dossier import Change, Stamp, Subject, Value
+from engine.model.grid import Region, Scan
 from engine.model.project import Project
 from engine.model.setting import SettingGroup
+from engine.model.units import Quantity
 from engine.storage._values import is_record, label_of, setting_value, value_of
 
 _MOST_LISTED = 500
@@ -43,7 +45,7 @@ def _fields(record: Any) -> list[str]:
 def _same(old: Any, new: Any) -> bool:
     if old is new:
         return True
-    if hasattr(old, "columns") or hasattr(new, "columns"):
+    if hasattr(old, "equals") or hasattr(new, "equals"):
         return type(old) is type(new) and bool(old.equals(new))
     if isinstance(old, np.ndarray) or isinstance(new, np.ndarray):
         both = type(old) is type(new) and old.dtype == new.dtype
@@ -78,6 +80,9 @@ class _Walk:
         is_alike = type(old) is type(new)
         if is_alike and isinstance(new, SettingGroup):
             yield from self._settings(old, new, place)
+        elif isinstance(old, Scan) and isinstance(new, Scan) and old.grid is new.grid:
+            yield from self.differences(old.crop, new.crop, "crop", (*place, "crop"))
+            yield from _corrections(old, new, place)
         elif is_alike and isinstance(new, tuple):
             yield from self._items(old, new, name, place)
         elif is_alike and isinstance(new, Mapping):
@@ -98,7 +103,7 @@ class _Walk:
         """Another file, another rule set or another subject, rather than an edit of this one."""
         keys = ("sha256", "edition", "anomaly_id", "subject")
         differs = any(getattr(old, key, None) != getattr(new, key, None) for key in keys)
-        return differs or isinstance(new, Subject)
+        return differs or isinstance(new, Subject | Region)
 
     def _settings(self, old: SettingGroup, new: SettingGroup, place: Place) -> Iterator[Change]:
         def held(group: SettingGroup, key: str) -> tuple[Value, ...]:
@@ -136,6 +141,10 @@ class _Walk:
             return ()
         if isinstance(value, Subject):
             return (Value(text=self.subject(value)),)
+        if isinstance(value, Region):
+            along = f"{value.axial_start + 1} to {value.axial_stop}"
+            around = f"{value.circumferential_start + 1} to {value.circumferential_stop}"
+            return Value("axial stations", along), Value("circumferential stations", around)
         if name in _ANOMALY_IDS:
             return (Value(text=self.subject(Subject(value))),) if value else ()
         if isinstance(value, SettingGroup):
@@ -180,6 +189,26 @@ class _Walk:
                     self._rows |= {k: f"row {r}{where}" for k, r in zip(keys, rows, strict=True)}
                     wanted -= self._rows.keys()
         self._rows |= {key: f"anomaly {key}, not in the listing" for key in wanted}
+
+
+def _corrections(old: Scan, new: Scan, place: Place) -> Iterator[Change]:
+    """Each cell under the name that the user's file has for it, with the thickness that holds."""
+    sides = [{(c.axial, c.circumferential): c for c in scan.corrections} for scan in (old, new)]
+
+    def held(cell: tuple[int, int], side: Mapping[tuple[int, int], Any]) -> tuple[Value, ...]:
+        if cell not in side:
+            read = float(new.grid.thickness_mm[cell])
+            return (Value("", "no reading" if np.isnan(read) else "as read", read, Quantity.WALL),)
+        if side[cell].thickness_mm is None:
+            return (Value(text="excluded"),)
+        return (value_of("thickness_mm", side[cell].thickness_mm),)
+
+    for cell in sides[0] | sides[1]:
+        if sides[0].get(cell) != (now := sides[1].get(cell)):
+            what = _what((*place, new.grid.cell_name(*cell)))
+            yield Change(
+                what, held(cell, sides[0]), held(cell, sides[1]), now.reason if now else ""
+            )
 
 
 def _paired(old: Sequence[Any], new: Sequence[Any]) -> Iterator[tuple[int, Any, Any]]:

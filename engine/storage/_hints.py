@@ -19,6 +19,7 @@ from engine.model.setting import SettingGroup
 _DEFERRED = {"Grid": Grid, "Project": Project, "Run": Run, "np": np, "pd": pd}
 
 
+@cache
 def parts(hint: Any) -> tuple[Any, tuple[Any, ...]]:
     """A hint's own type, and its arguments. Every union is a `typing.Union`."""
     origin, arguments = typing.get_origin(hint) or hint, typing.get_args(hint)
@@ -52,11 +53,14 @@ def required(owner: Any) -> frozenset[str]:
 
 @cache
 def blank_table(owner: Any, name: str) -> pd.DataFrame | None:
-    """The columns that a field's table has today, if the model states them."""
+    """The columns that a field's table has today, if the model states them.
+
+    A row, if there is one, holds their defaults.
+    """
     if (owner, name) == (Run, "anomalies"):
         from engine.model.anomalies import anomaly_table
 
-        return anomaly_table({})
+        return anomaly_table({"row": [0]})
     make = getattr(owner, "__dataclass_fields__", {}).get(name)
     blank = make.default_factory() if make and callable(make.default_factory) else None
     return blank if isinstance(blank, pd.DataFrame) and len(blank.columns) else None

@@ -4,7 +4,7 @@ import hashlib
 import io
 import weakref
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,20 +15,20 @@ Member = tuple[str, bytes]
 
 _SUFFIXES = {b"%PDF": "pdf", b"\x89PNG": "png", b"\xff\xd8\xff": "jpg"}
 _BLANKS = {"f": np.nan, "b": False, "i": 0, "u": 0}
-# The model's tables and arrays are never written to, so each is packed once, however often it is
-# saved. An entry goes with its table.
-_packed: dict[int, Member] = {}
+_T = TypeVar("_T")
+_made: dict[int, Any] = {}
 
 
 def _named(folder: str, content: bytes, suffix: str) -> Member:
     return f"{folder}/{hashlib.sha256(content).hexdigest()[:32]}.{suffix}", content
 
 
-def _once(value: Any, pack: Callable[[], Member]) -> Member:
-    if id(value) not in _packed:
-        _packed[id(value)] = pack()
-        weakref.finalize(value, _packed.pop, id(value), None)
-    return _packed[id(value)]
+def once(value: Any, make: Callable[[], _T]) -> _T:
+    """The model is never written to, so what is made of a part serves for as long as that lives."""
+    if id(value) not in _made:
+        _made[id(value)] = make()
+        weakref.finalize(value, _made.pop, id(value), None)
+    return _made[id(value)]
 
 
 def pack_file(content: bytes) -> Member:
@@ -42,7 +42,7 @@ def pack_array(array: np.ndarray) -> Member:
         np.save(buffer, array, allow_pickle=False)
         return _named("arrays", buffer.getvalue(), "npy")
 
-    return _once(array, pack)
+    return once(array, pack)
 
 
 def unpack_array(content: bytes) -> np.ndarray:
@@ -58,17 +58,17 @@ def pack_table(frame: pd.DataFrame) -> Member:
         )
         return _named("tables", buffer.getvalue(), "parquet")
 
-    return _once(frame, pack)
+    return once(frame, pack)
 
 
 def unpack_table(member: Member, blank: pd.DataFrame | None) -> pd.DataFrame:
     """A column that came to the model after the table was written is blank."""
     frame = pq.ParquetFile(pa.BufferReader(member[1])).read().to_pandas()
     if blank is None or not len(missing := blank.columns.difference(frame.columns)):
-        _once(frame, lambda: member)
+        once(frame, lambda: member)
         return frame
     for name in missing:
         dtype = blank[name].dtype
         value = "" if isinstance(dtype, pd.StringDtype) else _BLANKS.get(dtype.kind)
-        frame[name] = pd.Series(value, frame.index, dtype)
+        frame[name] = pd.Series(blank[name].iloc[0] if len(blank) else value, frame.index, dtype)
     return frame[[*blank.columns, *frame.columns.difference(blank.columns, sort=False)]]

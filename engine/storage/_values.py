@@ -78,7 +78,7 @@ def value_of(name: str, value: Any) -> Value:
         case np.ndarray():
             size = " × ".join(map(str, value.shape))
             return Value(text=f"{size} values, {_fingerprint(np.ascontiguousarray(value).data)}")
-    return Value(text=f"{len(value):,} {'rows' if hasattr(value, 'columns') else 'entries'}")
+    return Value(text=f"{len(value):,} {'rows' if hasattr(value, 'equals') else 'entries'}")
 
 
 def _fingerprint(content: bytes | memoryview) -> str:

@@ -59,7 +59,7 @@ def note_table(project: Project) -> Table:
             name,
             item.text
             if isinstance(item, Note)
-            else f"Photo {item.file_name} {item.caption}".strip(),
+            else f"Photo {item.file_name}" + (item.caption and f": {item.caption}"),
             item.stamp.who,
             item.stamp.time,
         )

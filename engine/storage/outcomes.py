@@ -1,25 +1,32 @@
 """Results in the form in which they are kept, and reports as numbered revisions."""
 
+import contextlib
 import dataclasses
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import engine
+from engine.assessment import Assessment, assess
+from engine.methods.flaw_method import Outcome as MethodOutcome
 from engine.model.dossier import Dossier, Outcome, Revision, Stamp, Value
+from engine.model.errors import InputError
 from engine.model.manual import ManualAssessment
+from engine.model.progress import Progress, silent
 from engine.model.project import Project
 from engine.model.setting import SettingGroup
 from engine.model.units import Quantity
+from engine.reliability.measures import at_time
+from engine.storage._members import once
 from engine.storage._values import setting_value
 from engine.strength.acceptance import Verdict
+from engine.studies.manual import ManualResult, assess_manual
 
-if TYPE_CHECKING:
-    from engine.assessment import Assessment
-
+_QUICK_ROWS = 50_000
 DEFECT_RESULTS = {
     "verdict": "verdict",
     "burst_mpa": "burst pressure",
@@ -36,12 +43,16 @@ def new_revision(
     project: Project,
     title: str,
     pdf: bytes,
-    of: "Assessment | ManualAssessment",
+    of: Assessment | ManualAssessment | ManualResult,
     stamp: Stamp | None = None,
 ) -> Revision:
     """The project's next revision: a report of the line, or of one manual assessment."""
     if isinstance(of, ManualAssessment):
         inputs, outcome = Project(manual=(of,)), manual_outcome(of)
+    elif isinstance(of, ManualResult):
+        level3 = (value for each in of.results if each.level == 3 for value in _values_of(each))
+        inputs = Project(manual=(of.manual,))
+        outcome = replace(manual_outcome(of.manual), unchecked=tuple(level3))
     else:
         inputs, outcome = replace(of.project, manual=(), dossier=Dossier()), line_outcome(of)
         inputs = inputs.with_date(of.line.timeline.inspected)  # It may have been taken as today.
@@ -50,16 +61,23 @@ def new_revision(
     return Revision(number, title, stamp or Stamp.now(), pdf, inputs, outcome)
 
 
-def outcomes_of(project: Project, assessment: "Assessment | None") -> tuple[Outcome, ...]:
-    """Of every manual assessment, and of the line if that assessment is of this project."""
-    is_current = assessment and assessment.project.assesses_like(project)
-    line = [line_outcome(assessment)] if assessment and is_current else []
-    return (*line, *map(manual_outcome, project.manual))
+def outcomes_of(
+    project: Project, assessment: Assessment | None = None, progress: Progress = silent
+) -> tuple[Outcome, ...]:
+    """Of the line and of every manual assessment. A long line is not computed for this alone."""
+    if not (assessment and assessment.project.assesses_like(project)):
+        previous, assessment = assessment, None
+        if project.runs and len(project.run.anomalies) <= _QUICK_ROWS:
+            with contextlib.suppress(InputError):
+                assessment = assess(project, lambda _: progress(0.0), previous)
+    manuals = [
+        once(manual, partial(manual_outcome, manual, lambda _: progress(0.0)))
+        for manual in project.manual
+    ]
+    return (line_outcome(assessment), *manuals) if assessment else tuple(manuals)
 
 
-def line_outcome(assessment: "Assessment") -> Outcome:
-    from engine.reliability.measures import at_time
-
+def line_outcome(assessment: Assessment) -> Outcome:
     project, line, plan = assessment.project, assessment.line, assessment.plan
     strength, failed = assessment.condition.strength, assessment.probabilities.failed
     timeline, verdict, until = line.timeline, plan.verdicts.verdict, plan.verdicts.until_years
@@ -98,8 +116,33 @@ def line_outcome(assessment: "Assessment") -> Outcome:
     return Outcome(engine.__version__, None, values, pd.DataFrame(defects), tuple(defaults))
 
 
-def manual_outcome(manual: ManualAssessment) -> Outcome:
-    return Outcome(engine.__version__, manual.id, (), None, tuple(_defaults(manual)))
+def manual_outcome(manual: ManualAssessment, progress: Progress = silent) -> Outcome:
+    """Of Levels 1 and 2."""
+    try:
+        result = assess_manual(manual, progress=progress)
+    except InputError:
+        return Outcome(engine.__version__, manual.id, (Value("Governing method", "none"),))
+    values = [
+        Value("Governing method", f"{result.governing.method}, Level {result.governing.level}")
+    ]
+    values.append(Value("Verdict", result.verdict.word if result.verdict is not None else "none"))
+    values += (value for each in result.results for value in _values_of(each))
+    if margins := result.margins:
+        values += (
+            Value("Remaining life", "", float(margins.life_years), Quantity.YEARS),
+            Value("Greatest depth that passes", "", float(margins.depth_mm), Quantity.WALL),
+            Value("Greatest length that passes", "", float(margins.length_mm), Quantity.LENGTH),
+        )
+    return Outcome(engine.__version__, manual.id, tuple(values), None, tuple(_defaults(manual)))
+
+
+def _values_of(result: MethodOutcome) -> Iterator[Value]:
+    """Values are compared by their labels, so these have the method's id, which never changes."""
+    name = f"{result.method}, Level {result.level}"
+    yield Value(f"{name}: burst pressure", "", float(result.burst_mpa), Quantity.PRESSURE)
+    yield Value(f"{name}: safe pressure", "", float(result.safe_mpa), Quantity.PRESSURE)
+    yield Value(f"{name}: RSF", "", float(result.rsf))
+    yield Value(f"{name}: verdict", result.verdict.word if result.verdict is not None else "none")
 
 
 def _defaults(part: Any) -> Iterator[Value]:

@@ -22,6 +22,8 @@ from engine.storage.outcomes import DEFECT_RESULTS, line_outcome, manual_outcome
 
 # Processors round differently. Probabilities are held in single precision.
 _RELATIVE, _RELATIVE_POF, _ABSOLUTE = 1e-6, 1e-4, 1e-12
+_LEAST_POF = 1e-8
+"""No lower probability is shown, or validated."""
 _MOST_ROWS = 200
 
 
@@ -32,10 +34,11 @@ class Verification:
     """The release that gave the kept results."""
     results: tuple[Change, ...] = ()
     defects: tuple[Change, ...] = ()
-    """Of the first rows that differ, those whose verdict does leading."""
+    """Of the first rows: those whose verdict differs, then the likeliest to fail."""
     defects_differing: int = 0
     defaults: tuple[Change, ...] = ()
     failure: str = ""
+    unchecked: tuple[Value, ...] = ()
 
     @property
     def same(self) -> bool:
@@ -52,8 +55,10 @@ class Verification:
         return f"{self.subject}: {now} gives other numbers than were kept from {then}.{rows}"
 
     def sections(self, units: UnitSystem = UnitSystem.SI) -> list[Section]:
+        rows = tuple((value.label, value.shown(units)) for value in self.unchecked)
+        unchecked = [Table("Kept, and not computed again", (), rows)] * bool(rows)
         if self.same:
-            return [Text("", (self.sentence,))]
+            return [Text("", (self.sentence,)), *unchecked]
         cause = "No default has changed, so the difference lies in the calculation itself."
         if self.defaults:
             cause = "The project leaves the values below to their defaults, which have changed."
@@ -71,6 +76,7 @@ class Verification:
                 for title, changes in tables.items()
                 if changes
             ),
+            *unchecked,
         ]
 
 
@@ -98,7 +104,7 @@ def verify(
         subject = "The line" if kept.manual_id is None else manuals[kept.manual_id].name
         try:
             if kept.manual_id is not None:
-                now = manual_outcome(manuals[kept.manual_id])
+                now = manual_outcome(manuals[kept.manual_id], step)
             elif assessment and assessment.project.assesses_like(project):
                 now = line_outcome(assessment)
             else:
@@ -118,7 +124,9 @@ def compared(subject: str, kept: Outcome, now: Outcome) -> Verification:
         defects, count = _defect_changes(kept.defects, now.defects)
     defaults = (change for change in _changes(kept.defaults, now.defaults) if change.after)
     results = tuple(_changes(kept.values, now.values))
-    return Verification(subject, kept.version, results, defects, count, tuple(defaults))
+    return Verification(
+        subject, kept.version, results, defects, count, tuple(defaults), "", kept.unchecked
+    )
 
 
 def _changes(kept: Sequence[Value], now: Sequence[Value]) -> Iterator[Change]:
@@ -135,11 +143,19 @@ def _agree(old: Value, new: Value, label: str) -> bool:
     return old.text == new.text and bool(np.isclose(*numbers, relative, _ABSOLUTE, equal_nan=True))
 
 
+def _codes_in(old: pd.Series, new: pd.Series) -> np.ndarray:
+    """The new words by the old ones' codes; a word that the old lack has a code of its own."""
+    words = old.cat.categories.append(new.cat.categories.difference(old.cat.categories))
+    return new.cat.set_categories(words).cat.codes.to_numpy()
+
+
 def _differs(name: str, old: pd.Series, new: pd.Series) -> Bools:
     if isinstance(old.dtype, pd.CategoricalDtype):
-        return old.to_numpy(object) != new.to_numpy(object)
-    relative = _RELATIVE_POF if name.startswith("pof") else _RELATIVE
-    return ~np.isclose(old.to_numpy(), new.to_numpy(), relative, _ABSOLUTE, equal_nan=True)
+        return old.cat.codes.to_numpy() != _codes_in(old, new)
+    numbers, relative = np.array([old, new]), _RELATIVE
+    if name.startswith("pof"):
+        numbers, relative = np.maximum(numbers, _LEAST_POF), _RELATIVE_POF
+    return ~np.isclose(numbers[0], numbers[1], relative, _ABSOLUTE, equal_nan=True)
 
 
 def _defect_changes(kept: pd.DataFrame, now: pd.DataFrame) -> tuple[tuple[Change, ...], int]:
@@ -152,7 +168,8 @@ def _defect_changes(kept: pd.DataFrame, now: pd.DataFrame) -> tuple[tuple[Change
     rows = kept["row"].fillna(now["row"]).to_numpy()
     masks = {name: _differs(name, kept[name], now[name]) for name in DEFECT_RESULTS if name in kept}
     differing = np.flatnonzero(np.any(list(masks.values()), axis=0))
-    first = differing[np.argsort(~masks["verdict"][differing], kind="stable")][:_MOST_ROWS]
+    risk = np.nan_to_num(now["pof_next"].to_numpy()[differing])
+    first = differing[np.lexsort((-risk, ~masks["verdict"][differing]))][:_MOST_ROWS]
 
     def cell(frame: pd.DataFrame, name: str, position: int) -> tuple[Value, ...]:
         value = frame[name].iloc[position]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from engine.model.dossier import Note, Revision, Stamp, Subject
+from engine.model.dossier import Change, Note, Revision, Stamp, Subject, Value
 from engine.model.errors import InputError
 from engine.model.project import Project
 from engine.model.sections import Section, Table, Text
@@ -22,6 +22,7 @@ from ui.cli.options import json_option, terminal_progress, units_option, warn
 if TYPE_CHECKING:
     from engine.assessment import Assessment
     from engine.storage.project_file import Saved
+    from engine.storage.verification import Verification
 
 _file_argument = click.argument("file", type=Path)
 
@@ -145,11 +146,29 @@ def verify(file: Path, revision: int | None, as_json: bool, units: str | None) -
     if not found:
         raise InputError(f"{file.name} keeps no results. Open it, and save it once they show.")
     if as_json:
-        checks = [{"same": each.same, **vars(each)} for each in found]
+        checks = [_check(each) for each in found]
         click.echo(to_json({"same": all(each.same for each in found), "checks": checks}))
     else:
         sections: list[Section] = [s for each in found for s in each.sections(_units(held, units))]
         click.echo(plain_text(sections))
+
+
+def _check(found: "Verification") -> dict[str, Any]:
+    def plain(values: Sequence[Value]) -> str | float | None:
+        return next((v.text if v.number is None else v.number for v in values), None)
+
+    def listed(changes: Sequence[Change]) -> list[dict[str, Any]]:
+        return [{"what": c.what, "kept": plain(c.before), "now": plain(c.after)} for c in changes]
+
+    return {
+        "subject": found.subject,
+        "same": found.same,
+        "kept_version": found.version,
+        "failure": found.failure or None,
+        "defects_differing": found.defects_differing,
+        **{key: listed(getattr(found, key)) for key in ("defaults", "results", "defects")},
+        "unchecked": {value.label: plain([value]) for value in found.unchecked},
+    }
 
 
 @project.command()

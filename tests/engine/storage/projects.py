@@ -10,15 +10,21 @@ from typing import Literal, Union
 
 import numpy as np
 import pandas as pd
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as npst
 
 from engine.model.dossier import Dossier
 from engine.model.errors import InputError
+from engine.model.pressure_profile import PressureProfile
 from engine.model.project import Project
+from engine.model.rules import CODES, RuleSet, rule_set
 from engine.model.setting import Choice, Date, Number, SettingGroup
 from engine.model.units import Depth
 from engine.storage._hints import blank_table, is_a, members, parts, required
+
+# Shrinking a whole project takes minutes, and a failure names its place anyway.
+UNSHRUNK = settings(phases=[Phase.generate], suppress_health_check=list(HealthCheck))
 
 _TEXTS = st.text(max_size=8) | st.sampled_from(["=1+1", "NaN", "Шов 焊缝", "a\r\nb", "\x00"])
 _ZONES = st.sampled_from([datetime.timezone(datetime.timedelta(hours=h)) for h in (0, -7, 5.5)])
@@ -100,9 +106,6 @@ def _records(kind, is_nested):
 @cache
 def _constrained():
     """Classes whose checks chance would seldom pass."""
-    from engine.model.pressure_profile import PressureProfile
-    from engine.model.rules import CODES, RuleSet, rule_set
-
     pair = st.tuples(st.floats(0.1, 99), st.floats(0.1, 99))
     return {
         RuleSet: st.sampled_from(CODES).map(rule_set),

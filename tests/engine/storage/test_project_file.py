@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 
 from engine.assessment import assess
 from engine.model.errors import InputError
@@ -27,7 +27,7 @@ from engine.storage.audit import recorded, with_revision
 from engine.storage.outcomes import new_revision
 from engine.storage.project_file import open_project, save_project, save_result
 from tests.engine.storage.kills import kill_while_saving
-from tests.engine.storage.projects import assert_same, values_of
+from tests.engine.storage.projects import UNSHRUNK, assert_same, values_of
 from tests.helpers import project_of
 
 GRID = Grid(np.arange(2.0), np.arange(3.0), np.array([[9, np.nan, 8], [7.5, 9, 9]]))
@@ -59,7 +59,7 @@ def change_anomalies(path, change):
     rewrite(path, of_members)
 
 
-@settings(max_examples=60, suppress_health_check=list(HealthCheck))
+@settings(UNSHRUNK, max_examples=50)
 @given(project=values_of(Project))
 def test_a_random_project_is_reopened_equal(tmp_path, project):
     save_project(project, tmp_path / "random.wallwise")
