@@ -7,6 +7,9 @@ import numpy as np
 from engine.growth.derived import with_measurements
 from engine.growth.forecast import Forecast
 from engine.growth.single_run import forecast_of
+from engine.inspection.calibration import calibrated
+from engine.inspection.compared import Compared, compare
+from engine.inspection.legacy import Legacy, legacy_of
 from engine.model.line import Line, line_of
 from engine.model.progress import Progress, part, silent
 from engine.model.project import Project
@@ -36,6 +39,11 @@ class Assessment:
     condition: Condition
     """With each vendor's cluster row no stronger than its members."""
     plan: Plan
+    comparison: Compared | None
+    legacy: Legacy | None
+    """Both None for one run without digs."""
+    applied: Project
+    """The project, with the records on older runs carried over to the newest."""
 
     @property
     def clusters(self) -> Clusters:
@@ -57,13 +65,25 @@ def assess(
 
     A refusal is worded in those units, or else in the listing's.
     """
-    settings = project.settings
+    given, settings, share = project, project.settings, 0.5 * (len(project.runs) > 1)
+    progress(0.0)
+    comparison = compare(given, part(progress, 0, share), previous.comparison if previous else None)
+    legacy = legacy_of(given, comparison) if comparison else None
+    project, progress = legacy.applied(given) if legacy else given, part(progress, share, 1)
 
     def kept(stage: Stage) -> Assessment | None:
-        return previous if previous and _same_inputs(project, previous.project, stage) else None
+        same = previous and previous.comparison is comparison
+        return (
+            previous
+            if previous and same and _same_inputs(project, previous.applied, stage)
+            else None
+        )
 
-    progress(0.0)
-    line = old.line if (old := kept(Stage.LINE)) else line_of(project, units)
+    if old := kept(Stage.LINE):
+        line = old.line
+    else:
+        calibration = comparison.calibration if comparison else None
+        line = calibrated(line_of(project, units), calibration, settings.certainty_pct / 100)
     if old := kept(Stage.GROWTH):
         forecast = old.forecast
     else:
@@ -87,8 +107,9 @@ def assess(
     plan = plan_of(project, clustered, forecast, condition, probabilities, part(progress, 0.85, 1))
     shown = clustered.over_outlines(condition)
     return Assessment(
-        project, line, forecast, problem, probabilities, condition, clustered, shown, plan
-    )
+        given, line, forecast, problem, probabilities, condition, clustered, shown, plan,
+        comparison, legacy, project,
+    )  # fmt: skip
 
 
 def _clusters(project: Project, line: Line, previous: Assessment | None) -> Clusters:

@@ -70,8 +70,8 @@ class RecordCommands:
 
     def withdraw_listed(self, lines: Ints) -> None:
         """Those lines of the table of records, which may be orphans."""
-        if self._document.project and self._document.is_current:
-            records = self._document.project.records
+        if self._document.results and self._document.is_current:
+            records = self._document.results.assessment.applied.records
             chosen, first = set(lines.tolist()), len(records.measurements)
             self._withdraw(
                 [
@@ -91,8 +91,8 @@ class RecordCommands:
         return self._document.results.ids[self._document.selection]
 
     def _selected_have_records(self) -> bool:
-        assert self._document.project
-        records = self._document.project.records
+        assert self._document.results
+        records = self._document.results.assessment.applied.records
         held = [*records.measurements_in_force(), *records.overrides_in_force()]
         return bool(held and np.isin(self._selected_ids(), held).any())
 
@@ -101,9 +101,11 @@ class RecordCommands:
         return self._document.results.defects.values["vendor_effective_area_mpa"] > 0
 
     def _measure(self) -> None:
-        assert self._document.project
+        assert self._document.results
         anomaly_id = int(self._selected_ids()[0])
-        earlier = self._document.project.records.measurements_in_force().get(anomaly_id)
+        earlier = self._document.results.assessment.applied.records.measurements_in_force().get(
+            anomaly_id
+        )
         _ask(self._shell, anomaly_id, earlier)
 
     def _let_vendor_govern(self) -> None:
@@ -123,7 +125,9 @@ class RecordCommands:
 
     def _withdraw(self, measured: Collection[int], overridden: Collection[int]) -> None:
         project, today = self._document.project, datetime.date.today()
-        assert project
+        assert project and self._document.results
+        if legacy := self._document.results.assessment.legacy:
+            measured = [*measured, *(legacy.origins.get(key, key) for key in measured)]
         records = project.records.without_measurements(measured, today)
         records = records.without_overrides(overridden, today)
         self._document.edit("Withdraw records", replace(project, records=records))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.model.arrays import Ints
-from engine.model.line import _sizing
+from engine.model.line import sizing_by_row
 from engine.model.run import Run
 from engine.model.settings import Settings
 
@@ -30,7 +30,7 @@ def readings_of(run: Run, settings: Settings, usual_wall_mm: float) -> pd.DataFr
         wall_mm=wall,
         depth_mm=depth,
         depth_pct=100 * depth / wall,
-        tolerance_mm=_sizing(loss, wall.to_numpy(), settings)[0]["depth_tolerance"].values,
+        tolerance_mm=sizing_by_row(loss, wall.to_numpy(), settings)[0]["depth_tolerance"].values,
         repaired=loss["repair"] != "",
         stand_in=_deepest_members(loss, depth),
     )

@@ -112,7 +112,7 @@ def line_of(project: Project, units: UnitSystem | None = None) -> Line:
         project.pressure_profile,
         units or run.units,
     )
-    sizing, absolute = _sizing(table, nominal, settings)
+    sizing, absolute = sizing_by_row(table, nominal, settings)
     tolerance, length_tolerance = (field.tolerance_mm(each.values) for each in sizing.values())
     sizing = {key: replace(s, values=field.put(s.values, np.nan)) for key, s in sizing.items()}
     certainty = settings.certainty_pct / 100
@@ -163,7 +163,7 @@ def _possible_depth(depth_mm: Floats, wall_mm: Floats) -> Bools:
     return (depth_mm >= 0) & (depth_mm <= wall_mm * (1 + 1e-9))
 
 
-def _sizing(
+def sizing_by_row(
     table: pd.DataFrame, wall_mm: Floats, settings: Settings
 ) -> tuple[dict[str, Sourced], Bools]:
     """The tolerances in mm, and whether that of depth is absolute, as an ultrasonic tool's is."""

@@ -9,6 +9,7 @@ from engine.model.pipe import design_pressure_mpa
 from engine.model.settings import DECLARED
 from engine.model.units import Quantity, UnitSystem, two_digits
 from engine.reports.clusters import interaction_sentence
+from engine.reports.comparison_words import comparison_cautions
 from engine.reports.reading import bad_rows
 from engine.reports.records import record_cautions
 from engine.reports.words import count, rows, span_text
@@ -23,6 +24,7 @@ def cautions(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list[
     return [
         *doubts_about_the_pipe(assessment, units),
         *bad_rows(assessment.project.run, assessment.line.problem),
+        *comparison_cautions(assessment, units),
         *_about_dates(assessment),
         *_about_the_pressure(assessment, units),
         *_about_unused_values(assessment, units),
@@ -68,8 +70,6 @@ def _about_dates(assessment: Assessment) -> Iterator[str]:
         )
     if interval > (longest := assessment.plan.deadlines.longest_interval_years):
         yield f"{project.rules.name} allows at most {longest:g} years until the next inspection."
-    if len(project.runs) > 1:
-        yield f"Only the last run, {project.run.name}, is used, for growth too."
 
 
 def doubts_about_the_pipe(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
@@ -164,7 +164,8 @@ def _about_the_plan(assessment: Assessment) -> Iterator[str]:
             f"Some deadlines come from rules of {project.rules.name} that we have not confirmed "
             "against its text. Check them in your edition."
         )
-    if orphans := project.orphans():
+    placed = assessment.legacy.placed if assessment.legacy else ()
+    if orphans := [each for each in project.orphans() if each.anomaly_id not in placed]:
         found = ", ".join(
             f"{d.action} {d.year or ''}".strip() + f" of {d.recorded}" for d in orphans
         )

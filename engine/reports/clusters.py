@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.assessment import Assessment
-from engine.model.arrays import Ints
+from engine.model.arrays import Ints, Numbers
 from engine.model.progress import Progress, silent
 from engine.model.sections import Section, Table
 from engine.model.units import Quantity, UnitSystem, probability_text
@@ -64,7 +64,7 @@ def cluster_table(
             "repair_year": pd.Series(line.timeline.calendar_year(year)).astype("Int64"),
             "notes": in_words(
                 lambda *bits: "; ".join(n for n, bit in zip(_NOTES, bits, strict=True) if bit),
-                *_note_flags(assessment),
+                *_note_flags(assessment, level2[1]),
             ),
         }
     )
@@ -75,16 +75,18 @@ _NOTES = (
     "a member has no clock or width, and may lie anywhere round the pipe",
     "a member is measured in the field",
     "the vendor's effective-area pressure governs one of its rows",
+    "its Level 2 safe pressure is below the pressure here: assess it by hand",
 )
 
 
-def _note_flags(assessment: Assessment) -> list[np.ndarray]:
+def _note_flags(assessment: Assessment, level2_safe_mpa: Numbers) -> list[np.ndarray]:
     clusters = assessment.clusters
     by_row = assessment.line.measured, assessment.own_condition.by_vendor
     return [
         clusters.through,
         clusters.by_rule & np.isnan(clusters.boxes.width_mm),
         *(clusters.groups.reduce(np.maximum, flag) for flag in by_row),
+        level2_safe_mpa < clusters.boxes.pressure_mpa,
     ]
 
 
@@ -152,7 +154,9 @@ def cluster_sections(assessment: Assessment, position: int, units: UnitSystem) -
         "Probability": f"{probability_text(float(assessment.probabilities.failed[head, until]))} "
         f"by the next inspection, counted once, under row {row[head]}",
         "Note": "; ".join(
-            note for note, flag in zip(_NOTES, _note_flags(assessment), strict=True) if flag[number]
+            note
+            for note, flag in zip(_NOTES, _note_flags(assessment, safe), strict=True)
+            if flag[number]
         ),
     }
     shown = tuple((name, text) for name, text in facts.items() if text)

@@ -23,7 +23,12 @@ from engine.strength.limits import limit_words
 from engine.strength.vendor import scaled
 from engine.studies.check import Check
 
-_ORIGINS = {Origin.ASSUMED: "Assumed", Origin.USER: "Given by you", Origin.FILE: "From the listing"}
+_ORIGINS = {
+    Origin.ASSUMED: "Assumed",
+    Origin.USER: "Given by you",
+    Origin.FILE: "From the listing",
+    Origin.CALIBRATED: "Calibrated",
+}
 
 
 def basis_sections(assessment: Assessment, units: UnitSystem) -> list[Section]:

@@ -9,6 +9,7 @@ from engine.model.setting import Origin
 from engine.model.units import Quantity, UnitSystem, two_digits
 from engine.planning.verdicts import Reason
 from engine.reports.cautions import doubts_about_the_pipe
+from engine.reports.comparison_words import lost_sentence
 from engine.reports.inputs import inputs_of
 from engine.reports.records import record_sentence
 from engine.reports.words import count, listing, rows
@@ -23,7 +24,7 @@ class Headline:
     gaps: str
     """What was not assessed; empty if everything was."""
     doubt: str
-    """A sign that the pipe data is mistyped; usually empty."""
+    """A sign of mistyped pipe data, or defects of earlier runs to review; usually empty."""
     urgency: Verdict
     """The most urgent verdict of the line."""
 
@@ -41,7 +42,9 @@ def headline(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> Headl
         plan=_plan(assessment, counts, units),
         risk=_risk(assessment, units),
         gaps=_gaps(assessment),
-        doubt=" ".join(doubts_about_the_pipe(assessment, units)),
+        doubt=" ".join(
+            [*doubts_about_the_pipe(assessment, units), lost_sentence(assessment)]
+        ).strip(),
         urgency=next((v for v in Verdict if counts[v]), Verdict.ACCEPT),
     )
 

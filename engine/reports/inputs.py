@@ -10,6 +10,7 @@ from engine.model.setting import Input, Origin
 from engine.model.settings import DECLARED, INSPECTION_DATE
 from engine.model.units import Quantity, UnitSystem
 from engine.reports.clusters import interaction_sentence
+from engine.reports.comparison_words import calibration_inputs
 from engine.reports.records import record_inputs
 from engine.reports.words import listing, span_text
 
@@ -46,6 +47,7 @@ def inputs_of(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list
                 text = interaction_sentence(assessment)
             if text:
                 inputs.append(Input(key, setting.label, text, given_or_assumed(settings, key)))
+    inputs += calibration_inputs(assessment, units)
     if profile := project.pressure_profile:
         pressures = span_text(np.array(profile.pressure_mpa), Quantity.PRESSURE, units)
         inputs.append(

@@ -50,7 +50,7 @@ def record_table(assessment: Assessment) -> pd.DataFrame:
 
 
 def _statuses(assessment: Assessment) -> Iterator[tuple[Measurement | Override, int, str]]:
-    line, records = assessment.line, assessment.project.records
+    line, records = assessment.line, assessment.applied.records
     every: list[Measurement | Override] = [*records.measurements, *records.overrides]
     if not every:
         return
@@ -62,6 +62,8 @@ def _statuses(assessment: Assessment) -> Iterator[tuple[Measurement | Override, 
             status = f"withdrawn on {record.withdrawn}"
         elif id(record) not in latest:
             status = "replaced by a later one"
+        elif at < 0 and assessment.legacy and record.anomaly_id in assessment.legacy.placed:
+            status = "on a row of an older run"
         elif at < 0:
             status = "no effect: the defect is no longer in the listing"
         elif not line.assessable[at]:
@@ -203,7 +205,7 @@ def _sizes(found: Measurement, units: UnitSystem) -> str:
 
 def measured_dates(assessment: Assessment) -> np.ndarray:
     """For each row, the date of the measurement that gives its sizes, if any."""
-    line, in_force = assessment.line, assessment.project.records.measurements_in_force()
+    line, in_force = assessment.line, assessment.applied.records.measurements_in_force()
     dates = np.full(len(line), np.datetime64("NaT", "D"))
     for at, found in by_position(line.table, in_force).items():
         if line.measured[at]:

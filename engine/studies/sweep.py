@@ -31,7 +31,7 @@ def pressure_sweep(
     for number, pct in enumerate(percentages):
         step = part(progress, number / len(percentages), (number + 1) / len(percentages))
         settings = project.settings.replace(pressure_pct=pct)
-        result = assess(replace(project, settings=settings), step)
+        result = assess(replace(project, settings=settings), step, assessment)
         plan = result.plan
         points.append(
             SweepPoint(

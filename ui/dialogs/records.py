@@ -73,7 +73,7 @@ class MeasurementDialog(_RecordDialog):
         sizes = ("depth_mm", "length_mm", "width_mm", "wall_mm")
         # A result by hand belongs to the sizes that it was worked out for.
         if self._draft and all(getattr(self._draft, key) == values[key] for key in sizes):
-            found = replace(self._draft, by=found.by, **values)
+            found = replace(self._draft, anomaly_id=self._anomaly_id, by=found.by, **values)
         self.project = with_measurement(self.project, found)
 
 
