@@ -1,4 +1,4 @@
-"""What every plot shares: the window's colours, a legend that covers no data, and a way home."""
+"""What every plot shares: the window's colours, a legend that covers no data, and saving."""
 
 from collections.abc import Sequence
 from html import escape
@@ -6,9 +6,10 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, QRect, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtGui import QColor, QContextMenuEvent, QGuiApplication, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
+from widgets.plot_export import ask_to_save, plot_image
 from widgets.style import Marker, marker_icon
 
 
@@ -68,6 +69,21 @@ class Plot(pg.PlotWidget):
         self.showLabel("bottom", bool(bottom))
         self.setLabel("left", escape(left))
 
+    def legend_beside(self) -> "Legend | None":
+        """That of its panel, which is saved with it."""
+        panel, direct = self.parentWidget(), Qt.FindChildOption.FindDirectChildrenOnly
+        return panel.findChild(Legend, options=direct) if panel else None
+
+    def fill_menu(self, menu: QMenu) -> None:
+        menu.addAction("&Save as PNG or SVG…", lambda: ask_to_save(self))
+        menu.addAction("&Copy", lambda: QGuiApplication.clipboard().setImage(plot_image(self)))
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.fill_menu(menu)
+        menu.popup(event.globalPos())
+
     def drawForeground(self, painter: QPainter, area: QRectF) -> None:
         if not self.isEnabled():  # Out of date.
             veil = self.palette().window().color()
@@ -113,14 +129,15 @@ class Legend(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            for (sign, text), place in zip(self.entries, self._places(self.width()), strict=True):
-                if isinstance(sign, Marker):
-                    marker_icon(sign).paint(
-                        painter, QRect(place.topLeft(), QSize(14, place.height()))
-                    )
-                else:
-                    start = QPoint(place.left(), place.center().y() + 1)
-                    painter.setPen(sign)
-                    painter.drawLine(start, start + QPoint(23, 0))
-                painter.setPen(self.palette().windowText().color())
-                painter.drawText(place, Qt.AlignmentFlag.AlignRight, text)
+            self.paint_on(painter, self.width())
+
+    def paint_on(self, painter: QPainter, width: int) -> None:
+        for (sign, text), place in zip(self.entries, self._places(width), strict=True):
+            if isinstance(sign, Marker):
+                marker_icon(sign).paint(painter, QRect(place.topLeft(), QSize(14, place.height())))
+            else:
+                start = QPoint(place.left(), place.center().y() + 1)
+                painter.setPen(sign)
+                painter.drawLine(start, start + QPoint(23, 0))
+            painter.setPen(self.palette().windowText().color())
+            painter.drawText(place, Qt.AlignmentFlag.AlignRight, text)
