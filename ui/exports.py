@@ -101,7 +101,9 @@ class Exports:
         def work(folder: Path, progress: Progress) -> list[Path]:
             from engine.reports.files import write_results
 
-            return write_results(assessment, folder, sweep, check, progress, reports=True, units=units)
+            return write_results(
+                assessment, folder, sweep, check, progress, reports=True, units=units
+            )
 
         def done(paths: list[Path]) -> None:
             self._shell.say(f"Wrote {len(paths)} files to {paths[0].parent}")
@@ -161,7 +163,6 @@ class Exports:
 
     def calculation_sheet(self) -> None:
         result, units = self._manual_result(), self._document.units
-        level3 = getattr(self._shell.workspaces["defect"], "level3", None)
 
         def make(project: Project, revision: int | None) -> "Document":
             from engine.reports.calculation_sheet import calculation_sheet

@@ -28,7 +28,9 @@ def _paint(plot: Any, painter: QPainter) -> None:
         for item in items:  # Markers are then shapes, and not cached pixels.
             item.setExportMode(True, {"antialias": True, "painter": painter})
         plot.scene().prepareForPaint()
-        plot.scene().render(painter, QRectF(plot.rect()), plot.mapToScene(plot.rect()).boundingRect())
+        plot.scene().render(
+            painter, QRectF(plot.rect()), plot.mapToScene(plot.rect()).boundingRect()
+        )
     finally:
         for item in items:
             item.setExportMode(False)
@@ -80,7 +82,9 @@ def ask_to_save(plot: Any) -> None:
             with replacing(path) as file:
                 file.write(plot_bytes(plot, kind))
         except InputError as error:
-            box = QMessageBox(QMessageBox.Icon.Warning, "wallwise", str(error), parent=plot.window())
+            box = QMessageBox(
+                QMessageBox.Icon.Warning, "wallwise", str(error), parent=plot.window()
+            )
             box.setTextFormat(Qt.TextFormat.PlainText)
             box.finished.connect(box.deleteLater)
             box.open()
