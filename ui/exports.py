@@ -175,7 +175,9 @@ class Exports:
         plots: dict[str, Plot] = {}
         for workspace in self._shell.workspaces.values():
             for dock in workspace.docks.values():
-                shown = [p for p in dock.findChildren(Plot) if not p.visibleRegion().isEmpty()]
+                shown = [
+                    p for p in dock.findChildren(Plot) if not p.viewport().visibleRegion().isEmpty()
+                ]
                 for number, plot in enumerate(shown, 1):
                     plots[dock.windowTitle() + f", plot {number}" * (len(shown) > 1)] = plot
         if not plots:

@@ -64,7 +64,7 @@ def joint_sketch(rows: Sequence[Any], numbers: Mapping[int, int], site: Site) ->
     for d in rows[:_MOST_DRAWN]:
         w = max(_SMALLEST_MM, d.length_mm / 1e3 * scale)
         h = min(max(_SMALLEST_MM, _HEIGHT * d.width_mm / (math.pi * d.od_mm)), _HEIGHT)
-        ink = VERDICT_INKS[Verdict(d.code)] if d.listed else GREY
+        ink = VERDICT_INKS[Verdict(d.code)] if d.due_now else GREY
         y = _TOP + 1.5 if math.isnan(d.clock_h) else _y(d.clock_h % 12)
         box = Shape("box", x(d.distance_m), y - h / 2, w, h, colour=ink)
         if math.isnan(d.clock_h):

@@ -40,20 +40,15 @@ def signatures(letterhead: Letterhead) -> Form:
     return Form(Table("Signatures", ("", "Name", "Signature", "Date"), rows), 1, 2.8, (2, 5, 5, 3))
 
 
-def note_table(dossier: Dossier, names: Mapping[Subject, str]) -> Table:
+def notes_and_photos(dossier: Dossier, names: Mapping[Subject, str]) -> list[Block]:
     """Of the subjects that are named."""
-    rows = tuple(
-        (names[note.subject], note.stamp.time, note.stamp.who, note.text)
+    notes: list[Block] = [
+        Text(
+            f"{names[note.subject]}: note of {note.stamp.when:%Y-%m-%d} by {note.stamp.who}",
+            tuple(note.text.splitlines()),
+        )
         for note in dossier.notes
         if note.subject in names
-    )
-    return Table("Notes", ("On", "When", "Who", "Note"), rows)
-
-
-def notes_and_photos(dossier: Dossier, names: Mapping[Subject, str]) -> list[Block]:
-    notes: list[Block] = [
-        Text(f"{on}: note of {when[:10]} by {who}", tuple(text.splitlines()))
-        for on, when, who, text in note_table(dossier, names).rows
     ]
     return notes + [
         Picture(

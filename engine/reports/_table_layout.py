@@ -1,5 +1,7 @@
 """Column widths and a type size at which a table fits the page."""
 
+import math
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,22 @@ _MM_PER_POINT, _BOLD = 25.4 / 72, 1.1
 _LONGEST_WORD_EM = 17.0
 """The template breaks words from about this width."""
 _SIZES = ((8.0, 1.5), (7.5, 1.2), (7.0, 1.0), (6.5, 0.8), (6.0, 0.7), (5.0, 0.5), (4.0, 0.4))
+
+
+def side_by_side(table: Table) -> Table:
+    """A long pair of columns of numbers goes on beside itself, and so does a long list of names."""
+    if len(table.rows) < 16 or len(table.rows[0]) != 2:
+        return table
+    if table.header and is_numeric(cell for row in table.rows for cell in row):
+        times = 4
+    elif not table.header and max(len(cell) for row in table.rows for cell in row) < 80:
+        times = 2
+    else:
+        return table
+    length = math.ceil(len(table.rows) / times)
+    parts = [table.rows[start : start + length] for start in range(0, len(table.rows), length)]
+    rows = tuple(sum(pairs, ()) for pairs in zip_longest(*parts, fillvalue=("", "")))
+    return Table(table.title, table.header * len(parts), rows)
 
 
 def table_layout(table: Table, width_mm: float) -> dict[str, Any]:

@@ -64,8 +64,12 @@ def dig_sheets(
         up_m=np.where(np.isnan(up), table["to_weld_m"], up),
         down_m=down,
     )
-    rows = rows.sort_values(["code", "erf"], ascending=[True, False])
-    rows = rows.sort_values(["dig", "listed"], ascending=[True, False], kind="stable")
+    rows["due_now"] = rows["listed"] | (
+        rows["code"] <= Verdict.SCHEDULED
+    )  # With clusters' members.
+    rows["worst_erf"] = rows["cluster_erf"].fillna(rows["erf"])
+    order = {"dig": True, "due_now": False, "code": True, "worst_erf": False, "listed": False}
+    rows = rows.sort_values(list(order), ascending=list(order.values()))
     chapters, end = [], _field_record(project.letterhead)
     for dig, group in groupby(rows.itertuples(), lambda row: row.dig):
         found = list(group)
@@ -99,7 +103,7 @@ def _field_record(letterhead: Letterhead) -> list[Form]:
 
 def _sheet(rows: list[Any], site: Site, is_synthetic: bool) -> list[Block]:
     """The rows are the dig's defects, the most urgent first."""
-    most = min(max(sum(d.listed for d in rows), _FEWEST_ROWS), _MOST_ROWS)
+    most = min(max(sum(d.due_now for d in rows), _FEWEST_ROWS), _MOST_ROWS)
     shown = sorted(rows[:most], key=lambda d: (math.isnan(d.distance_m), d.distance_m))
     placed = [d for d in rows if math.isfinite(d.distance_m)]
     numbers = {d.row: number for number, d in enumerate(shown, 1)}
@@ -120,6 +124,10 @@ def _remarks(shown: list[Any], rest: list[Any], placed: list[Any], site: Site) -
     for limits in dict.fromkeys(d.limits for d in shown if d.limits):
         outside = row_words([d.row for d in shown if d.limits == limits])
         yield f"Outside the method's limits ({limits}): {outside}."
+    if measured := [d.row for d in shown if pd.notna(d.measured)]:
+        yield f"Sizes as measured in the field: {row_words(measured)}."
+    if by_vendor := [d.row for d in shown if d.burst_from == "vendor"]:
+        yield f"By the vendor's effective-area pressure: {row_words(by_vendor)}."
     if placed:
         start = min(d.distance_m - np.nan_to_num(d.up_m) for d in placed)
         end = max(d.distance_m + np.nan_to_num(d.down_m, nan=1.0) for d in placed)
@@ -137,7 +145,9 @@ def _purpose(rows: list[Any], site: Site, is_synthetic: bool) -> Conclusion:
     text = [worst.reason and f"{worst.reason[0].upper()}{worst.reason[1:].rstrip('.')}."]
     if dues := [d.due for d in repairs if pd.notna(d.due)]:
         text.append(f"Due by {min(dues):%Y-%m-%d}.")
-    if math.isfinite(safe := np.fmin.reduce([d.safe_mpa for d in rows])):
+    if math.isfinite(
+        safe := np.fmin.reduce([(d.safe_mpa, d.cluster_safe_mpa) for d in rows], axis=None)
+    ):
         lowest = units.text(units.at_most(safe, Quantity.PRESSURE), Quantity.PRESSURE)
         text.append(f"Lowest safe pressure as assessed: {lowest}.")
     if not any(d.planned for d in repairs):
@@ -159,7 +169,8 @@ def _directions(worst: Any, site: Site) -> Iterator[tuple[str, str]]:
     yield (
         "Pipe",
         f"{units.exact(worst.od_mm, Quantity.LENGTH)} × "
-        f"{units.text(worst.wall_mm, Quantity.WALL)}, SMYS {units.text(worst.smys_mpa, Quantity.STRESS)}",
+        f"{units.text(worst.wall_mm, Quantity.WALL)}, "
+        f"SMYS {units.text(worst.smys_mpa, Quantity.STRESS)}",
     )
 
 
@@ -182,7 +193,7 @@ def _defects(shown: list[Any], site: Site) -> Form:
         columns |= far("Distance", "distance_m")
     columns |= far("After weld", "up_m") | far("Before weld", "down_m") | listed("clock")
     columns["Side"] = [d.surface and f"{d.surface[:3]}." for d in shown]
-    columns |= listed("depth_pct", "length_mm", "width_mm", "erf")
+    columns |= listed("depth_pct", "length_mm", "width_mm", "erf", "cluster", "cluster_erf")
     columns = {name: cells for name, cells in columns.items() if set(cells) - {"", "–"}}
     found = {"depth": Quantity.WALL, "length": Quantity.LENGTH, "width": Quantity.LENGTH}
     header = (*columns, *(units.header(f"Found {name}", q) for name, q in found.items()))

@@ -26,7 +26,7 @@ SCHEMA_VERSION = 1
 MAP_COLUMNS = [
     "row", "verdict", "reason", "limits", "distance_m", "joint", "clock", "depth_pct", "length_mm",
     "width_mm", "wall_mm", "erf", "safe_mpa", "pof_next", "repair_year", "dig", "comment",
-    "position",
+    "cluster", "cluster_erf", "cluster_safe_mpa", "position",
 ]  # fmt: skip
 # A globe viewer stalls on many more.
 _MOST_PLACEMARKS = 20_000

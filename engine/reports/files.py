@@ -22,6 +22,8 @@ from engine.model.settings import DECLARED
 from engine.model.units import UnitSystem
 from engine.reports import _front, exchange, tables
 from engine.reports.cautions import cautions
+from engine.reports.clusters import cluster_table
+from engine.reports.comparison_tables import comparison_tables
 from engine.reports.dig_sheets import dig_sheets, planned_digs
 from engine.reports.headline import headline, main_contributors, verdict_counts
 from engine.reports.inputs import inputs_of
@@ -34,8 +36,10 @@ from engine.reports.line_report import (
 )
 from engine.reports.pdf import Chapter, status_text, write_pdf
 from engine.reports.places import GEOGRAPHIC, Route, with_coordinates
+from engine.reports.records import record_table
 from engine.reports.render import to_json
 from engine.storage.audit import revision_table, trail_table
+from engine.storage.notes import note_table
 from engine.storage.project_file import check_replaceable, save_result
 from engine.studies.check import Check
 from engine.studies.sweep import SweepPoint
@@ -45,10 +49,11 @@ _DIG_SHEETS = "dig-sheets.pdf"
 """The slowest file, which a second core sets while the others are written."""
 _OPTIONAL = (
     "sweep.csv", "check.csv", "report.pdf", _DIG_SHEETS, "report.xlsx", "results.json",
-    "map.geojson", "map.kml", _PROJECT,
+    "map.geojson", "map.kml", _PROJECT, "records.csv", "welds.csv", "matches.csv", "aligned.csv",
+    "lost.csv", "unity.csv", "forecast.csv",
 )  # fmt: skip
 _SHEET_NAMES = {"pof": "Probability", "segment-pof": "Segment probability"}
-_IN_JSON = ("defects", "schedule", "segments", "pof", "not-assessed")
+_IN_JSON = ("defects", "schedule", "segments", "pof", "not-assessed", "clusters")
 
 _Writer = Callable[..., object]
 """Takes `path` and `progress`."""
@@ -67,6 +72,10 @@ def result_tables(
         "segment-pof": tables.segment_pof_table(assessment),
         "not-assessed": tables.not_assessed_table(assessment),
     }
+    frames["clusters"] = cluster_table(assessment)
+    if len(records := record_table(assessment)):
+        frames["records"] = records
+    frames |= comparison_tables(assessment)
     if sweep:
         frames["sweep"] = tables.sweep_table(assessment, sweep)
     if check:
@@ -154,7 +163,7 @@ def write_line_workbook(
     for name, frame in frames.items():
         sheets[_SHEET_NAMES.get(name, name.replace("-", " ").capitalize())] = frame
     sheets["Inputs"] = [*input_sections(assessment, units), *record(assessment)]
-    notes = _front.note_table(dossier, _front.line_subjects(project))
+    notes = note_table(project)
     for table in (notes, trail_table(dossier.trail, units), revision_table(dossier.revisions)):
         if table.rows:
             sheets[table.title] = pd.DataFrame(table.rows, columns=table.header)

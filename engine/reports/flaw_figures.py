@@ -229,10 +229,10 @@ class _Drawing:
             axes.set(xlim=ranges[0], ylim=ranges[1], zlim=ranges[2])
             sides = np.array([high - low for low, high in ranges])
             tall = 0.5 * (0.42 * sides[0] + 0.91 * sides[1]) + 0.87 * sides[2]
-            axes.set_box_aspect(sides, zoom=min(0.95 * math.hypot(*sides) / tall, 2.1))
+            axes.set_box_aspect(sides, zoom=min(0.95 * math.hypot(*sides) / tall, 1.9))
             axes.view_init(30, -65)
             axes.set_axis_off()
-            figure.colorbar(colours, ax=axes, shrink=0.8, pad=0.25, label=self._label("Wall"))
+            figure.colorbar(colours, ax=axes, shrink=0.8, pad=0.3, label=self._label("Wall"))
 
         caption = f"Seen from {'inside' if is_inside else 'outside'}, with downstream to the right."
         caption += f" Depths are drawn {times} times their size." * (times > 1)

@@ -151,6 +151,8 @@ def acceptance_figures(
         if np.ptp(assessment.line.pressure_mpa[here]) > 1e-6:
             caption += ", the highest pressure in this pipe, so a defect above a curve may pass"
         caption += ". Both curves end at 80 % of the wall."
+        if (assessment.clusters.of[here] >= 0).any():
+            caption += " A cluster's member has its own size, and its cluster's verdict."
         if number == order[:_MOST_CHARTS][-1] and (more := len(order[_MOST_CHARTS:])):
             caption += f" Not charted: {count(more, 'more kind')} of pipe."
         return Figure(title, draw, 66, caption)

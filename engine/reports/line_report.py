@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -15,11 +14,14 @@ from engine.reports import _front, line_figures, tables
 from engine.reports._colours import BLUE, conclusion_ink
 from engine.reports._frames import table_of
 from engine.reports.cautions import cautions
+from engine.reports.clusters import cluster_table
+from engine.reports.comparison import comparison_sections
 from engine.reports.details import check_sentence, check_table, defect_sections
 from engine.reports.headline import headline, key_assumptions, verdict_counts, yearly_work
 from engine.reports.inputs import inputs_of
 from engine.reports.pdf import Block, Chapter, Conclusion, Document
 from engine.reports.reading import reading_sections
+from engine.reports.records import record_table
 from engine.reports.words import count
 from engine.strength.acceptance import Verdict
 from engine.studies.check import Check
@@ -27,7 +29,7 @@ from engine.studies.sweep import SweepPoint
 
 _MOST_ON_PAGE_ONE, _MOST_REPAIRS, _MOST_OTHERS = 5, 500, 25
 _ORIGINS = {Origin.ASSUMED: "Assumed", Origin.USER: "Given", Origin.FILE: "From the listing"}
-_PLACE = ["row", "distance_m", "joint", "clock", "depth_pct", "length_mm"]
+_PLACE = ["row", "cluster", "distance_m", "joint", "clock", "depth_pct", "length_mm"]
 _MEANINGS = {
     Verdict.IMMEDIATE: "Burst pressure at most 1.1 times the pressure, 80 % of the wall or "
     "deeper, or immediate under the code",
@@ -43,7 +45,8 @@ _TERMS = Text(
     (
         "ERF: the pressure at a defect over its safe pressure; above 1 fails. PoF: probability of "
         "failure. Next: by the next inspection. Row: the row's number in the listing. Depths and "
-        "lengths are as reported, and depths in percent of the wall.",
+        "lengths are as reported or measured, and depths in percent of the wall. A cluster is "
+        "listed under one of its rows, with its overall size and pressures.",
     ),
 )
 
@@ -61,15 +64,16 @@ def line_report(
     project = assessment.project
     defects = tables.defect_table(assessment) if defects is None else defects
     dossier, letterhead = project.dossier, project.letterhead
-    urgent = _by_urgency(assessment, defects)
+    judged = _as_judged(assessment, defects)
+    urgent = _by_urgency(assessment, judged)
     first: list[Block] = [
         _front.identity(letterhead, *_identity(assessment, units)),
         conclusion(assessment, units),
         replace(verdict_table(assessment), title=""),
         table_of(
             "Most urgent",
-            urgent[:_MOST_ON_PAGE_ONE],
-            ["verdict", *_PLACE, "safe_mpa", "erf", "limits"],
+            _with_why(urgent[:_MOST_ON_PAGE_ONE]),
+            [*_PLACE, "safe_mpa", "erf", "why"],
             units,
         ),
         _front.signatures(letterhead),
@@ -78,15 +82,18 @@ def line_report(
     chapters = [
         Chapter("", first),
         Chapter("Data quality", _quality(assessment, units), new_page=True),
-        Chapter(
-            "Assumptions and inputs", [*map(_folded, input_sections(assessment, units)), _TERMS]
-        ),
+        Chapter("Assumptions and inputs", [*input_sections(assessment, units), _TERMS]),
         Chapter("Map", maps),
         Chapter("Acceptance chart", line_figures.acceptance_figures(assessment, defects, units)),
         Chapter("Probability of failure", _probability(assessment, units, sweep, check)),
-        Chapter("Schedule", _schedule(assessment, defects, urgent, units)),
+        Chapter("Schedule", _schedule(assessment, judged, urgent, units)),
+        Chapter("Clusters", _clusters(assessment, units)),
+        Chapter("Field measurements and overrides", _records(assessment, units)),
+        Chapter("Comparison of inspections", comparison_sections(assessment, units)),
         *extra,
-        Chapter("Calculation for the governing defect", _governing(assessment, defects, units)),
+        Chapter(
+            "Calculation for the governing defect", _governing(assessment, defects, judged, units)
+        ),
         Chapter(
             "Notes and photos", _front.notes_and_photos(dossier, _front.line_subjects(project))
         ),
@@ -143,15 +150,6 @@ def input_sections(assessment: Assessment, units: UnitSystem) -> list[Table]:
     ]
 
 
-def _folded(table: Table) -> Table:
-    """A long list of names and values, in two halves side by side."""
-    if len(table.rows) < 16:
-        return table
-    half = (len(table.rows) + 1) // 2
-    pairs = zip_longest(table.rows[:half], table.rows[half:], fillvalue=("", ""))
-    return replace(table, rows=tuple((*left, *right) for left, right in pairs))
-
-
 def record(assessment: Assessment) -> list[Section]:
     rows = tuple(
         (run.name, str(run.date or "not given"), run.sha256 or "–")
@@ -171,6 +169,38 @@ def _first(
     if len(frame) > most:
         sections.append(Text("", (f"These are {most:,} of {len(frame):,}. The workbook has all.",)))
     return sections
+
+
+def _as_judged(assessment: Assessment, defects: pd.DataFrame) -> pd.DataFrame:
+    """The row that stands for a cluster has the cluster's figures, on which its verdict rests."""
+    overall = ["depth_pct", "length_mm", "limits"]
+    judged = defects.assign(
+        erf=defects["cluster_erf"].fillna(defects["erf"]),
+        safe_mpa=defects["cluster_safe_mpa"].fillna(defects["safe_mpa"]),
+    )
+    if len(assessment.clusters):
+        sizes = cluster_table(assessment, most_profiles=0)[overall].set_axis(
+            assessment.clusters.head
+        )
+        judged = judged.astype({"limits": "str"})
+        judged.loc[sizes.index, overall] = sizes.astype({"limits": "str"})
+    return judged
+
+
+def _clusters(assessment: Assessment, units: UnitSystem) -> list[Section]:
+    if not len(assessment.clusters):
+        return []
+    frame = cluster_table(assessment, _MOST_OTHERS).sort_values(
+        "erf", ascending=False, kind="stable"
+    )
+    names = ["cluster", "row", "verdict", "members", "distance_m", "depth_pct", "length_mm"]
+    names += ["burst_mpa", "erf", "level2_burst_mpa", "limits"]
+    return _first("The highest ERF first", frame, names, _MOST_OTHERS, units)
+
+
+def _records(assessment: Assessment, units: UnitSystem) -> list[Section]:
+    names = ["row", "record", "date", "by", "depth_mm", "length_mm", "wall_mm", "status", "reason"]
+    return _first("", record_table(assessment), names, _MOST_REPAIRS, units)
 
 
 def _by_urgency(assessment: Assessment, defects: pd.DataFrame) -> pd.DataFrame:
@@ -269,10 +299,13 @@ def _with_why(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(why=reason.mask(limits != "", reason + "; outside the limits: " + limits))
 
 
-def _governing(assessment: Assessment, defects: pd.DataFrame, units: UnitSystem) -> list[Section]:
+def _governing(
+    assessment: Assessment, defects: pd.DataFrame, judged: pd.DataFrame, units: UnitSystem
+) -> list[Section]:
     """The unrepaired defect with the highest ERF, worked through for a checker."""
     is_open = assessment.plan.verdicts.verdict != Verdict.REPAIRED
-    erf = np.where(is_open & assessment.line.assessable, assessment.condition.erf, np.nan)
+    is_open &= assessment.line.assessable & assessment.plan.verdicts.stands_alone
+    erf = np.where(is_open, judged["erf"], np.nan)
     if np.isnan(erf).all():
         return []
     return defect_sections(assessment, defects, int(np.nanargmax(erf)), units)

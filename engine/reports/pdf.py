@@ -17,7 +17,7 @@ from engine.model.progress import Progress, silent
 from engine.model.sections import Figure, Section, Table, Text, Working
 from engine.reports._fonts import typst_fonts
 from engine.reports._formula import formula
-from engine.reports._table_layout import table_layout
+from engine.reports._table_layout import side_by_side, table_layout
 from engine.reports.pictures import figure_bytes, fitted
 from engine.storage.atomic import replacing
 
@@ -191,9 +191,9 @@ class _Pages:
             case Form():
                 return [self._table(block)]
             case Table():
-                shown = Table(block.title, block.header, block.rows[:_MOST_ROWS])
-                made = [self._table(Form(shown, len(block.rows[0]), 1.25))]
-                if more := len(block.rows) - len(shown.rows):
+                shown = side_by_side(Table(block.title, block.header, block.rows[:_MOST_ROWS]))
+                made = [self._table(Form(shown, len(shown.rows[0]), 1.25))]
+                if (more := len(block.rows) - _MOST_ROWS) > 0:
                     made += self.blocks(Text("", (f"{more:,} more rows are not printed.",)))
                 return made
             case Working():

@@ -62,7 +62,7 @@
   else if kind == "row" { n.slice(1).map(node).join() }
   else if kind == "signed" { math.class("unary", symbol(a)) + node(n.at(2)) }
   else if kind == "sci" { $#a times 10^#n.at(2)$ }
-  else if kind == "frac" { math.frac(full(node(a)), full(node(n.at(2)))) }
+  else if kind == "frac" { math.frac(..n.slice(1).map(part => full(node(part)))) }
   else if kind == "root" { math.sqrt(node(a)) }
   else if kind == "pow" { math.attach(node(a), tr: node(n.at(2), small: true)) }
   else if kind == "sub" { math.attach(node(a), br: node(n.at(2))) }
@@ -71,16 +71,23 @@
   else if kind == "call" { math.op(node(a)) + $(#node(n.at(2)))$ }
 }
 
-// On one line if it fits; else broken between terms; else, if a term is too wide, as plain text.
+// On one line if it fits; else broken before signs, or else between factors. If even a factor is
+// too wide it is plain text. Returns it, and whether it takes several lines.
 #let set-out(formula, width) = {
-  let display(part) = box(math.equation(math.display(part)))
-  if formula.terms == () { return words(formula.text) }
-  let whole = display(formula.terms.map(node).join())
-  if measure(whole).width <= width { return whole }
-  let parts = formula.terms.map(term => display(node(term)))
-  let share = width / calc.max(..parts.map(part => measure(part).width))
-  if share < 0.75 { return words(formula.text) }
-  parts.map(part => box(scale(calc.min(share, 1) * 100%, reflow: true, part))).join(" ")
+  let display(terms) = box(math.equation(math.display(terms.map(node).join())))
+  if formula.terms == () { return (words(formula.text), false) }
+  let sums = ((),)
+  for term in formula.terms {
+    if term.first() == "op" and term.last() != "×" { sums.push((("num", ""),)) }
+    sums.last().push(term)
+  }
+  for groups in ((formula.terms,), sums, formula.terms.chunks(1)) {
+    let parts = groups.map(display)
+    if parts.all(part => measure(part).width <= width) {
+      return (parts.join(h(0pt, weak: true)), parts.len() > 1)
+    }
+  }
+  (words(formula.text), true)
 }
 
 #let working(b) = {
@@ -96,11 +103,18 @@
       table.cell(breakable: false, par(leading: 0.5em, text(size: 8pt, words(step.name)))),
       table.cell(breakable: false, context {
         show math.equation: set text(top-edge: "bounds", bottom-edge: "bounds")
-        let parts = step.formulas.map(formula => set-out(formula, width - 6mm))
-        if step.result != "" { parts.push(box(strong(step.result))) }
-        parts.enumerate().map(((i, part)) => if i == 0 { part } else {
-          [$=$#sym.space.nobreak#part]
-        }).join(" ")
+        let follows-long = false
+        for (i, formula) in step.formulas.enumerate() {
+          let (part, is-long) = set-out(formula, width - 6mm)
+          if i > 0 {
+            if follows-long or is-long { linebreak() } else { [ ] }
+            [$=$#sym.space.nobreak]
+          }
+          part
+          follows-long = is-long
+        }
+        if step.result != "" and step.formulas != () [ $=$#sym.space.nobreak]
+        box(strong(step.result))
       }),
     )).flatten(),
   )

@@ -139,7 +139,7 @@ def test_the_workbook_holds_numbers_in_the_users_units_and_text_as_text(out):
     )
     assert sheet.freeze_panes == "B2" and sheet.auto_filter.ref == sheet.dimensions
     assert not [c for s in book for row in s.rows for c in row if c.data_type == "f"]
-    assert {"Summary", "Schedule", "Probability", "Inputs", "Notes", "Audit trail"} < {
+    assert {"Summary", "Schedule", "Probability", "Inputs", "Notes and photos", "Audit trail"} < {
         *book.sheetnames
     }
 

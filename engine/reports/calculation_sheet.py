@@ -1,0 +1,106 @@
+"""The calculation sheet of one defect or grid, which a checker can follow with a calculator."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from engine.model.dossier import Entry, Subject
+from engine.model.progress import Progress, silent
+from engine.model.project import Project
+from engine.model.sections import Section, Table, Text
+from engine.model.units import MM_PER_IN, MPA_PER_PSI, UnitSystem
+from engine.reports import _front
+from engine.reports._colours import INK, conclusion_ink
+from engine.reports.flaw_figures import Stretch, flaw_figures
+from engine.reports.manual import advice_sections, methods_table, working_sections
+from engine.reports.manual_headline import manual_headline, method_text
+from engine.reports.manual_inputs import basis_sections
+from engine.reports.pdf import Block, Chapter, Conclusion, Document, write_pdf
+from engine.studies.manual import ManualResult
+
+_CONVERSIONS = {
+    UnitSystem.BAR: "1 MPa is 10 bar.",
+    UnitSystem.US: f"1 in is {MM_PER_IN} mm, and 1 MPa is {1 / MPA_PER_PSI:.3f} psi.",
+}
+
+
+def write_calculation_sheet(
+    path: Path,
+    result: ManualResult,
+    project: Project,
+    units: UnitSystem = UnitSystem.SI,
+    extra_sections: Sequence[Section] = (),
+    progress: Progress = silent,
+) -> Path:
+    """The project gives the letterhead, notes and photos. Extra sections follow the working."""
+    document = calculation_sheet(result, project, units, extra_sections)
+    return write_pdf(path, document, project.letterhead, progress)
+
+
+def calculation_sheet(
+    result: ManualResult,
+    project: Project,
+    units: UnitSystem = UnitSystem.SI,
+    extra_sections: Sequence[Section] = (),
+    revision: int | None = None,
+) -> Document:
+    manual, letterhead, dossier = result.manual, project.letterhead, project.dossier
+    others = [outcome for outcome in result.results if outcome is not result.governing]
+    governing = working_sections(result.governing, units)
+    if units in _CONVERSIONS:
+        text = f"The equations are in mm and MPa: {_CONVERSIONS[units]}"
+        governing.insert(0, Text("", (text,)))
+    subjects = {Subject(manual_id=manual.id): manual.name}
+    if manual.anomaly_id is not None:
+        subjects[Subject(anomaly_id=manual.anomaly_id)] = "The listing's defect"
+    if is_alone := not project.runs and len(project.manual) <= 1:
+        subjects[Subject()] = "Project"
+    trail = dossier.trail if is_alone else _changes_to(manual.name, dossier.trail)
+    first: list[Block] = [
+        _front.identity(letterhead, ("Line", letterhead.pipeline)),
+        _conclusion(result, units),
+        methods_table(result, units),
+        _front.signatures(letterhead),
+    ]
+    chapters = [
+        Chapter("", first),
+        Chapter("What to do", advice_sections(result, units)),
+        Chapter("The flaw", flaw_figures(result.flaw, _stretch(result), units)),
+        Chapter("Inputs and assumptions", basis_sections(result, units)),
+        Chapter("Governing calculation", [*governing, *extra_sections], new_page=True),
+        Chapter("Other methods", [s for each in others for s in working_sections(each, units)]),
+        Chapter("Notes and photos", _front.notes_and_photos(dossier, subjects)),
+        Chapter(
+            "Record",
+            [_sources(result), _front.RESPONSIBILITY, *_front.history(dossier, trail, units)],
+        ),
+    ]
+    return Document("Calculation sheet", manual.name, chapters, revision)
+
+
+def _conclusion(result: ManualResult, units: UnitSystem) -> Conclusion:
+    text = manual_headline(result, units)
+    synthetic = _front.SYNTHETIC * getattr(result.flaw.shape, "synthetic", False)
+    paragraphs = tuple(filter(None, (synthetic, text.basis, text.doubt, text.unchecked)))
+    ink = INK if text.verdict is None else conclusion_ink(text.verdict)
+    return Conclusion(text.answer, paragraphs, ink)
+
+
+def _stretch(result: ManualResult) -> Stretch | None:
+    """The governing method's, or else that of the first Level 2 method which has one."""
+    for outcome in (result.governing, *(each for each in result.results if each.level == 2)):
+        if outcome.stretch_mm:
+            return Stretch(*outcome.stretch_mm, method_text(outcome))
+    return None
+
+
+def _sources(result: ManualResult) -> Table:
+    rows = {(method_text(each), each.working.source) for each in result.results if each.working}
+    return Table("Sources", (), tuple(sorted(rows)))
+
+
+def _changes_to(name: str, trail: Sequence[Entry]) -> list[Entry]:
+    names_it = re.compile(rf"(?<!\w){re.escape(name)}(?!\w)").search
+    kept = (replace(e, changes=tuple(c for c in e.changes if names_it(c.what))) for e in trail)
+    return [entry for entry in kept if entry.changes]
