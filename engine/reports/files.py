@@ -42,6 +42,7 @@ from engine.storage.audit import revision_table, trail_table
 from engine.storage.notes import note_table
 from engine.storage.project_file import check_replaceable, save_result
 from engine.studies.check import Check
+from engine.studies.quality import findings
 from engine.studies.sweep import SweepPoint
 
 _PROJECT = "project.wallwise"
@@ -162,6 +163,9 @@ def write_line_workbook(
     }
     for name, frame in frames.items():
         sheets[_SHEET_NAMES.get(name, name.replace("-", " ").capitalize())] = frame
+    if found := findings(project.run, units):
+        rows = [each.rows.drop(columns="position").assign(finding=each.title) for each in found]
+        sheets["Data quality"] = pd.concat(rows, ignore_index=True)
     sheets["Inputs"] = [*input_sections(assessment, units), *record(assessment)]
     notes = note_table(project)
     for table in (notes, trail_table(dossier.trail, units), revision_table(dossier.revisions)):

@@ -20,6 +20,7 @@ from engine.reports.details import check_sentence, check_table, defect_sections
 from engine.reports.headline import headline, key_assumptions, verdict_counts, yearly_work
 from engine.reports.inputs import inputs_of
 from engine.reports.pdf import Block, Chapter, Conclusion, Document
+from engine.reports.quality import quality_sections
 from engine.reports.reading import reading_sections
 from engine.reports.records import record_table
 from engine.reports.words import count
@@ -28,7 +29,7 @@ from engine.studies.check import Check
 from engine.studies.sweep import SweepPoint
 
 _MOST_ON_PAGE_ONE, _MOST_REPAIRS, _MOST_OTHERS = 5, 500, 25
-_ORIGINS = {Origin.ASSUMED: "Assumed", Origin.USER: "Given", Origin.FILE: "From the listing"}
+_ORIGINS = {Origin.USER: "Given", Origin.FILE: "From the listing"}
 _PLACE = ["row", "cluster", "distance_m", "joint", "clock", "depth_pct", "length_mm"]
 _MEANINGS = {
     Verdict.IMMEDIATE: "Burst pressure at most 1.1 times the pressure, 80 % of the wall or "
@@ -97,6 +98,7 @@ def line_report(
         Chapter(
             "Notes and photos", _front.notes_and_photos(dossier, _front.line_subjects(project))
         ),
+        Chapter("How the listing was read", _reading(assessment)),
         Chapter("Record", [*record(assessment), *_front.history(dossier, dossier.trail, units)]),
     ]
     return Document("Line assessment report", _front.subject_of(project), chapters, revision)
@@ -145,8 +147,12 @@ def verdict_table(assessment: Assessment) -> Table:
 def input_sections(assessment: Assessment, units: UnitSystem) -> list[Table]:
     inputs = inputs_of(assessment, units)
     return [
-        Table(title, (), tuple((i.label, i.text) for i in inputs if i.origin is origin))
-        for origin, title in _ORIGINS.items()
+        Table(
+            _ORIGINS.get(origin, origin.capitalize()),
+            (),
+            tuple((i.label, i.text) for i in inputs if i.origin is origin),
+        )
+        for origin in sorted(Origin, key=lambda origin: origin is not Origin.ASSUMED)
     ]
 
 
@@ -212,17 +218,23 @@ def _by_urgency(assessment: Assessment, defects: pd.DataFrame) -> pd.DataFrame:
 def _quality(assessment: Assessment, units: UnitSystem) -> list[Section]:
     notes, left = cautions(assessment, units), tables.not_assessed_table(assessment)
     left = left.sort_values("depth_pct", ascending=False, kind="stable")
-    read = [
+    names = ["row", "distance_m", "event", "depth_pct", "length_mm", "why"]
+    return [
+        Text("Cautions", tuple(notes) or ("None.",)),
+        *(
+            replace(s, title="Findings") if s.title == "Data quality" else s
+            for s in quality_sections(assessment, units)
+        ),
+        *_first("Not assessed, the deepest first", left, names, 10, units),
+    ]
+
+
+def _reading(assessment: Assessment) -> list[Section]:
+    return [
         replace(s, title="Columns used", rows=tuple(row for row in s.rows if row[1] != "not used"))
         if isinstance(s, Table) and s.title == "Columns"
         else s
         for s in reading_sections(assessment.project.run)
-    ]
-    names = ["row", "distance_m", "event", "depth_pct", "length_mm", "why"]
-    return [
-        Text("Cautions", tuple(notes) or ("None.",)),
-        *read,
-        *_first("Not assessed, the deepest first", left, names, 10, units),
     ]
 
 
