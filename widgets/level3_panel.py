@@ -1,0 +1,37 @@
+"""Level 3's panel: its buttons, its answer, the load path and the stressed pipe."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QSplitter, QToolButton, QVBoxLayout, QWidget
+
+from widgets.level3_curve import LoadCurve
+from widgets.level3_view import FieldView
+from widgets.style import lay_out, plain_label
+
+
+class Level3Panel(QWidget):
+    def __init__(self, actions: Sequence[QAction], exports: Sequence[QAction]) -> None:
+        super().__init__()
+        self.buttons = [QToolButton() for _ in actions]
+        for button, action in zip(self.buttons, actions, strict=True):
+            button.setDefaultAction(action)
+        export = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        export.setText("Export  ")
+        export.setMenu(QMenu(export))
+        export.menu().addActions(list(exports))
+        self.answer, self.curve, self.fields = plain_label(wrap=True), LoadCurve(), FieldView()
+        self.answer.setContentsMargins(6, 2, 6, 2)
+        self.answer.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.fields.stepped.connect(self.curve.mark)
+        split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        split.addWidget(self.curve)
+        split.addWidget(self.fields)
+        split.setSizes([400, 600])
+        body = QWidget()
+        column = QVBoxLayout(body)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.answer)
+        column.addWidget(split, stretch=1)
+        lay_out(self, [*self.buttons, None, export], body)
