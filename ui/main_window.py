@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox, QTo
 import engine
 from engine.model.units import UnitSystem
 from ui.actions import Command
+from ui.by_hand import ByHand
 from ui.dialogs.prompts import tell
 from ui.dialogs.rules import RulesDialog
 from ui.dialogs.settings import SettingsDialog
@@ -19,6 +20,8 @@ from ui.joint_view import JointView
 from ui.line_workspace import LineWorkspace
 from ui.listings import Listings
 from ui.log import fault_message
+from ui.overview import Overview
+from ui.quality import Quality
 from ui.repairs import Repairs
 from ui.shell import Shell
 from ui.studies import Studies
@@ -62,10 +65,14 @@ class MainWindow(QMainWindow):
         self.files = Files(shell, self.listings)
         self.panels = LineWorkspace(shell)
         self.headline = self.panels.headline
+        self.by_hand = ByHand(shell)
+        self.defect, self.files.open_grid = self.by_hand.workspace, self.by_hand.open_grid
         self.studies = Studies(self.document, self.jobs, self.panels)
         self.exports = Exports(shell, self.studies)
         self.dossiers = Dossiers(shell)
+        self.quality = Quality(shell)
         self.joint_view = JointView(shell)
+        Overview(shell)
         self.switcher = Switcher(shell, self.start_page)
         self.units = choice_box("Units")
         self._may_close = False
@@ -156,6 +163,13 @@ class MainWindow(QMainWindow):
         files.units_suggested.connect(self._suggest_units)
         self.start_page.open_listing.clicked.connect(files.choose)
         self.start_page.demo.clicked.connect(files.open_demo)
+        page = self.start_page
+        for button, name in {
+            page.one_defect: "new-defect",
+            page.import_grid: "new-grid",
+            page.paste_grid: "paste-grid",
+        }.items():
+            button.clicked.connect(self.commands[name].trigger)
         self.start_page.recent_chosen.connect(files.open)
         self.units.currentIndexChanged.connect(
             lambda: document.set_units(UnitSystem(self.units.currentData()))

@@ -50,6 +50,7 @@ _out_option = click.option(
 @click.option("--done", multiple=True, type=int, metavar="ROW", help="That row is repaired.")
 @record_options
 @click.option("--sweep", is_flag=True, help="Also assess at 50 to 110 % of the pressure.")
+@click.option("--quality", is_flag=True, help="Print the data quality, and the vendor's results.")
 @click.option("--check", metavar="ROWS", help="Check by Monte Carlo: 'line', or rows as 520,521.")
 @click.option("--samples", type=click.IntRange(1, 10**8), help="For --check.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="For --check.")
@@ -160,6 +161,7 @@ def _run(project: Project, options: dict[str, Any], saved: "Saved | None" = None
     from engine.reports.details import check_sentence, check_table
     from engine.reports.files import write_results
     from engine.reports.headline import headline, key_assumptions, yearly_work
+    from engine.reports.quality import quality_sections
     from engine.reports.render import plain_text
     from engine.studies.check import monte_carlo_check
     from engine.studies.sweep import SweepPoint, pressure_sweep
@@ -204,6 +206,7 @@ def _run(project: Project, options: dict[str, Any], saved: "Saved | None" = None
             key_assumptions(result, units),
         ),
         *((check_sentence(check), plain_text([check_table(check)])) if check else ()),
+        plain_text(quality_sections(result, units)) if options.get("quality") else "",
         f"The results are in {options['out'].resolve()}",
     ]
     click.echo("\n".join(filter(None, lines)))
