@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from engine.model.arrays import Ints
-from engine.model.records import Measurement
+from engine.model.records import Measurement, Records
 from engine.model.units import Quantity
 from ui.actions import Command
 from ui.dialogs.records import MeasurementDialog, VendorPressureDialog
+from ui.document import Document
 from ui.shell import Shell
 
 COMMANDS = ("measure", "vendor-pressure", "withdraw")
@@ -34,8 +35,13 @@ def _ask(shell: Shell, anomaly_id: int, draft: Measurement | None) -> None:
             name += f" of row {defect['row']}"
             about = f"Row {defect['row']}: the tool reported {depth} deep and {length} long."
     dialog = MeasurementDialog(document.project, anomaly_id, about, draft, units, shell.window)
-    dialog.accepted.connect(lambda: document.edit(name, dialog.project))
+    dialog.accepted.connect(lambda: _keep(document, name, dialog.project.records))
     dialog.open()
+
+
+def _keep(document: Document, name: str, records: Records) -> None:
+    if document.project:
+        document.edit(name, replace(document.project, records=records))
 
 
 class RecordCommands:
@@ -92,9 +98,7 @@ class RecordCommands:
 
     def _selected_have_records(self) -> bool:
         assert self._document.results
-        records = self._document.results.assessment.applied.records
-        held = [*records.measurements_in_force(), *records.overrides_in_force()]
-        return bool(held and np.isin(self._selected_ids(), held).any())
+        return bool(self._document.results.has_record[self._document.selection].any())
 
     def _has_vendors(self) -> np.ndarray:
         assert self._document.results
@@ -116,7 +120,7 @@ class RecordCommands:
             document.project, selected, int(has.sum()), self._shell.window
         )
         name = "Let the vendor's pressure govern"
-        dialog.accepted.connect(lambda: document.edit(name, dialog.project))
+        dialog.accepted.connect(lambda: _keep(document, name, dialog.project.records))
         dialog.open()
 
     def _withdraw_selected(self) -> None:
@@ -130,4 +134,4 @@ class RecordCommands:
             measured = [*measured, *(legacy.origins.get(key, key) for key in measured)]
         records = project.records.without_measurements(measured, today)
         records = records.without_overrides(overridden, today)
-        self._document.edit("Withdraw records", replace(project, records=records))
+        _keep(self._document, "Withdraw records", records)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.assessment import Assessment, assess
-from engine.model.arrays import Ints
+from engine.model.arrays import Bools, Ints
 from engine.model.progress import Progress, part
 from engine.model.project import Project
 from engine.model.sections import Section, Text
@@ -42,6 +42,8 @@ class Results:
     records: TableData
     record_positions: Ints
     """For each record, its defect's position or -1."""
+    has_record: Bools
+    """For each defect: it has a measurement or an override that is not withdrawn."""
     line_map: MapData
     acceptance: AcceptanceChart
     headline: Headline
@@ -68,7 +70,7 @@ def results_of(
     schedule, defects = tables.schedule_table(found, frame), TableData.of(frame, is_outlook)
     defects.sorted_by(FIRST_BY)
     clusters = cluster_table(found, _MOST_PROFILES, part(progress, 0.92, 0.95))
-    records = record_table(found)
+    records, held = record_table(found), found.applied.records
     return Results(
         assessment=found,
         units=units,
@@ -81,6 +83,9 @@ def results_of(
         interaction=interaction_sentence(found).replace(" (--interaction)", ""),
         records=TableData.of(records.reset_index(drop=True)),
         record_positions=records.index.to_numpy(),
+        has_record=line.table["id"]
+        .isin([*held.measurements_in_force(), *held.overrides_in_force()])
+        .to_numpy(),
         line_map=MapData(
             clock_h=line.table["clock_h"].to_numpy(),
             welds_m=project.run.welds["distance_m"].to_numpy(),

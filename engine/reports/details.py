@@ -47,8 +47,8 @@ def defect_sections(
     defect, plan = defects.iloc[position], assessment.plan
     times = plan.verdicts.due_years, plan.schedule.year
     is_outlook = [bool(years[position] >= plan.verdicts.until_years) for years in times]
-    sections: list[Section] = [_summary(defect, *is_outlook), _facts(defect, units)]
-    sections += cluster_sections(assessment, position, units)
+    sections: list[Section] = [_summary(defect, *is_outlook)]
+    sections += [*cluster_sections(assessment, position, units), _facts(defect, units)]
     sections += record_sections(assessment, position, units)
     if assessment.line.assessable[position]:
         box, settings = assessment.condition.box.take(position), assessment.project.settings
@@ -146,7 +146,9 @@ def _facts(defect: Any, units: UnitSystem) -> Table:
         "The listing says": ": ".join(filter(None, [defect["event"], defect["comment"]])),
     }
     return Table(
-        "", (), tuple((name, text) for name, text in rows.items() if text not in ("", "–"))
+        "This row" * bool(pd.notna(defect["cluster"])),
+        (),
+        tuple((name, text) for name, text in rows.items() if text not in ("", "–")),
     )
 
 

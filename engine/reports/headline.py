@@ -115,6 +115,8 @@ def _plan(assessment: Assessment, counts: dict[Verdict, int], units: UnitSystem)
             int((plan.schedule.late & plan.schedule.listed).sum()), "repair is", "repairs are"
         )
         text += f" {late} moved past the due date."
+    if clusters := len(assessment.clusters):
+        text += f" {count(clusters, 'cluster counts', 'clusters each count')} as one defect."
     return f"{text} {record_sentence(assessment)}".rstrip()
 
 
