@@ -50,9 +50,13 @@ def boxes_of(loss: pd.DataFrame, index: Ints, at_m: Floats, od_mm: float) -> Box
     surface = (loss["surface"] == "external") + 2 * (loss["surface"] == "internal")
     boxes = Boxes(
         index, at_m[index], length / 1e3, loss["clock_h"].to_numpy()[index],
-        np.minimum(12 * width / (np.pi * od_mm), 11.9), scores, surface.to_numpy(np.int8)[index],
+        width_hours(width, od_mm), scores, surface.to_numpy(np.int8)[index],
     )  # fmt: skip
     return boxes.moved(boxes.at_m, boxes.clock_h)
+
+
+def width_hours(width_mm: Floats, od_mm: float) -> Floats:
+    return np.minimum(12 * width_mm / (np.pi * od_mm), 11.9)
 
 
 def turn(hours: Floats) -> Floats:

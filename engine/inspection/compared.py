@@ -45,6 +45,7 @@ class Compared:
     calibration: Calibration | None
     failure: str
     """Why the runs could not be aligned, or empty."""
+    failed_pair: int
 
     @property
     def runs(self) -> tuple[Run, ...]:
@@ -83,9 +84,9 @@ def compare(
     runs, settings, wall = project.runs, project.settings, usual(project.runs, "wall_mm")
     readings = tuple(readings_of(run, settings, wall) for run in runs)
     try:
-        every, failure = _pairs(project, readings, progress, previous), ""
+        every, failure, failed_pair = _pairs(project, readings, progress, previous), "", -1
     except AlignmentError as error:
-        every, failure = (), str(error)
+        every, failure, failed_pair = (), str(error), error.old_run
     pairs, certainty = every[: len(runs) - 1], settings.certainty_pct / 100
     at_m = tuple(_to_newest(pairs, k, r["distance_m"].to_numpy()) for k, r in enumerate(readings))
     agreements = tuple(agreement_of(p, readings[p.old], readings[p.new], certainty) for p in pairs)
@@ -100,7 +101,7 @@ def compare(
     progress(1.0)
     return Compared(
         project, readings, pairs, every[len(pairs) :], at_m, tracks, agreements, tools, calibration,
-        failure,
+        failure, failed_pair,
     )  # fmt: skip
 
 
@@ -135,7 +136,11 @@ def _pairs(
         if kept:
             alignment = kept.alignment
         elif b == a + 1:
-            alignment = align(runs[a], runs[b], wishes.pins, part(step, 0, 0.3))
+            try:
+                alignment = align(runs[a], runs[b], wishes.pins, part(step, 0, 0.3))
+            except AlignmentError as error:
+                error.old_run = a
+                raise
         else:
             alignment = found[a, b - 1].alignment.then(found[b - 1, b].alignment)
         learned = (

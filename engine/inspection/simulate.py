@@ -9,10 +9,12 @@ from scipy.special import expit
 
 from engine.model.anomalies import Kind, anomaly_table
 from engine.model.arrays import Floats, Ints
+from engine.model.comparison import Comparison, Dig
 from engine.model.project import Project
 from engine.model.run import Run
 from engine.model.settings import Settings
 from engine.model.timeline import DAYS_PER_YEAR
+from engine.model.units import Depth
 
 OD_MM, WALL_MM = 508.0, 7.9
 _HOUR_MM = np.pi * OD_MM / 12
@@ -93,6 +95,22 @@ def simulate(
     ]
     runs, reported_as, weld_rows = zip(*seen, strict=True)
     return Simulation(runs, defects, depth, np.array(reported_as), np.array(weld_rows))
+
+
+def demo_of_runs() -> Project:
+    """Three runs of 12 km, with digs of some of the deeper defects."""
+    line, rng = simulate(per_joint=2.5), np.random.default_rng(2)
+    loss = line.runs[-1].metal_loss()
+    true = pd.Series(line.depth_mm[-1]).groupby(line.reported_as[-1]).max()
+    digs = tuple(
+        Dig(
+            Depth(round(true[position] + rng.normal(0, 0.15), 2), False),
+            anomaly_id=int(loss["id"][position]),
+            source="synthetic digs",
+        )
+        for position in true.drop(-1).nlargest(240).index[::12]
+    )
+    return replace(line.project(), comparison=Comparison(digs=digs))
 
 
 def _defects(count: int, line_m: float, years: float, rng: np.random.Generator) -> pd.DataFrame:

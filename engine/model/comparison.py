@@ -15,6 +15,9 @@ from engine.model.units import Depth, Quantity
 class AlignmentError(InputError):
     """Two runs cannot be shown to be of one line."""
 
+    old_run = -1
+    """The position of the older of them, where that is known."""
+
 
 @dataclass(frozen=True)
 class Pin:

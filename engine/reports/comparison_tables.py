@@ -1,6 +1,7 @@
 """The comparison of runs as tables, in the engine's units. Runs are counted from 1."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,12 @@ from engine.inspection.legacy import Legacy
 from engine.inspection.pair import RunPair, Status
 from engine.inspection.performance import ENOUGH
 from engine.model.arrays import Floats, Ints
+from engine.model.errors import InputError
+from engine.model.progress import Progress, silent
 from engine.model.sizing import sizing_sd
-from engine.model.units import clock_text
+from engine.model.units import UnitSystem, clock_text
 from engine.reports.words import in_words
+from engine.storage.atomic import replacing
 
 BEYOND_ERROR = ("within tool error", "grew", "shallower", "")
 _Z_95 = 1.645
@@ -170,6 +174,26 @@ def aligned_table(compared: Compared) -> pd.DataFrame:
     frame = pd.DataFrame(table).sort_values("distance_m", kind="stable", ignore_index=True)
     frame.insert(0, "track", frame.index + 1)
     return frame
+
+
+def write_aligned(
+    assessment: Assessment, path: Path, units: UnitSystem, progress: Progress = silent
+) -> Path:
+    """A workbook in those units; or, by the suffix, a CSV file in the engine's."""
+    from engine.reports.exchange import write_csv
+    from engine.reports.workbook import write_workbook
+
+    assert assessment.comparison
+    runs, table = assessment.comparison.runs, aligned_table(assessment.comparison)
+    if path.name.casefold() in {run.file_name.casefold() for run in runs}:
+        raise InputError(f"{path.name} is the name of a listing. Choose another.")
+    if path.suffix.lower() == ".csv":
+        with replacing(path) as scratch:
+            write_csv(table, scratch, progress)
+        return path
+    names = {"run": range(1, len(runs) + 1), "listing": [run.name for run in runs]}
+    listed = pd.DataFrame(names | {"date": [str(run.date or "") for run in runs]})
+    return write_workbook(path, {"Aligned": table, "Runs": listed}, units, progress)
 
 
 def lost_table(compared: Compared, legacy: Legacy) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.assessment import Assessment
-from engine.inspection.api1163 import Finding
+from engine.inspection.api1163 import Finding, ToleranceCheck
 from engine.inspection.compared import Compared
 from engine.inspection.digs import all_digs
 from engine.inspection.landmarks import Basis
@@ -32,6 +32,14 @@ def pair_sentence(compared: Compared, pair: RunPair) -> str:
         f"{run_name(compared, pair.old)} match {new[Status.MATCHED]:,} of the {new.sum():,} of "
         f"{run_name(compared, pair.new)}. {new[Status.NEW]:,} new, {old[Status.NOT_SEEN]:,} not "
         f"seen again, {old[Status.REPAIRED]:,} repaired, {old[Status.UNCERTAIN]:,} uncertain."
+    )
+
+
+def check_sentence(check: ToleranceCheck) -> str:
+    return (
+        f"{check.within} of {count(check.digs, 'field depth')} within the stated tolerance. By API "
+        f"1163 it is {check.finding}: the true share is {100 * check.lower:.0f} to "
+        f"{100 * check.upper:.0f} %, against {100 * check.certainty:g} %."
     )
 
 

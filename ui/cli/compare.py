@@ -56,7 +56,7 @@ def with_comparison(project: Project, options: Mapping[str, Any]) -> Project:
 
 def comparison_lines(assessment: "Assessment") -> list[str]:
     """What to print. Runs that cannot be aligned are bad input."""
-    from engine.reports.comparison_words import pair_sentence
+    from engine.reports.comparison_words import check_sentence, pair_sentence
 
     compared = assessment.comparison
     if compared is None:
@@ -65,11 +65,8 @@ def comparison_lines(assessment: "Assessment") -> list[str]:
         raise AlignmentError(compared.failure)
     lines = [pair_sentence(compared, pair) for pair in compared.pairs]
     for run, tool in zip(compared.runs, compared.tools, strict=True):
-        if check := tool.check:
-            lines.append(
-                f"{run.name}: {check.within} of {check.digs} field depths lie within the stated "
-                f"tolerance, which is {check.finding} (API 1163)."
-            )
+        if tool.check:
+            lines.append(f"{run.name}: {check_sentence(tool.check)}")
     return lines
 
 
