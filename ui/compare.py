@@ -89,7 +89,7 @@ class CompareWorkspace(Workspace):
             "make-match": command("Ma&ke match", partial(self._rule, True),
                                   lambda: self._picked_ids, tip="The chosen boxes are one defect"),
             "break-match": command("&Break match", partial(self._rule, False),
-                                   lambda: self._picked_ids, tip="The chosen boxes are not one defect"),
+                                   lambda: self._picked_ids, tip="They are not one defect"),
             "reset-match": command("&Reset match", partial(self._rule, None), self._is_ruled,
                                    tip="Take back a made or broken match"),
             "import-digs": command("Import &field depths…", do.import_digs, has_line,
@@ -223,7 +223,7 @@ class CompareWorkspace(Workspace):
         if self.view and len(keys):
             values = self.view.pairs.values
             self.joint.choose(int(values["old"][keys[0]]), int(values["new"][keys[0]]))
-            self.joint.go_to(values["distance_m"][keys[0]] + 1e-3)
+            self.joint.go_to(values["distance_m"][keys[0]] + 1e-3, closely=True)
             self._share_pick()
 
     def _lost_selected(self, keys: Ints) -> None:
@@ -246,7 +246,7 @@ class CompareWorkspace(Workspace):
     def _show_old(self, position: int) -> None:
         assert self.view and self.view.unrolled
         self.joint.choose(position, -1)
-        self.joint.go_to(self.view.unrolled.old.middle_m[position])
+        self.joint.go_to(self.view.unrolled.old.middle_m[position], closely=True)
         self._picked(position, -1)
 
     def _weld_selected(self, keys: Ints) -> None:
@@ -278,7 +278,7 @@ class CompareWorkspace(Workspace):
         if self._shows_newest and len(chosen) == 1 and chosen[0] != self.joint.pick[1]:
             assert self.view and self.view.unrolled
             self.joint.choose(-1, int(chosen[0]))
-            self.joint.go_to(self.view.unrolled.new.middle_m[chosen[0]])
+            self.joint.go_to(self.view.unrolled.new.middle_m[chosen[0]], closely=True)
             self._reveal(-1, int(chosen[0]))
 
     @property

@@ -77,8 +77,9 @@ def view_of(assessment: Assessment, wanted: int, units: UnitSystem, progress: Pr
     welds = welds.assign(status=np.where(welds["pinned"], "pinned", "paired"))
     welds[["old_row", "new_row"]] = welds[["old_row", "new_row"]].replace(0, np.nan)
     more = f"See {count(len(cautions), 'caution')} under Inspections." * bool(cautions)
+    doubt = f"{lost_sentence(assessment)} {more}".strip()
     return View(
-        assessment, units, pair_sentence(compared, pair), f"{lost_sentence(assessment)} {more}".strip(),
+        assessment, units, pair_sentence(compared, pair), doubt,
         sections, unity, tuple(pair_name(compared, each) for each in compared.pairs), pair, table,
         TableData.of(welds), TableData.of(lost_table(compared, legacy)),
         legacy.lost[["run", "position"]].to_numpy(), _unrolled(compared, pair), _drift(pair),
@@ -92,8 +93,9 @@ def _drift(pair: RunPair) -> Drift:
     kept = np.unique(np.concatenate([thinned, changed, changed + 1]))
     welds = alignment.pairs
     summary = count(len(welds), "weld") + " paired" + ", run backwards" * alignment.opposite
+    pins = welds["new_m"][welds["pinned"]].to_numpy()
     return Drift(
-        at[kept], drift[kept], alignment.same_pipe[kept[:-1]], welds["new_m"][welds["pinned"]].to_numpy(),
+        at[kept], drift[kept], alignment.same_pipe[kept[:-1]], pins,
         60 * turn(pair.learned.frame.offset_at(at[kept])), summary,
     )  # fmt: skip
 

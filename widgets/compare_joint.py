@@ -15,6 +15,7 @@ from widgets.plot import Legend, Plot
 from widgets.style import BLUE, GREY, ORANGE, lay_out, plain_label
 
 _MOST_BOXES, _MARGIN_M, _USUAL_JOINT_M, _REACH_PX = 3000, 0.25, 12.5, 8
+_CLOSE_M = 1.0
 _GREEN = "#2e9e6b"
 _Style = Qt.PenStyle
 
@@ -89,8 +90,11 @@ class JointOverlay(QWidget):
             button.setToolTip(f"The {'next' if way > 0 else 'previous'} joint with metal loss")
             button.setAccessibleName(button.toolTip())
             button.clicked.connect(lambda _=False, way=way: self.step(way))
+        self.whole = QToolButton()
+        self.whole.setText("Whole joint")
+        self.whole.clicked.connect(lambda: self.go_to(sum(self.joint_m) / 2))
         self.chosen.setContentsMargins(6, 0, 4, 0)
-        tools: list[QWidget | None] = [*self.steps, None, *map(action_button, actions)]
+        tools: list[QWidget | None] = [*self.steps, self.whole, None, *map(action_button, actions)]
         lay_out(self, tools, self.chosen, self.plot, self.legend)
 
     def show_data(self, data: Unrolled | None, units: UnitSystem) -> None:
@@ -119,8 +123,8 @@ class JointOverlay(QWidget):
         self.chosen.setText("  ".join(words) or "Add an inspection to compare it with this one.")
         self._draw()
 
-    def go_to(self, at_m: float) -> None:
-        """The joint that holds this place."""
+    def go_to(self, at_m: float, closely: bool = False) -> None:
+        """The joint that holds this place; or the place alone, with any chosen box."""
         if self._data is None or not np.isfinite(at_m):
             return
         welds = np.concatenate([[-np.inf], self._data.welds_m, [np.inf]])
@@ -130,6 +134,10 @@ class JointOverlay(QWidget):
             start = start if at_m - start < _USUAL_JOINT_M else at_m - _USUAL_JOINT_M / 2
             end = start + _USUAL_JOINT_M
         self.joint_m = (float(start), float(end))
+        if closely:
+            chosen = zip((self._data.old, self._data.new), self.pick, strict=True)
+            length = max((layer.length_m[at] for layer, at in chosen if at >= 0), default=0.0)
+            start, end = at_m - _CLOSE_M, at_m + length + _CLOSE_M
         shown = self._shown(np.array([start - _MARGIN_M, end + _MARGIN_M]))
         self.plot.setRange(xRange=shown.tolist(), yRange=(-0.2, 12.2), padding=0)
 

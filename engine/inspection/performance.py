@@ -161,7 +161,7 @@ def performance_of(
         sd0, slope = np.mean([(each.sd0_mm, each.per_depth) for each in beside], axis=0) / np.sqrt(
             2
         )
-        sizing = SizingError(float(sd0), float(slope), "half the variance between runs")
+        sizing = SizingError(float(sd0), float(slope), "scatter between runs")
     else:
         stated = own["tolerance_mm"].dropna()
         sd = sizing_sd(float(stated.median()) if len(stated) else np.nan, certainty)
@@ -177,7 +177,7 @@ def performance_of(
         bias_mm=float(error.mean()) if enough else np.nan,
         bias_error_mm=float(error.std(ddof=1) / np.sqrt(len(error))) if enough else np.nan,
         sizing=sizing,
-        detection=detection or _detection_by_runs(run, readings, pairs),
+        detection=detection or _detection_by_runs(run, readings, pairs, agreements),
         digs=digs,
         check=check_tolerance(len(sized), int(sized["within"].sum()), certainty)
         if len(sized)
@@ -192,19 +192,27 @@ def error_at_digs(sized: pd.DataFrame, certainty: float) -> SizingError:
 
 
 def _detection_by_runs(
-    run: int, readings: Sequence[pd.DataFrame], pairs: Sequence[RunPair]
+    run: int,
+    readings: Sequence[pd.DataFrame],
+    pairs: Sequence[RunPair],
+    agreements: Sequence[Agreement | None],
 ) -> Detection | None:
-    """Corrosion does not heal, so what the run before saw was there to be seen."""
+    """Corrosion does not heal, so what the run before saw was there to be seen.
+
+    Its depth is taken to have changed by the mean step between the two.
+    """
     if not pairs:
         return None
     if run:
         other, status, seen = readings[run - 1], pairs[run - 1].old_status, pairs[run - 1].old_seen
-        source = "defects of the run before"
+        source = "the run before"
     else:
         other, status, seen = readings[1], pairs[0].new_status, pairs[0].new_seen
-        source = "at least; defects of the next run"
+        source = "the next run (a lower bound)"
     shared = (status <= Status.NOT_SEEN) & ~other["repaired"].to_numpy()
-    return fitted_detection(other["depth_mm"].to_numpy()[shared], seen[shared], source)
+    agreement = agreements[max(run - 1, 0)]
+    step = max(agreement.step_mm, 0.0) * (1 if run else -1) if agreement else 0.0
+    return fitted_detection(other["depth_mm"].to_numpy()[shared] + step, seen[shared], source)
 
 
 def _threshold(depths: pd.Series) -> float:

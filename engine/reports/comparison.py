@@ -107,7 +107,7 @@ def alignment_table(compared: Compared, units: UnitSystem) -> Table:
         }
         for side, status in (("Older", pair.old_status), ("Newer", pair.new_status)):
             counts = enumerate(np.bincount(status).tolist())
-            found |= {f"{side} rows, {Status(k).words}": f"{n:,}" for k, n in counts if n}
+            found |= {f"{side}: {Status(k).words}": f"{n:,}" for k, n in counts if n}
         return found
 
     names = [pair_name(compared, pair) for pair in compared.pairs]
@@ -153,9 +153,9 @@ def tool_sections(compared: Compared, units: UnitSystem) -> list[Section]:
         between.append(
             {
                 "One-to-one pairs used": f"{each.pairs:,}",
-                "Mean step (bias and growth)": f"{depth(each.step_mm)} ± {depth(each.step_error_mm)}",
+                "Step: bias and growth": f"{depth(each.step_mm)} ± {depth(each.step_error_mm)}",
                 "Scatter of the step (sd)": error(each.scatter),
-                "Step at mill anomalies (bias)": depth(each.static_step_mm),
+                "Step at mill anomalies: bias": depth(each.static_step_mm),
             }
             if each
             else {"One-to-one pairs used": "too few"}

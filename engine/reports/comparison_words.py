@@ -27,12 +27,15 @@ def pair_name(compared: Compared, pair: RunPair) -> str:
 
 def pair_sentence(compared: Compared, pair: RunPair) -> str:
     old, new = (np.bincount(s, minlength=len(Status)) for s in (pair.old_status, pair.new_status))
+    rest = [f"{new[Status.NEW]:,} new"] * bool(new[Status.NEW])
+    rest += [
+        f"{old[s]:,} {s.words}" for s in list(Status)[::-1] if s is not Status.MATCHED and old[s]
+    ]
     return (
         f"{old[Status.MATCHED]:,} of the {count(int(old.sum()), 'defect')} of "
         f"{run_name(compared, pair.old)} match {new[Status.MATCHED]:,} of the {new.sum():,} of "
-        f"{run_name(compared, pair.new)}. {new[Status.NEW]:,} new, {old[Status.NOT_SEEN]:,} not "
-        f"seen again, {old[Status.REPAIRED]:,} repaired, {old[Status.UNCERTAIN]:,} uncertain."
-    )
+        f"{run_name(compared, pair.new)}. {', '.join(rest)}"
+    ).strip() + "." * bool(rest)
 
 
 def check_sentence(check: ToleranceCheck) -> str:
