@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QBuffer, QRect, QRectF, QSettings, QSize, Qt
+from PySide6.QtCore import QBuffer, QPoint, QRect, QRectF, QSettings, QSize, Qt
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
@@ -22,7 +22,7 @@ def _size(plot: Any) -> QSize:
 
 def _paint(plot: Any, painter: QPainter) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.fillRect(QRectF(0, 0, *_size(plot).toTuple()), plot.palette().base())
+    painter.fillRect(QRect(QPoint(), _size(plot)), plot.palette().base())
     items = [item for item in plot.scene().items() if hasattr(item, "setExportMode")]
     try:
         for item in items:  # Markers are then shapes, and not cached pixels.
@@ -57,7 +57,7 @@ def plot_bytes(plot: Any, kind: str) -> bytes:
         drawing = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
         drawing.setOutputDevice(buffer)
         drawing.setSize(_size(plot))
-        drawing.setViewBox(QRect(0, 0, *_size(plot).toTuple()))
+        drawing.setViewBox(QRect(QPoint(), _size(plot)))
         drawing.setResolution(plot.logicalDpiX())
         drawing.setTitle("wallwise")
         with QPainter(drawing) as painter:

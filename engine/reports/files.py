@@ -23,6 +23,7 @@ from engine.model.units import UnitSystem
 from engine.reports import _front, exchange, tables
 from engine.reports.cautions import cautions
 from engine.reports.clusters import cluster_table
+from engine.reports.comparison_tables import comparison_tables
 from engine.reports.dig_sheets import dig_sheets, planned_digs
 from engine.reports.headline import headline, main_contributors, verdict_counts
 from engine.reports.inputs import inputs_of
@@ -75,6 +76,7 @@ def result_tables(
     frames["clusters"] = cluster_table(assessment)
     if len(records := record_table(assessment)):
         frames["records"] = records
+    frames |= comparison_tables(assessment)
     if sweep:
         frames["sweep"] = tables.sweep_table(assessment, sweep)
     if check:

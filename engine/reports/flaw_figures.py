@@ -201,7 +201,8 @@ class _Drawing:
             return []
         is_inside = np.nansum(relief.inside_mm) > np.nansum(relief.outside_mm)
         lost = np.nan_to_num(relief.inside_mm if is_inside else relief.outside_mm)
-        span = max(np.ptp(relief.axial_mm), min(np.ptp(relief.circumferential_mm), relief.od_mm))
+        length, arc = (float(np.ptp(at)) for at in (relief.axial_mm, relief.circumferential_mm))
+        span = max(length, min(arc, relief.od_mm))
         wanted = min(0.05 * span, 0.1 * relief.od_mm) / max(lost.max(), 1e-3)
         times = max(factor for factor in (1, 2, 3, 5, 10) if factor <= max(wanted, 1))
 

@@ -50,7 +50,7 @@ def _scatter(axes: Any, x: Floats, y: Floats, verdict: Ints) -> None:
 
 
 def _legend(figure: Any) -> None:
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))

@@ -15,6 +15,7 @@ from engine.reports._colours import BLUE, conclusion_ink
 from engine.reports._frames import table_of
 from engine.reports.cautions import cautions
 from engine.reports.clusters import cluster_table
+from engine.reports.comparison import comparison_sections
 from engine.reports.details import check_sentence, check_table, defect_sections
 from engine.reports.headline import headline, key_assumptions, verdict_counts, yearly_work
 from engine.reports.inputs import inputs_of
@@ -86,9 +87,12 @@ def line_report(
         Chapter("Map", maps),
         Chapter("Acceptance chart", line_figures.acceptance_figures(assessment, defects, units)),
         Chapter("Probability of failure", _probability(assessment, units, sweep, check)),
-        Chapter("Schedule", _schedule(assessment, judged, urgent, units)),
+        Chapter(
+            "Schedule", _schedule(assessment, judged, urgent, units), new_page=bool(len(urgent))
+        ),
         Chapter("Clusters", _clusters(assessment, units)),
         Chapter("Field measurements and overrides", _records(assessment, units)),
+        Chapter("Comparison of inspections", comparison_sections(assessment, units)),
         *extra,
         Chapter(
             "Calculation for the governing defect", _governing(assessment, defects, judged, units)

@@ -11,7 +11,7 @@ import zipfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -42,7 +42,7 @@ _SUFFIXES = {
     "_mm_yr": Quantity.RATE,
     "_pct": Quantity.PERCENT,
     "_mpa": Quantity.PRESSURE,
-    "_mm": Quantity.LENGTH,
+    "_mm": Quantity.WALL,
     "_m": Quantity.DISTANCE,
     "_years": Quantity.YEARS,
 }
@@ -60,12 +60,13 @@ _LABELS = {
     "longitude_deg": Column("Longitude (°)"),
     "leak_next": Column("Leak next"),
     "rupture_next": Column("Rupture next"),
+    "old_run": Column("Old run"),
     "pof": Column("PoF"),
     "annual_pof": Column("Annual PoF"),
 }
 _PROBABILITY = re.compile(r"(annual_)?pof|leak|rupture|(expected_)?failures")
 
-Sheet = pd.DataFrame | Sequence[Section]
+Sheet: TypeAlias = pd.DataFrame | Sequence[Section]
 
 
 def column_of(name: str) -> Column:
