@@ -139,7 +139,7 @@ class Grids:
         )
         units = self._document.units
         dialog = GridImportDialog(source, options, pipe, units, self._jobs, self._window)
-        dialog.accepted.connect(lambda: dialog.grid and then(Scan(dialog.grid), dialog.pipe))
+        dialog.accepted.connect(lambda: then(Scan(dialog.grid), dialog.pipe))
         dialog.open()
 
 

@@ -152,7 +152,7 @@ class GridMap(QWidget):
         elif region:
             text = f"{self._count():,} cells picked"
         else:
-            thinnest = picture.reading(*picture.thinnest.tolist(), is_placed)
+            thinnest = picture.reading(picture.thinnest[0], picture.thinnest[1], is_placed)
             text = f"Thinnest: {thinnest}" if picture.has_readings else "No readings"
         self.readout.setText(text)
 

@@ -45,7 +45,8 @@ class Edge:
         if self.positions is None:
             return True
         steps = np.abs(np.diff(self.positions))
-        return not self.unit and bool((self.positions % 1 == 0).all() and (steps == 1).all())
+        is_counted = not len(steps) or np.median(steps) == 1
+        return not self.unit and bool(is_counted and (self.positions % 1 == 0).all())
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ from engine.readers._workbook import SheetGrid
 BLANK, NUMBER, GAP, TEXT = range(4)
 MOST_CELLS = 30_000_000
 _GAP = r"(?i)^(-+|\*+|\?+|x|n\.?[dr]\.?|n/[dr]|#n/a|nan|no ?(data|reading|echo|signal)|lo[bs])$"
-_PLAIN = r"^-?\d{1,9}(\.\d+)?$"
+_PLAIN = r"^-?\d{1,9}(\.\d+)?([eE][-+]?0?\d)?$"
 _SAMPLE_LINES = 60
 
 
@@ -143,7 +143,7 @@ def _sheet(
     for unit, where in found.units.items():
         carries = np.zeros(len(texts), bool)
         carries[rest] = where
-        units[unit] = carries[codes]
+        units["deg" if unit == "degrees" else unit] = carries[codes]
     return Sheet(name, values[codes], kinds[codes], units, codes, texts, shows_percent, lengths)
 
 

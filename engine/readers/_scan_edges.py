@@ -60,7 +60,7 @@ def edge(word: str, texts: list[str], numbers: Floats, title: str, places: list[
         return Edge(own, unwrapped(degrees), "deg")
     amounts = [_AMOUNT.fullmatch(text) for text in texts]
     if all(amounts):
-        written = {(unit_named(a[2]) or unit_in(a[2]) or a[2]) for a in amounts if a and a[2]}
+        written = {unit_in(a[2]) or unit_named(a[2]) or a[2] for a in amounts if a and a[2]}
         if len(written) > 1 or not written <= {*MM_PER, "deg"}:
             return Edge(own)
         unit = written.pop() if written else unit

@@ -153,10 +153,11 @@ def _find_numeric_edges(sheet: Sheet, block: Block) -> None:
             has_top = has_side = True
             block.header_shift = 1
         elif sheet.kinds[top, left] != NUMBER:
+            is_titled = bool(direction(sheet.text(top, left)))
             ordered = [is_ordered(line) or is_clock(line) for line in (across, down)]
             apart = _stands_apart(across, numbers[rows[1], columns[1:]][: len(across)])
             apart |= _stands_apart(down, numbers[rows[1:], columns[1]][: len(down)])
-            has_top = has_side = all(ordered) or apart or sheet.kinds[top, left] == TEXT
+            has_top = has_side = all(ordered) or apart or is_titled
         else:
             has_top = _stands_apart(numbers[top, columns[1:]], numbers[rows[1], columns[1:]])
             has_side = _stands_apart(numbers[rows[1:], left], numbers[rows[1:], columns[1]])
@@ -331,6 +332,13 @@ def _edges(sheet: Sheet, block: Block, row_title: str, column_title: str) -> tup
             raise sheet.refusal(
                 f"{word} {places[again]} repeats the label '{texts[again]}'. Correct it, or keep "
                 "one grid to a sheet."
+            )
+        if one.positions is not None and len(texts) > 2 and not is_ordered(_closed(one)):
+            steps = np.sign(np.diff(one.positions))
+            bad = int((steps != np.sign(steps.sum() + 0.5)).argmax())
+            raise sheet.refusal(
+                f"{word}s {places[bad]} and {places[bad + 1]} are out of order ('{texts[bad]}', "
+                f"then '{texts[bad + 1]}'). Correct their positions."
             )
         found.append(replace(one, positions=_closed(one)) if one.unit == "deg" else one)
     return found[0], found[1]

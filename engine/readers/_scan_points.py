@@ -53,7 +53,7 @@ class Points:
             texts = sheet.line(row, self.columns)
             if not any(texts):
                 continue
-            if counts[row] and not (sheet.kinds[row, self.columns] == TEXT).any():
+            if counts[row] and self._is_point(row):
                 first = top = row
                 continue
             units_only = all(not t or (unit_in(t) and len(fold(t)) < 8) for t in texts)
@@ -68,6 +68,14 @@ class Points:
         self.keys = read_keys(sheet.line(row) for row in range(max(top - HEAD_LINES, 0), top))
         self.rows = first + np.flatnonzero((sheet.kinds[first:] != BLANK).any(axis=1))
         self.last_full = int(full[-1])
+
+    def _is_point(self, row: int) -> bool:
+        """A first row with a bad cell, as opposed to a line such as "Wall, 9.5"."""
+        kinds = self.sheet.kinds[row, self.columns]
+        if kinds[0] != TEXT or (kinds == NUMBER).sum() > 1:
+            return True
+        above = self.sheet.line(row - 1, self.columns) if row else [""]
+        return all(above) and any(map(_role, above)) and NUMBER not in self.sheet.kinds[row - 1]
 
     def title(self, column: int) -> str:
         return self.titles.get(column) or f"column {column_letters(column)}"
@@ -249,7 +257,7 @@ def _opened(degrees: Floats) -> Floats:
     return np.where(degrees <= places[steps.argmax()], degrees + 360, degrees)
 
 
-def _binned(x: Floats, y: Floats, same_unit: bool) -> list[tuple[Floats, Ints]]:
+def _binned(x: Floats, y: Floats, same_unit: bool) -> list[tuple[Floats, np.ndarray]]:
     """Cells that hold a few points each, so that hardly any is empty."""
     spans = np.array([np.ptp(x), np.ptp(y)])
     steps = np.full(2, np.sqrt(spans.prod())) if same_unit else spans

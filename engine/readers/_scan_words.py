@@ -99,8 +99,8 @@ def read_keys(lines: Iterable[list[str]]) -> Keys:
         cells = [cell for cell in cells if cell]
         pairs = [_PAIR.fullmatch(cell) for cell in cells]
         if len(cells) > 1 and all(pair and pair[2].strip() for pair in pairs):
-            for pair in filter(None, pairs):
-                _take(keys, pair[1], pair[2])
+            for each in filter(None, pairs):
+                _take(keys, each[1], each[2])
         elif pair := _PAIR.fullmatch(_joined(cells)):
             _take(keys, pair[1], pair[2])
         elif len(cells) > 1:
@@ -134,11 +134,11 @@ def _take(keys: Keys, key: str, value: str) -> None:
         _take_words(keys, key, value)
         return
     number = float(found[1].replace(",", "."))
-    amount = (number, unit_named(found[2]) or unit_in(found[2]) or unit_in(key))
+    amount = (number, unit_in(found[2]) or unit_named(found[2]) or unit_in(key))
     if _STEP.search(words) and number > 0 and not meaning(key):
         # "2 x 5 mm" does not say which is which.
         steps = {float(n.replace(",", ".")) for n, _ in _AMOUNT.findall(value)}
-        if len(steps) == 1:
+        if len(steps) == 1 and amount[1] in ("", "deg", *MM_PER):
             keys.steps[_axis(key)] = (number, amount[1] or unit_in(value))
     elif _ORIGIN.search(words) and _axis(key):
         keys.origins[_axis(key)] = amount

@@ -197,10 +197,10 @@ class _Interpretation:
         meaning, unit, wall_mm = self.taken.meaning, self.taken.unit, self.taken.wall_mm
         low, high = float(read.min()), float(read.max())
         sample = read[:: 1 + len(read) // 100_000]
-        shallow, median, upper = map(float, np.percentile(sample, [10, 50, 80]))
+        shallow, median, upper, peak = map(float, np.percentile(sample, [10, 50, 80, 99.9]))
         span = f"The values run from {low:g} to {high:g}"
         is_loss = abs(shallow) <= _NEAR_ZERO * high and median < 0.6 * high
-        is_loss = is_loss and high > 0 and abs(shallow) <= _NEAR_ZERO * np.percentile(sample, 99.9)
+        is_loss = is_loss and high > 0 and abs(shallow) <= _NEAR_ZERO * peak
         is_height = (
             -low > 2 * max(high, 0) and abs(upper) <= -_NEAR_ZERO * low and median <= -low / 50
         )
@@ -225,7 +225,9 @@ class _Interpretation:
                 far = f", near neither zero nor the {wall_mm:g} mm wall" if wall_mm else ""
                 text = f"{span}{far}: are they wall or depth?"
                 self.ask("meaning", text, looks)
-            elif looks != "thickness" and fits:
+            elif looks == "depth" and shallow > 0.1 * peak and not fits:
+                self.ask("meaning", f"{span}: are they wall or depth?", looks)
+            elif looks != "thickness" and any(high * factor(u) < 2 * (wall_mm or 0) for u in fits):
                 self.ask("meaning", f"{span}: are they wall or depth?", "thickness")
                 meaning = "thickness"
         if unit is None and meaning == "thickness":

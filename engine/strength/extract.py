@@ -7,9 +7,9 @@ import numpy as np
 
 from engine.model.arrays import Bools, Floats, Ints
 from engine.model.grid import Grid, Region
-from engine.strength.b31g import modified_bulging
+from engine.strength.b31g import MAX_DEPTH_RATIO
+from engine.strength.effective_area import effective_area
 from engine.strength.extract_checks import SOUND, Finding, findings, noise_mm
-from engine.strength.ratio import length_parameter, strength_ratio
 
 __all__ = ["Area", "Finding", "findings", "interaction_mm", "river_bottom", "separate_flaws"]
 
@@ -60,6 +60,8 @@ def separate_flaws(grid: Grid, od_mm: float, wall_mm: float) -> tuple[Area, ...]
     along_mm, around_mm = interaction_mm(od_mm, wall_mm)
     while True:
         areas = _areas(grid, lost, along_mm, around_mm)
+        if len(areas) == 1:
+            return (areas[0],)
         if areas:
             return tuple(sorted(areas, key=lambda area: _rank(area, od_mm, wall_mm)))
         along_mm, around_mm = 2 * along_mm, 2 * around_mm
@@ -81,7 +83,7 @@ def _lost(grid: Grid, wall_mm: float) -> Bools:
 
 
 def _areas(grid: Grid, lost: Bools, along_mm: float, around_mm: float) -> list[Area]:
-    """None if there are too many at these distances."""
+    """Empty if there are too many at these distances."""
     count = len(grid.circumferential_mm)
     seam = _seam(grid, lost, around_mm) if grid.wraps else 0
     is_ring, start = seam is None, seam or 0
@@ -142,16 +144,8 @@ def _widened(places: Floats, first: int, last: int, margin_mm: float) -> tuple[i
 
 
 def _rank(area: Area, od_mm: float, wall_mm: float) -> tuple[bool, float]:
-    """Loss beyond 80 % first, then by the strength of its profile. It only sets the order."""
+    """Loss beyond 80 % first, then by the effective area method."""
     read = np.isfinite(area.grid.axial_profile_mm)
-    x = area.grid.axial_mm[read]
-    depth = np.clip(1 - area.grid.axial_profile_mm[read] / wall_mm, 0, 0.999)
-    lost = np.append(0, np.cumsum(np.diff(x) * (depth[1:] + depth[:-1]) / 2))
-    ends = np.unique(np.linspace(0, len(x) - 1, 150).astype(int))
-    first, last = (ends[side] for side in np.triu_indices(len(ends), 1))
-    length = x[last] - x[first]
-    mean = (lost[last] - lost[first]) / length
-    ratio = np.asarray(
-        strength_ratio(mean, modified_bulging(length_parameter(od_mm, wall_mm, length)))
-    )
-    return area.thinnest_mm >= 0.2 * wall_mm, float(ratio.min(initial=1.0))
+    x, depth = area.grid.axial_mm[read], wall_mm - area.grid.axial_profile_mm[read]
+    strength = effective_area(od_mm, wall_mm, x, depth.clip(0)).strength if len(x) > 1 else 1.0
+    return area.thinnest_mm >= (1 - MAX_DEPTH_RATIO) * wall_mm, strength

@@ -93,7 +93,7 @@ class GridImportDialog(FormDialog):
         parent: QWidget,
     ) -> None:
         super().__init__("Type a grid" if source.is_typed else f"Grid: {source.name}", parent)
-        self.grid: Grid | None = None
+        self.grid: Grid
         self.pipe, self._units, self._jobs = pipe, units, jobs
         self._source, self._options = source, options
         self._shown: _Preview | None = None
