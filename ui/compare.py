@@ -340,7 +340,7 @@ class CompareWorkspace(Workspace):
             return demo_of_runs()
 
         def done(project: Project) -> None:
-            self._files._take(project, partial(self.shell.show, self.name))
+            self._files.take(project, partial(self.shell.show, self.name))
 
         self._files.leave(partial(self._jobs.start, "read", "Making the demo", work, done))
 

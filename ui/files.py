@@ -83,7 +83,7 @@ class Files(QObject):
 
     def begin(self, source: str | None = None) -> None:
         """At the start: offer what a crash has left, or else open the file that was named."""
-        self._offer(self.saving.recovery.abandoned(), lambda: source and self.open(source))
+        self._offer(self.saving.recovery.abandoned(), lambda: self.open(source) if source else None)
 
     def choose(self) -> None:
         choose_file(self._window, "Open", _KINDS, lambda path: self.open(str(path)))
@@ -112,7 +112,7 @@ class Files(QObject):
 
             return demo_project()
 
-        start = partial(self._jobs.start, "read", "Making the demo", work, self._take)
+        start = partial(self._jobs.start, "read", "Making the demo", work, self.take)
         self.leave(start)
 
     def _has_only_manual_work(self) -> bool:
@@ -133,7 +133,7 @@ class Files(QObject):
                 self._document.edit(f"Open {project.run.name}", project)
                 note_source()
             else:
-                self._take(project, note_source)
+                self.take(project, note_source)
 
         self._listings.open(path, sheet, opened)
 
@@ -144,7 +144,7 @@ class Files(QObject):
                 self._remember(path)
                 self._reopening.check(found[0])
 
-            self._take(found[0].project, taken)
+            self.take(found[0].project, taken)
 
         work = partial(_read_project, path)
         start = partial(self._jobs.start, "read", f"Opening {path.name}", work, done)
@@ -154,10 +154,11 @@ class Files(QObject):
         else:
             start()
 
-    def _take(self, project: Project, then: Then = lambda: None) -> None:
+    def take(self, project: Project, then: Then = lambda: None) -> None:
+        """In place of the open work."""
         document = self._document
         if document.is_modified and document.project is not self._given_up:  # Edited meanwhile.
-            self.leave(partial(self._take, project, then))
+            self.leave(partial(self.take, project, then))
             return
         self._given_up = self._listings.source = None
         document.start(None)
@@ -205,7 +206,7 @@ class Files(QObject):
             self._shell.say("Your work is back. Save it to keep it.")
 
         work = partial(_read_project, slot.path)
-        self._jobs.start("read", "Recovering", work, lambda r: self._take(r[0].project, taken))
+        self._jobs.start("read", "Recovering", work, lambda r: self.take(r[0].project, taken))
 
     def _remember(self, path: Path, sheet: str | None = None) -> None:
         name = "#".join(filter(None, [str(path), sheet]))

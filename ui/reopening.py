@@ -58,7 +58,8 @@ class Reopening(QObject):
         def work(progress: Progress) -> "list[Verification]":
             from engine.storage.verification import verify
 
-            return verify(saved.project, saved.outcomes, progress, results and results.assessment)
+            assessment = results.assessment if results else None
+            return verify(saved.project, saved.outcomes, progress, assessment)
 
         def done(found: "list[Verification]") -> None:
             if differing := [each for each in found if not each.same]:

@@ -48,7 +48,9 @@ class TextTable(QTableView):
 
     def __init__(self, name: str, widths: Sequence[int]) -> None:
         """Widths are in digits. The last column takes the rest."""
-        super().__init__(wordWrap=False, alternatingRowColors=True, tabKeyNavigation=False)
+        super().__init__(wordWrap=False)
+        self.setAlternatingRowColors(True)
+        self.setTabKeyNavigation(False)
         self.setAccessibleName(name)
         self._texts, self._widths = _Texts(self), widths
         self._found = QSortFilterProxyModel(self, filterKeyColumn=-1)

@@ -92,7 +92,7 @@ class Encoder:
             return None
         options = {parts(hint)[0]: hint for hint in hints if hint is not NoneType}
         if len(options) == 1:
-            return self.encode(value, *options.values(), blank)
+            return self.encode(value, options.popitem()[1], blank)
         fitting = [kind for kind in options if isinstance(value, _ACCEPTED.get(kind, kind))]
         if not fitting:
             raise TypeError(f"a {type(value).__name__} is none of {hints}")
@@ -100,8 +100,9 @@ class Encoder:
         return {_tag(hint): self.encode(value, hint, blank)}
 
     def _record(self, value: Any, kind: Any) -> dict[str, Any]:
-        if type(value) is not kind:
-            raise TypeError(f"a {type(value).__name__} would be read back as a {kind.__name__}")
+        actual: Any = type(value)
+        if actual is not kind:
+            raise TypeError(f"a {actual.__name__} would be read back as a {kind.__name__}")
         hints = members(kind)
         names = value.given if isinstance(value, SettingGroup) else hints
         return {
@@ -177,7 +178,7 @@ class Decoder:
             return None
         options = {_tag(hint): hint for hint in hints if hint is not NoneType}
         if len(options) == 1:
-            return self.decode(data, *options.values(), blank)
+            return self.decode(data, options.popitem()[1], blank)
         _only(_expect(data, dict), options, "the kind")
         if len(data) != 1:
             raise Unreadable("a value must be of one kind")

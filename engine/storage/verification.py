@@ -138,9 +138,9 @@ def _changes(kept: Sequence[Value], now: Sequence[Value]) -> Iterator[Change]:
 
 
 def _agree(old: Value, new: Value, label: str) -> bool:
-    numbers = [math.nan if value.number is None else value.number for value in (old, new)]
+    a, b = (math.nan if value.number is None else value.number for value in (old, new))
     relative = _RELATIVE_POF if label.startswith("Expected failures") else _RELATIVE
-    return old.text == new.text and bool(np.isclose(*numbers, relative, _ABSOLUTE, equal_nan=True))
+    return old.text == new.text and bool(np.isclose(a, b, relative, _ABSOLUTE, equal_nan=True))
 
 
 def _codes_in(old: pd.Series, new: pd.Series) -> np.ndarray:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from engine.model.dossier import Change, Note, Revision, Stamp, Subject, Value
+from engine.model.dossier import Change, Note, Photo, Revision, Stamp, Subject, Value
 from engine.model.errors import InputError
 from engine.model.project import Project
 from engine.model.sections import Section, Table, Text
@@ -62,7 +62,7 @@ def show(file: Path, as_json: bool) -> None:
     """Its source files with their hashes, its notes and its revisions."""
     saved = _read(file)
     held, stamp = saved.project, saved.stamp
-    files = [*held.runs, *(manual.scan.grid for manual in held.manual if manual.scan)]
+    files: list[Any] = [*held.runs, *(manual.scan.grid for manual in held.manual if manual.scan)]
     sources = tuple((each.file_name, each.sheet or "", each.sha256) for each in files)
     tables = {
         "sources": Table("Source files", ("File", "Sheet", "SHA-256"), sources),
@@ -188,7 +188,7 @@ def note(
         raise InputError("Give the note's text, or a --photo.")
     saved, stamp = _read(file), Stamp.now(by)
     after, subject = saved.project, _subject(saved.project, row, manual)
-    photos = [notes.read_photo(path, subject, stamp, text) for path in photo]
+    photos: list[Note | Photo] = [notes.read_photo(path, subject, stamp, text) for path in photo]
     for item in photos or [Note(text.strip(), stamp, subject)]:
         after = notes.with_item(after, None, item)
     after = audit.recorded(saved.project, after, "Add photos" if photos else "Add a note", stamp)

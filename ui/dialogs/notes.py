@@ -53,7 +53,7 @@ def _preview(content: bytes, size: QSize, progress: Progress) -> QImage:
     reader = QImageReader(buffer)
     reader.setAutoTransform(True)
     ratio, smooth = Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation
-    reader.setScaledSize(reader.size().scaled(2 * size, ratio).boundedTo(reader.size()))
+    reader.setScaledSize(reader.size().scaled(size * 2, ratio).boundedTo(reader.size()))
     return reader.read().scaled(size, ratio, smooth)
 
 
