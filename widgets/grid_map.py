@@ -126,7 +126,7 @@ class GridMap(QWidget):
     def _refresh(self) -> None:
         picture, count = self.canvas.picture, self._count()
         enabled = {
-            "crop": count > 1,
+            "crop": count > 1 and len(self._ranges()[0]) > 1,
             "uncrop": picture and picture.scan.crop,
             "correct": count == 1,
             "exclude": 0 < count <= _MOST_EXCLUDED and self._excludable(),

@@ -79,7 +79,7 @@ def text_sheet(name: str, text: str) -> Sheet:
     if '"' in text:
         rows = pa.array(_quoted_rows(name, text, delimiter), pa.list_(pa.string()))
     elif delimiter == " ":
-        rows = pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
+        rows = pc.utf8_split_whitespace(pc.utf8_trim(lines, " \t#"))
     else:
         rows = pc.split_pattern(lines, delimiter)
     lengths = np.diff(rows.offsets.to_numpy())

@@ -50,6 +50,17 @@ def is_clock(numbers: Floats) -> bool:
     return bool(in_range and not is_ordered(numbers) and is_even(unwrapped(numbers % 12 * 30)))
 
 
+def is_unlike_readings(line: Floats, readings: Floats) -> bool:
+    """Coordinates start within a step of zero, or else reach far beyond the readings."""
+    places = np.unique(line[np.isfinite(line)])
+    if len(places) < 2:
+        return False
+    beyond = 1.5 * np.fmax.reduce(np.abs(readings), axis=None, initial=0)
+    return bool(
+        np.abs(places).min() <= 1.01 * np.diff(places).max() or np.abs(places).max() > beyond
+    )
+
+
 def edge(word: str, texts: list[str], numbers: Floats, title: str, places: list[str]) -> Edge:
     """`places` are the sheet's own names for these rows or columns."""
     unit, by_place = unit_in(title), tuple(f"{word} {place}" for place in places)

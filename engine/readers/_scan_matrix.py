@@ -9,7 +9,15 @@ from engine.model.grid_source import MM_PER, Edge, Source, column_letters
 from engine.readers._headers import count_fields
 from engine.readers._names import fold
 from engine.readers._scan_cells import BLANK, GAP, NUMBER, TEXT, Sheet
-from engine.readers._scan_edges import edge, is_clock, is_even, is_label, is_ordered, prefix
+from engine.readers._scan_edges import (
+    edge,
+    is_clock,
+    is_even,
+    is_label,
+    is_ordered,
+    is_unlike_readings,
+    prefix,
+)
 from engine.readers._scan_words import SUMMARY, Keys, direction, meaning, read_keys, unit_in
 
 HEAD_LINES = 300
@@ -133,6 +141,8 @@ def _stands_apart(line: Floats, beside: Floats) -> bool:
     """Whether a first row or column is coordinates, where no empty corner says so."""
     if len(line) < 3 or not (is_ordered(line) or is_clock(line)):
         return False
+    if not (is_clock(line) or is_unlike_readings(line, beside)):
+        return False
     if not np.isfinite(beside).any():
         return True
     # Readings that happen to rise steadily have neighbours that do much the same.
@@ -154,7 +164,12 @@ def _find_numeric_edges(sheet: Sheet, block: Block) -> None:
             block.header_shift = 1
         elif sheet.kinds[top, left] != NUMBER:
             is_titled = bool(direction(sheet.text(top, left)))
+            body = numbers[np.ix_(rows[1:50], columns[1:50])]
             ordered = [is_ordered(line) or is_clock(line) for line in (across, down)]
+            ordered.append(
+                any(is_unlike_readings(line, body) for line in (across, down))
+                or all(len(line) > 3 and is_even(line) for line in (across, down))
+            )
             apart = _stands_apart(across, numbers[rows[1], columns[1:]][: len(across)])
             apart |= _stands_apart(down, numbers[rows[1:], columns[1]][: len(down)])
             has_top = has_side = all(ordered) or apart or is_titled
@@ -168,9 +183,14 @@ def _find_numeric_edges(sheet: Sheet, block: Block) -> None:
     elif block.side is None and block.header is not None and len(columns) > 1:
         corner, line = sheet.text(block.header, left), numbers[rows, left]
         is_titled = not corner or bool(direction(corner)) or not is_label(corner)
+        is_titled |= len(line) > 1 and np.array_equal(line, np.arange(len(line)) + 1)
         has_side = _stands_apart(line, numbers[rows, columns[1]]) or (
             is_titled and (is_ordered(line) or not corner or bool(direction(corner)))
         )
+    if sheet.kinds[top, left] == NUMBER:
+        found = [f"row {top + 1}"] * has_top + [f"column {column_letters(left)}"] * has_side
+        if found:
+            block.notes += (f"Taken as positions, not readings: {' and '.join(found)}.",)
     if has_top:
         block.header, block.rows = top, rows[1:]
     if has_side:

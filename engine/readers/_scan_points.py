@@ -1,6 +1,7 @@
 """A list of points, each with two coordinates and a reading, turned into a matrix."""
 
 import re
+from itertools import combinations
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from engine.model.errors import MissingInputError
 from engine.model.grid_source import MM_PER, Edge, Source, column_letters
 from engine.readers._names import fold
 from engine.readers._scan_cells import BLANK, MOST_CELLS, NUMBER, TEXT, Sheet
-from engine.readers._scan_edges import clock_degrees, is_label
+from engine.readers._scan_edges import clock_degrees, is_label, is_unlike_readings
 from engine.readers._scan_matrix import HEAD_LINES, rows_text
 from engine.readers._scan_words import SUMMARY, direction, meaning, read_keys, unit_in
 
@@ -179,10 +180,9 @@ def find_points(sheet: Sheet, names: tuple[str, ...]) -> tuple[Points, list[int]
         return table, along + around + value, is_known or bool(table.keys.axial)
     numbers = sheet.numbers[table.rows[:20_000]]
     lattices = [
-        (a, b)
-        for a in roles
-        for b in roles
-        if a < b and _is_lattice(numbers[:, a], numbers[:, b]) and _runs(numbers[:, [a, b]])
+        pair
+        for pair in combinations(roles, 2)
+        if _are_places(numbers[:, pair], np.delete(numbers, pair, axis=1))
     ]
     if len(titles) == 3 and lattices[:1] == [tuple(roles)[:2]]:
         return table, list(roles), False
@@ -196,9 +196,12 @@ def find_points(sheet: Sheet, names: tuple[str, ...]) -> tuple[Points, list[int]
     return None
 
 
-def _runs(pair: Floats) -> bool:
-    """One coordinate holds still while the other runs."""
-    return bool(((np.diff(pair, axis=0) == 0).sum(axis=1) == 1).mean() >= 0.5)
+def _are_places(pair: Floats, others: Floats) -> bool:
+    """A lattice in which one coordinate holds still while the other runs."""
+    if len(pair) < 6 or not _is_lattice(*pair.T):
+        return False
+    runs = ((np.diff(pair, axis=0) == 0).sum(axis=1) == 1).mean() >= 0.5
+    return bool(len(pair) > 30 or (runs and any(is_unlike_readings(c, others) for c in pair.T)))
 
 
 def read_points(table: Points, columns: list[int], is_known: bool) -> Source:

@@ -275,6 +275,11 @@ class _Interpretation:
                 f"{source.name}: clock positions and degrees run round the pipe, and cannot be "
                 "axial. Swap the directions (--axial)."
             )
+        if len(along.labels) < 2:
+            raise InputError(
+                f"{source.name} has only one axial position, which gives the loss no length. Add "
+                "readings along the pipe, or swap the directions (--axial)."
+            )
         side_mm = given.circumferential_spacing_mm
         if (
             side_mm is None

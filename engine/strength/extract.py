@@ -120,7 +120,7 @@ def _boxes(lost: Bools, x: Floats, y: Floats, along_mm: float, around_mm: float)
 
     # Joining near cells first leaves few boxes to compare in pairs.
     reach = [
-        int(np.clip(gap / np.diff(places).max(initial=1e-9), 1, 2 * len(places)))
+        int(np.clip(gap / np.diff(places.astype(float)).max(initial=1e-9), 1, 2 * len(places)))
         for gap, places in ((along_mm, x), (around_mm, y))
     ]
     patches, count = ndimage.label(ndimage.maximum_filter(lost, reach), np.ones((3, 3)))

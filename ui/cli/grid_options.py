@@ -125,6 +125,8 @@ def _edited(scan: Scan, options: Mapping[str, Any]) -> Scan:
         if len(corners) != 2:
             raise InputError(f"--crop: '{text}' is not two corners, such as 5,8..14,22 or B2..H9.")
         along, around = zip(*(_cell(grid, corner, "--crop") for corner in corners), strict=True)
+        if along[0] == along[1]:
+            raise InputError(f"--crop: '{text}' has no length. Take two axial positions or more.")
         scan = replace(scan, crop=Region(min(along), max(along) + 1, min(around), max(around) + 1))
     if not (scan.used.axial_profile_mm >= 0).any():
         raise InputError("--crop and --exclude leave no reading.")

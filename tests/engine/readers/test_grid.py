@@ -156,6 +156,24 @@ def test_a_bad_first_point_or_a_position_out_of_order_is_refused():
         read(table(top=",0,50,10,15", side=["0", "5", "10"]))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",9.8,9.9\n9.7,5,10\n10,10,10",
+        "6,7,8,9,10,11\n10,10,10,10,10,10\n10,10,10,10,10,10",
+        "10,10,10\n10,9,10\n9,9,5\n9,10,10",
+    ],
+)
+def test_readings_that_happen_to_be_in_order_are_not_coordinates(text):
+    expected = np.genfromtxt(text.splitlines(), delimiter=",")
+    np.testing.assert_array_equal(read(text, spacing_mm=5).thickness_mm.T, expected)
+
+
+def test_one_axial_position_is_refused():
+    with pytest.raises(InputError, match="no length"):
+        read("10\n5\n10", spacing_mm=5)
+
+
 def test_a_shifted_row_is_refused():
     with pytest.raises(InputError, match="F3"):
         read(table(top=",A,B,C,D", side="123").replace("8.5", "8,5"), spacing_mm=5)
