@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget, QToolButton, QWidget
-from widgets.grid_map import GridMap
 
 from engine.model.errors import InputError
 from engine.model.flaw_settings import FLAW_METHOD_NAMES
@@ -22,6 +21,7 @@ from ui.workspace import Workspace
 from widgets.defect_banner import DefectBanner
 from widgets.defect_form import DefectForm, label_of
 from widgets.flaw_plot import FlawPlot
+from widgets.grid_map import GridMap
 from widgets.method_results import MethodResults
 from widgets.style import lay_out, narrow_box, plain_label
 from widgets.view3d import PipeView
@@ -176,6 +176,11 @@ class DefectWorkspace(Workspace):
         manual, units, self._found = self.manual, self._document.units, found
         assert manual
         self._stale.stop()
+        offered = {each.method for each in found.result.results} if found.result else set()
+        names = {
+            k: v for k, v in FLAW_METHOD_NAMES.items() if k in offered or k == manual.flaw.governing
+        }
+        self.results.show_choices(names, manual.flaw.governing)
         if found.shown:
             self._show_result(found.shown)
         else:
@@ -183,11 +188,6 @@ class DefectWorkspace(Workspace):
             self._show_nothing(_in_form_words(found.error))
             self.results.show_results(Table("", (), ()), 0, (), (), ())
             self._show_pictures()
-        offered = {each.method for each in self.result.results} if self.result else set()
-        names = {
-            k: v for k, v in FLAW_METHOD_NAMES.items() if k in offered or k == manual.flaw.governing
-        }
-        self.results.show_choices(names, manual.flaw.governing)
         self.view.setEnabled(True)
         if found.relief:
             self.view.show_relief(found.relief, units)

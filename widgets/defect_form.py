@@ -142,6 +142,7 @@ class DefectForm(QScrollArea):
         self._add(_FLAW)
         form.addRow(_heading("Found at the flaw?"))
         checklist = QGridLayout()
+        checklist.setHorizontalSpacing(6)
         for number, key in enumerate(CHECKLIST):
             row, column = divmod(number, 2)
             checklist.addWidget(

@@ -31,7 +31,9 @@ class _Methods(QTableWidget):
             super().keyPressEvent(event)
             return
         model, columns = self.model(), range(self.columnCount())
-        lines = [[model.headerData(c, Qt.Orientation.Horizontal) for c in columns]]
+        lines = [
+            [model.headerData(c, Qt.Orientation.Horizontal).replace("\n", " ") for c in columns]
+        ]
         lines += [[model.index(r, c).data() for c in columns] for r in range(self.rowCount())]
         QApplication.clipboard().setText("\n".join("\t".join(line) for line in lines))
 
@@ -106,12 +108,16 @@ class MethodResults(QWidget):
             table.setRowCount(len(methods.rows))
             table.setColumnCount(len(methods.header))
             table.setHorizontalHeaderLabels(
-                [text.removesuffix(" exceeded") for text in methods.header]
+                [text.replace(" (", "\n(").replace(" ex", "\nex") for text in methods.header]
             )
             for row, cells in enumerate(methods.rows):
                 for column, text in enumerate(cells):
                     table.setItem(row, column, self._item(text, column, row == governs))
-        if methods.header:
+        if methods.rows:
+            name = methods.rows[governs][0].removesuffix(" (governs)")
+            self.governing.setItemText(
+                0, "As advised" + f": {name}" * (not self.governing.currentIndex())
+            )
             table.horizontalHeader().setSectionResizeMode(
                 len(methods.header) - 1, QHeaderView.ResizeMode.Stretch
             )
@@ -125,7 +131,7 @@ class MethodResults(QWidget):
         self._show_working()
 
     def _item(self, text: str, column: int, governs: bool) -> QTableWidgetItem:
-        item = QTableWidgetItem(text)
+        item = QTableWidgetItem(text.removesuffix(" (governs)"))
         font = item.font()
         font.setBold(governs)
         item.setFont(font)

@@ -10,6 +10,7 @@ DATA = Path(os.environ.get("WALLWISE_DATA", Path(__file__).parents[3] / "shared"
 NAMES = [path.stem.replace("_", "-") for path in sorted(Path(__file__).parent.glob("[a-z]*.py"))]
 
 if __name__ == "__main__":
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As main.py.
     if not DATA.is_dir() or not set(sys.argv[1:]) <= set(NAMES):
         sys.exit(
             f"{__doc__}\nThe names: {', '.join(NAMES)}.\n"

@@ -15,6 +15,7 @@ def main(data):
     with tempfile.TemporaryDirectory() as folder:
         environment = os.environ | {
             "NUMBA_CACHE_DIR": folder,
+            "XDG_STATE_HOME": folder,
             "OPENBLAS_NUM_THREADS": "1",
         }  # As main.py.
         if sys.platform == "linux" and "DISPLAY" not in environment:
@@ -95,47 +96,8 @@ def day(window, listing):
         yield f"cancel {name}", idle
 
 
-def session(data, folder, launched):
-    from PySide6.QtCore import QSettings, Qt, QTimer
-
-    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
-    from ui.app import start
-
-    application, window = start()
-    sys.excepthook = lambda *error: (sys.__excepthook__(*error), os._exit(1))
-    while not window.windowHandle().isExposed():
-        application.processEvents()
-    application.processEvents()
-    print(f"  shown after {time.time() - launched:.2f} s")
-
-    steps = day(window, f"{Path(data, 'ili', 'rcp-3run.xlsx')}#2022")
-    name, is_over = next(steps)
-    began = last = time.perf_counter()
-    stall = worst = 0.0
-    was_over = False
-
-    def tick():
-        nonlocal name, is_over, began, last, stall, worst, was_over
-        now = time.perf_counter()
-        stall, last = max(stall, now - last), now
-        if not was_over:  # One more turn of the loop takes in the last repaint.
-            was_over = bool(is_over())
-            return
-        if name:
-            print(f"  {name}: {now - began:.2f} s, longest stall {stall * 1e3:.0f} ms")
-        worst, stall, began, was_over = max(worst, stall), 0.0, now, False
-        name, is_over = next(steps, (None, None))
-        if is_over is None:
-            print(f"  longest stall of all: {worst * 1e3:.0f} ms")
-            window.jobs.shut_down()
-            application.exit()
-
-    timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
-    timer.timeout.connect(tick)
-    timer.start()
-    application.exec()
-
-
 if __name__ == "__main__":
-    session(sys.argv[1], sys.argv[2], float(sys.argv[3]))
+    from tests.benchmarks._stalls import watch
+
+    listing = f"{Path(sys.argv[1], 'ili', 'rcp-3run.xlsx')}#2022"
+    watch(sys.argv[2], lambda window: day(window, listing), float(sys.argv[3]))

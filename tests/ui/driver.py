@@ -9,12 +9,19 @@ LEFT = Qt.MouseButton.LeftButton
 class Driver:
     def __init__(self, window, qtbot):
         self.window, self.qtbot, self.panels = window, qtbot, window.panels
+        self.clicks = 0
 
     def settle(self):
         self.qtbot.waitUntil(
             lambda: self.window.jobs.is_idle and self.panels.is_drawn, timeout=120_000
         )
         self.qtbot.wait(20)
+
+    def type(self, editor, text):
+        editor.setFocus()
+        if isinstance(editor, QLineEdit):
+            editor.selectAll()
+        self.qtbot.keyClicks(editor, text)
 
     def dialog(self, kind):
         def shown():
@@ -25,6 +32,7 @@ class Driver:
 
     def click(self, widget):
         assert widget.isVisible() and widget.isEnabled()
+        self.clicks += 1
         self.qtbot.mouseClick(widget, LEFT)
 
     def press(self, command):

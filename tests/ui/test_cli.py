@@ -143,7 +143,7 @@ def test_a_result_file_that_excel_holds_leaves_the_old_results_whole(run, monkey
 
 
 def test_our_own_fault_gets_status_1_and_a_log(run, monkeypatch):
-    monkeypatch.setattr("engine.assessment.assess", lambda *_: 1 / 0)
+    monkeypatch.setattr("engine.assessment.assess", lambda *_, **__: 1 / 0)
     status, _, err = assess(run)
     assert status == 1 and "Traceback" not in err
     assert "ZeroDivisionError" in Path(err.split(" are in ")[1].strip().rstrip(".")).read_text()
@@ -159,7 +159,7 @@ def test_read(run):
 
 def test_defect(run):
     results = json.loads(run(f"defect {PIPE} --depth 40% --length 600 --json")[1])["results"]
-    assert len(results) == 6
+    assert len(results) == 8
     burst = modified_b31g(40, 600)
     assert results[1] == {
         "method": "modified-b31g",
