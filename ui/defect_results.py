@@ -1,8 +1,8 @@
 """Everything that the Defect workspace shows, made on a worker."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from engine.methods.flaw_method import Outcome
 from engine.model.errors import InputError
 from engine.model.flaw import Flaw
 from engine.model.manual import ManualAssessment
@@ -27,7 +27,7 @@ class Shown:
     inputs: list[Section]
 
 
-def shown_of(result: ManualResult, level3: Outcome | None, units: UnitSystem) -> Shown:
+def shown_of(result: ManualResult, level3: Any, units: UnitSystem) -> Shown:
     result = result.with_level3(level3)
     return Shown(
         result=result,

@@ -27,7 +27,6 @@ from widgets.style import lay_out, narrow_box, plain_label
 from widgets.view3d import PipeView
 
 if TYPE_CHECKING:
-    from engine.methods.flaw_method import Outcome
     from engine.studies.manual import ManualResult
     from ui.defect_results import Found, Shown
 
@@ -114,8 +113,7 @@ class DefectWorkspace(Workspace):
 
         self.level3 = level3
         if self.result and self._found and self._found.result:
-            outcome: Outcome | None = level3 and level3.outcome
-            self._show_result(shown_of(self._found.result, outcome, self._document.units))
+            self._show_result(shown_of(self._found.result, level3, self._document.units))
 
     def _choose_governing(self, method: str | None) -> None:
         assert self.manual

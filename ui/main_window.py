@@ -8,6 +8,7 @@ import engine
 from engine.model.units import UnitSystem
 from ui.actions import Command
 from ui.by_hand import ByHand
+from ui.compare import CompareWorkspace
 from ui.dialogs.prompts import tell
 from ui.dialogs.rules import RulesDialog
 from ui.dialogs.settings import SettingsDialog
@@ -17,6 +18,7 @@ from ui.exports import Exports
 from ui.files import Files, recent_sources
 from ui.jobs import Jobs
 from ui.joint_view import JointView
+from ui.level3 import Level3Runner
 from ui.line_workspace import LineWorkspace
 from ui.listings import Listings
 from ui.log import fault_message
@@ -67,11 +69,13 @@ class MainWindow(QMainWindow):
         self.headline = self.panels.headline
         self.by_hand = ByHand(shell)
         self.defect, self.files.open_grid = self.by_hand.workspace, self.by_hand.open_grid
+        self.level3 = Level3Runner(shell)
         self.studies = Studies(self.document, self.jobs, self.panels)
         self.exports = Exports(shell, self.studies)
         self.dossiers = Dossiers(shell)
         self.quality = Quality(shell)
         self.joint_view = JointView(shell)
+        self.compare = CompareWorkspace(shell, self.listings, self.files)
         Overview(shell)
         self.switcher = Switcher(shell, self.start_page)
         self.units = choice_box("Units")
@@ -79,6 +83,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self.start_page)
         self._make_bars()
         self._connect()
+        shell.is_built = True
         self._show_project()
         self.start_page.show_recent(recent_sources())
         self.resize(1366, 768)

@@ -23,6 +23,7 @@ class Shell(QObject):
     def __init__(self, window: QMainWindow, document: Document, jobs: Jobs) -> None:
         super().__init__(window)
         self.window, self.document, self.jobs = window, document, jobs
+        self.is_built = False
         self.declared: dict[str, Command] = {}
         self.commands: dict[str, QAction] = {}
         self.workspaces: dict[str, Workspace] = {}
@@ -48,6 +49,8 @@ class Shell(QObject):
 
     def refresh(self) -> None:
         """Ask again which workspaces are ready, and which commands are enabled."""
+        if not self.is_built:
+            return
         self.refreshed.emit()
         for name, command in self.declared.items():
             self.commands[name].setEnabled(bool(command.enabled()))

@@ -18,6 +18,10 @@ def manual_sections(result: ManualResult, units: UnitSystem = UnitSystem.SI) -> 
     others = [each for each in result.results if each is not result.governing]
     sections = [*_conclusion(result, units), *basis_sections(result, units)]
     for outcome in (result.governing, *others):
+        if outcome.level == 3 and result.level3:
+            from engine.reports.level3 import level3_sections  # It loads the solver.
+
+            sections += level3_sections(result.level3, units)
         sections += working_sections(outcome, units)
     return sections
 

@@ -14,6 +14,7 @@ from engine.studies.manual_advice import sleeve_length_mm
 def manual_json(result: ManualResult) -> dict[str, Any]:
     """In mm and MPa. docs/defect.md lists the keys."""
     flaw, text, margins = result.flaw, manual_headline(result), result.margins
+    level3 = result.level3.figures if result.level3 else {}
 
     def entry(outcome: Outcome) -> dict[str, Any]:
         return {
@@ -27,16 +28,17 @@ def manual_json(result: ManualResult) -> dict[str, Any]:
             "limits": outcome.limits,
             "stretch_mm": outcome.stretch_mm,
             "flaw": outcome.flaw or None,
-        }
+        } | (level3 if outcome.level == 3 else {})
 
     content = {
         "results": [entry(outcome) for outcome in result.results],
         "governing": entry(result.governing),
+        **level3,
         "headline": text.answer,
         "next_step": result.next_step,
         "digging_mpa": result.digging_mpa,
         "life_years": margins and min(margins.life_years, 100.0),
-        "largest_depth_mm": margins and margins.depth_mm,
+        "largest_depth_mm": margins and max(margins.depth_mm, 0.0),
         "largest_length_mm": margins and margins.length_mm,
         "repairs": [repair.kind for repair in result.repairs if not repair.why_not],
         "sleeve_length_mm": sleeve_length_mm(result.parts.span_mm),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from engine.methods.flaw_method import FlawMethod, Outcome, Site
 from engine.methods.flaw_methods import FLAW_METHODS
@@ -18,6 +19,9 @@ from engine.studies.manual_advice import Repair
 from engine.studies.manual_flaw import flaw_of, missing, with_scan_for_pipe
 from engine.studies.manual_margins import Margins, margins_of
 from engine.studies.manual_parts import Parts, parts_of
+
+if TYPE_CHECKING:
+    from engine.studies.level3 import Level3Result
 
 _FOUND = {
     "cracks": "cracks were found",
@@ -43,6 +47,7 @@ class ManualResult:
     advice: str
     margins: Margins | None
     """None with no MAOP, or no verdict."""
+    level3: "Level3Result | None" = None
 
     @property
     def verdict(self) -> Verdict | None:
@@ -70,12 +75,12 @@ class ManualResult:
         each = (advice.repairs_for(site, passes, is_wide) for site in self.parts.sites)
         return tuple(max(kind, key=lambda r: bool(r.why_not)) for kind in zip(*each, strict=True))
 
-    def with_level3(self, outcome: Outcome | None) -> "ManualResult":
+    def with_level3(self, level3: "Level3Result | None") -> "ManualResult":
         """Level 3 governs once it has a verdict, unless the user has chosen a method."""
-        if outcome is None:
+        if level3 is None:
             return self
-        outcome = _doubted(outcome, self.manual.flaw, self.parts)
-        shown = replace(self, results=(*self.results, outcome))
+        outcome = _doubted(level3.outcome, self.manual.flaw, self.parts)
+        shown = replace(self, results=(*self.results, outcome), level3=level3)
         if self.manual.flaw.governing or outcome.verdict in (None, Verdict.NOT_ASSESSED):
             return shown
         why = "Level 3 governs, since it analyses the measured shape."

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -170,11 +171,14 @@ def test_defect(run):
         "erf": pytest.approx(9 / (0.72 * burst)),
         "verdict": "repair",
         "limits": [],
+        "stretch_mm": None,
+        "flaw": None,
     }
     out = run(
         "defect --od 508 --wall 10 --smys 360 --depth 4 --length 60 --method dnv-b --working"
     )[1]
-    assert "none without --maop" in out and "SMTS is 460" in out and "Q = √(1 + 0.31 × z)" in out
+    assert "needs MAOP" in out and "Q = √(1 + 0.31 × z)" in out
+    assert re.search("SMTS +460 MPa +assumed", out)
 
 
 def test_pof(run):

@@ -28,7 +28,7 @@ def test_the_20_inch_grid_gives_both_printed_profiles(run, data):
     found = run(f"grid {options}", data / "grids" / "x52-20in.csv")
     printed = pd.read_csv(data / "grids" / "x52-20in.profiles.csv")
     for name, key in (("ACP", "axial_profile_mm"), ("CCP", "circumferential_profile_mm")):
-        assert found[key] == list(printed[printed.iloc[:, 0] == name].iloc[:, -1])
+        assert found[key] == list(printed.loc[printed["profile"] == name, "thickness_mm"])
     assert found["min_thickness_mm"] == 8 and found["governing"]["verdict"] == "accept"
 
 

@@ -16,6 +16,7 @@ from engine.model.settings import DECLARED, HORIZON_YEARS, INSPECTION_DATE
 from engine.model.units import UnitSystem
 from engine.readers.source import split_source
 from engine.storage.audit import recorded
+from ui.cli.compare import compare_options, comparison_lines, with_comparison
 from ui.cli.listing_options import listing_options, read_with_options
 from ui.cli.options import (
     setting_option,
@@ -49,6 +50,7 @@ _out_option = click.option(
 @click.option("--move", multiple=True, metavar="ROW=YEAR", help="Repair that row in that year.")
 @click.option("--done", multiple=True, type=int, metavar="ROW", help="That row is repaired.")
 @record_options
+@compare_options
 @click.option("--sweep", is_flag=True, help="Also assess at 50 to 110 % of the pressure.")
 @click.option("--quality", is_flag=True, help="Print the data quality, and the vendor's results.")
 @click.option("--check", metavar="ROWS", help="Check by Monte Carlo: 'line', or rows as 520,521.")
@@ -86,6 +88,7 @@ def assess(listings: Sequence[str], date: Sequence[datetime.date], **options: An
     )
     if saved:
         project = with_options(saved.project, project, date)
+    project = with_comparison(project, options)
     project = project.with_decisions(_decisions(project, options["move"], options["done"]))
     project = with_records(project, options)
     if saved:
@@ -172,6 +175,7 @@ def _run(project: Project, options: dict[str, Any], saved: "Saved | None" = None
     if rows not in (None, "line"):
         index = np.unique(_positions(project, "--check", rows.split(",")))
     result = assessment.assess(project, terminal_progress("Assessing"), units=units)
+    compared = comparison_lines(result)
     sweep: Sequence[SweepPoint] = ()
     check = None
     if options.get("sweep"):
@@ -205,6 +209,7 @@ def _run(project: Project, options: dict[str, Any], saved: "Saved | None" = None
             text.gaps,
             key_assumptions(result, units),
         ),
+        *compared,
         *((check_sentence(check), plain_text([check_table(check)])) if check else ()),
         plain_text(quality_sections(result, units)) if options.get("quality") else "",
         f"The results are in {options['out'].resolve()}",

@@ -14,6 +14,7 @@ from engine.model.project import Project
 from engine.model.units import Depth, Quantity, UnitSystem, parse_quantity
 from engine.readers.source import split_source
 from ui.cli.grid_options import grid_options, scan_from
+from ui.cli.level3 import assess_with_level3, level3_options
 from ui.cli.options import (
     json_option,
     parsed,
@@ -53,11 +54,12 @@ def _shared_options(command: Callable[..., Any]) -> Callable[..., Any]:
         click.option(
             "--method", "methods", multiple=True, metavar="ID",
             help=f"May be repeated. Default: all that apply of {', '.join(FLAW_METHOD_NAMES)}, "
-            "kastner.",
+            "kastner. Level 3 is fe, and runs only when it is named.",
         ),
         click.option("--level", type=click.IntRange(1, 3), help="That level alone."),
         setting_options(_PIPE),
         *(setting_option(s) for s in flaw if s.option and s.key not in _TYPED_ONLY),
+        level3_options,
         click.option("--working", is_flag=True, help="Show every input, equation and check."),
         report_file_option,
         letterhead_options,
@@ -142,10 +144,9 @@ def _assess(manual: ManualAssessment, options: Mapping[str, Any]) -> None:
     from engine.reports import manual as report
     from engine.reports.manual_json import manual_json
     from engine.reports.render import plain_text, to_json
-    from engine.studies.manual import assess_manual
 
     units, progress = UnitSystem(options["units"] or UnitSystem.SI), terminal_progress("Assessing")
-    result = assess_manual(manual, options["methods"], options["level"], units, progress)
+    result = assess_with_level3(manual, options, units, progress)
     if options["report"]:
         from engine.reports.calculation_sheet import write_calculation_sheet
 
