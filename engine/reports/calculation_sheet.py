@@ -68,7 +68,8 @@ def calculation_sheet(
         Chapter("What to do", advice_sections(result, units)),
         Chapter("The flaw", flaw_figures(result.flaw, _stretch(result), units)),
         Chapter("Inputs and assumptions", basis_sections(result, units)),
-        Chapter("Governing calculation", [*governing, *extra_sections], new_page=True),
+        Chapter("Governing calculation", governing, new_page=True),
+        Chapter("Further analysis", extra_sections),
         Chapter("Other methods", [s for each in others for s in working_sections(each, units)]),
         Chapter("Notes and photos", _front.notes_and_photos(dossier, subjects)),
         Chapter(

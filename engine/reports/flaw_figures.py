@@ -13,6 +13,7 @@ from engine.model.relief import relief_of
 from engine.model.sections import Figure
 from engine.model.units import Quantity, UnitSystem
 from engine.reports._colours import BLUE, GREY, INK, ORANGE, RED
+from engine.strength.pits import profile_of
 
 _SCALE, _GAP, _STEEL = "viridis_r", "#bebebe", "#dde3ea"
 _MOST_STATIONS, _MOST_NUMBERED = 500, 30
@@ -155,27 +156,21 @@ class _Drawing:
         return Figure("Point readings", draw, 55)
 
     def pits(self, pits: tuple[Pit, ...]) -> Figure:
-        ends = np.array([(pit.start_mm, pit.start_mm + pit.length_mm) for pit in pits])
-        margin = 0.12 * np.ptp(ends)
-        edges = np.unique(np.r_[ends.min() - margin, ends.ravel(), ends.max() + margin])
-        middles = (edges[:-1] + edges[1:]) / 2
-        covers = (ends[:, :1] < middles) & (middles < ends[:, 1:])
-        lost = np.zeros(len(middles))
-        for inside in (False, True):
-            depths = np.array([[pit.depth_mm * (pit.inside == inside)] for pit in pits])
-            lost += (covers * depths).max(axis=0)
+        along, lost = profile_of(pits)
+        margin = 0.12 * np.ptp(along)
+        along, lost = np.r_[along[0] - margin, along, along[-1] + margin], np.r_[0, lost, 0]
         has_plan = any(pit.width_mm > 0 for pit in pits)
 
         def draw(figure: Any) -> None:
             *plans, profile = figure.subplots(1 + has_plan, sharex=True, squeeze=False)[:, 0]
             left = np.maximum(self.flaw.wall_mm - lost, 0)
-            self._section(profile, np.repeat(edges, 2)[1:-1], np.repeat(left, 2))
+            self._section(profile, along, left)
             profile.margins(x=0)
             for plan in plans:
                 self._plan(plan, pits)
 
         caption = "Each defect is drawn as the box that holds it."
-        caption += " Hatching is loss from inside." * (has_plan and any(pit.inside for pit in pits))
+        caption += " A dashed one is loss from inside." * (has_plan and any(pit.inside for pit in pits))
         title = "Plan and section" if has_plan else "Section along the pipe"
         return Figure(title, draw, 48 + 26 * has_plan, caption + self._about_stretch())
 
@@ -184,8 +179,8 @@ class _Drawing:
             width = pit.width_mm if pit.width_mm > 0 else 0.0
             x = self._in([pit.start_mm, pit.start_mm + pit.length_mm])
             low, high = self._in([pit.centre_mm - width / 2, pit.centre_mm + width / 2])
-            hatch = "///" if pit.inside else None
-            axes.fill_between(x, low, high, facecolor=f"{BLUE}33", edgecolor=INK, hatch=hatch)
+            edge = "--" if pit.inside else "-"
+            axes.fill_between(x, low, high, facecolor=f"{BLUE}33", edgecolor=INK, linestyle=edge)
             if len(pits) <= _MOST_NUMBERED:
                 text = f"{number}: " * (len(pits) > 1) + self.units.text(
                     pit.depth_mm, Quantity.WALL
@@ -222,7 +217,7 @@ class _Drawing:
             axes = figure.add_subplot(projection="3d", proj_type="ortho")
             faces = np.pad(colours.to_rgba(self._in(corners)), ((0, 1), (0, 1), (0, 0)), "edge")
             plain = {"linewidth": 0, "antialiased": False, "rasterized": True, "clip_on": False}
-            light = LightSource(250, 60)
+            light = LightSource(70, -60) if is_inside else LightSource(250, 60)
             axes.plot_surface(
                 x, y, z, rstride=1, cstride=1, facecolors=faces, lightsource=light, **plain
             )

@@ -81,7 +81,7 @@ class ReportDialog(FormDialog):
         self.paper = choice_box("Paper", list(_PAPERS.values()))
         self.paper.setCurrentText(_PAPERS[letterhead.paper])
         self.logo = plain_label()
-        self.logo.setFixedHeight(40)
+        self.logo.setMaximumHeight(40)
         self.choose_logo = QPushButton("Choose…", autoDefault=False)
         self.remove_logo = QPushButton("Remove", autoDefault=False)
         self.choose_logo.clicked.connect(self._choose_logo)
