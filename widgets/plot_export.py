@@ -1,5 +1,6 @@
 """A plot as a PNG or SVG file, as it stands in the window and with its legend."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from engine.model.errors import InputError
 from engine.storage.atomic import replacing
+from widgets._flat_paint import FlatDevice
 
 _SHARPNESS = 2
 _KINDS = {"PNG picture (*.png)": "png", "SVG drawing (*.svg)": "svg"}
@@ -24,20 +26,22 @@ def _paint(plot: Any, painter: QPainter) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.fillRect(QRect(QPoint(), _size(plot)), plot.palette().base())
     items = [item for item in plot.scene().items() if hasattr(item, "setExportMode")]
-    try:
-        for item in items:  # Markers are then shapes, and not cached pixels.
-            item.setExportMode(True, {"antialias": True, "painter": painter})
-        plot.scene().prepareForPaint()
-        plot.scene().render(
-            painter, QRectF(plot.rect()), plot.mapToScene(plot.rect()).boundingRect()
-        )
-    finally:
-        for item in items:
-            item.setExportMode(False)
-    if legend := plot.legend_beside():
-        painter.translate(0, plot.height())
-        painter.setFont(legend.font())
-        legend.paint_on(painter, plot.width())
+    device = FlatDevice(painter, QImage(_size(plot), QImage.Format.Format_RGB32))
+    with QPainter(device) as flat:
+        try:
+            for item in items:  # Markers are then shapes, and not cached pixels.
+                item.setExportMode(True, {"antialias": True, "painter": flat})
+            plot.scene().prepareForPaint()
+            in_view = plot.mapToScene(plot.rect()).boundingRect()
+            plot.scene().render(flat, QRectF(plot.rect()), in_view)
+        finally:
+            for item in items:
+                item.setExportMode(False)
+        if legend := plot.legend_beside():
+            flat.setClipping(False)
+            flat.translate(0, plot.height())
+            flat.setFont(legend.font())
+            legend.paint_on(flat, plot.width())
 
 
 def plot_image(plot: Any) -> QImage:
@@ -62,8 +66,8 @@ def plot_bytes(plot: Any, kind: str) -> bytes:
         drawing.setTitle("wallwise")
         with QPainter(drawing) as painter:
             _paint(plot, painter)
-    else:
-        plot_image(plot).save(buffer, "PNG")  # type: ignore[call-overload]
+        return re.sub(rb'(font-family="[^"]*)', rb"\1, sans-serif", bytes(buffer.data().data()))
+    plot_image(plot).save(buffer, "PNG")  # type: ignore[call-overload]
     return bytes(buffer.data().data())
 
 

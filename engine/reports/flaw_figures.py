@@ -170,7 +170,9 @@ class _Drawing:
                 self._plan(plan, pits)
 
         caption = "Each defect is drawn as the box that holds it."
-        caption += " A dashed one is loss from inside." * (has_plan and any(pit.inside for pit in pits))
+        caption += " A dashed one is loss from inside." * (
+            has_plan and any(pit.inside for pit in pits)
+        )
         title = "Plan and section" if has_plan else "Section along the pipe"
         return Figure(title, draw, 48 + 26 * has_plan, caption + self._about_stretch())
 

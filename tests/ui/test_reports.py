@@ -77,5 +77,6 @@ def test_a_plot_saves_as_png_or_svg_with_its_legend(user, tmp_path):
     assert not (tmp_path / "plot.doc").exists()
     pixels = np.asarray(Image.open(tmp_path / "plot.png").convert("RGB"))
     assert (pixels == (0xD6, 0x27, 0x28)).all(axis=2).sum() > 50  # The markers of the repairs.
+    assert "non-scaling-stroke" not in (tmp_path / "plot.svg").read_text()  # Word ignores it.
     words = {text.strip() for text in ElementTree.parse(tmp_path / "plot.svg").getroot().itertext()}
     assert {"Distance (m)", "immediate"} <= words
