@@ -17,6 +17,8 @@ _FLAW_COLUMNS = 1300
 _MOST_ELEMENTS = 45_000
 _TOLERANCE = 0.004
 """Of the wall: a station that the others draw as nearly as this is left out."""
+_BLUR = 0.2
+"""Of the wall: a mesh that misses this much of the loss, where it matters, says so."""
 _FACET = math.radians(15)
 
 
@@ -107,6 +109,8 @@ def mesh_flaw(
         lost[side] = np.clip(_stations.deepened(arcs, around, rows.T).T, 0, loss[side].max())
     lost *= depth.max() / np.maximum(lost.sum(axis=0), max(depth.max(), 1e-12))
     lost[:, np.abs(z - axial[i]).argmin(), np.abs(arcs - around[j]).argmin()] = loss[:, i, j]
+    drawn = _stations.interpolated(axial, z, lost.sum(axis=0))
+    missed = (depth - _stations.interpolated(around, arcs, drawn.T).T) * weight**2
     if not half:
         lost[..., 0] = lost[..., 0 if lost[..., 0].sum() >= lost[..., -1].sum() else -1]
         lost, arcs = lost[..., :-1], arcs[:-1]
@@ -119,6 +123,8 @@ def mesh_flaw(
         for lines, at in ((z, axial), (arcs, around))
     ]
     remarks = surface.remarks | (set() if true_round and true_along else {Remark.COARSENED})
+    if missed.max() > _BLUR * wall_mm:
+        remarks |= {Remark.BLURRED}
     return FlawMesh(mesh, float(origin), (spans[0], spans[1]), remarks)
 
 

@@ -11,7 +11,8 @@ from engine.model.errors import InputError
 from engine.model.flaw import Flaw, Pit, Readings, RiverBottom
 from engine.model.grid import Grid
 
-ASSUMED_WIDTH_WALLS = 10
+ASSUMED_WIDTH_DEPTHS = 3
+"""A groove bursts sooner than a patch. This one's floor is as wide as it is deep."""
 _EDGE = np.linspace(0, 1, 4)
 
 
@@ -25,6 +26,7 @@ class Remark(Enum):
     GAP_IN_FLAW = auto()
     OPEN_EDGE = auto()
     COARSENED = auto()
+    BLURRED = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,7 @@ class _Outline:
     def of(cls, depth: float, length: float, width: float, flaw: Flaw) -> "_Outline":
         remarks = {Remark.ROUNDED}
         if math.isnan(width):
-            width = max(min(length, ASSUMED_WIDTH_WALLS * flaw.wall_mm), depth)
+            width = ASSUMED_WIDTH_DEPTHS * depth
             remarks.add(Remark.WIDTH_ASSUMED)
         if min(length, width) < depth:
             remarks.add(Remark.WIDENED)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from engine.fem.analysis import Analysis
 from engine.fem.meshing import SOUND_DIAMETERS
 from engine.fem.path import Ending
-from engine.fem.surface import ASSUMED_WIDTH_WALLS, Remark
+from engine.fem.surface import ASSUMED_WIDTH_DEPTHS, Remark
 from engine.methods.flaw_method import Site
 from engine.methods.method import MAX_TEMPERATURE_C
 from engine.model.level3 import Level3
@@ -18,8 +18,8 @@ MESH_TOLERANCE = 0.03
 _SHAPE = {
     Remark.ROUNDED: "The floor rises to the surface along a parabola, within the given size "
     "and over a distance of about the depth.",
-    Remark.WIDTH_ASSUMED: "With no width, the flaw is as wide as it is long, up to "
-    f"{ASSUMED_WIDTH_WALLS} times the wall.",
+    Remark.WIDTH_ASSUMED: "With no width, the flaw is a groove, "
+    f"{ASSUMED_WIDTH_DEPTHS} times as wide as it is deep.",
     Remark.WIDENED: "A flaw that is narrower or shorter than it is deep is enlarged to its depth.",
     Remark.GAPS: "A gap in the grid has the deeper of the straight lines across it.",
     Remark.COARSENED: "The mesh is coarser than the measurements. It keeps their deepest point.",
@@ -72,6 +72,8 @@ def limits(
         and left <= (1 - DEPTH_LIMIT) * nominal,
         "sharper than a blunt flaw: assess it as a crack too": Remark.WIDENED in remarks,
         "deep loss reaches the grid's edge, and may go on": Remark.OPEN_EDGE in remarks,
+        "the mesh misses deep parts of the shape: check it, or crop the flaw": Remark.BLURRED
+        in remarks,
         "readings are missing where the loss is deep": Remark.GAP_IN_FLAW in remarks,
         "the width is not known, and matters under the added loads": model.has_added_loads
         and Remark.WIDTH_ASSUMED in remarks,

@@ -1,0 +1,153 @@
+"""Level 3's verdict, words, files and command line, on synthetic flaws."""
+
+import base64
+import json
+import math
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure as Canvas
+
+from engine.fem import _equilibrium
+from engine.fem.material import power_law_material
+from engine.model.errors import InputError
+from engine.model.flaw import Flaw, Pit
+from engine.model.flaw_settings import FlawSettings
+from engine.model.level3 import Level3, Level3Settings, TensileTest, fingerprint
+from engine.model.progress import Cancelled
+from engine.model.sections import Figure
+from engine.model.settings import Settings
+from engine.model.units import UnitSystem
+from engine.reports.level3 import level3_sections, write_deck, write_vtk
+from engine.reports.render import plain_text
+from engine.strength.acceptance import Verdict
+from engine.studies.level3 import assess_level3
+from ui.cli import run_command
+
+FLAW = Flaw(shape=(Pit(5.7, 300, 60),), od_mm=323.9, wall_mm=9.5, smys_mpa=415, smts_mpa=520)
+COARSE = Level3(Level3Settings(mesh="coarse", curve="power-law"))
+DESIGN_MPA = 2 * 0.72 * 415 * 9.5 / 323.9
+COMMAND = ["defect", "--od", "323.9", "--wall", "9.5", "--smys", "415", "--smts", "520"]
+COMMAND += ["--depth", "5.7", "--length", "300", "--width", "60"]
+
+
+@pytest.fixture(scope="module")
+def result():
+    return assess_level3(FLAW, COARSE)
+
+
+def at(result, maop_mpa, **settings):
+    flaw = replace(FLAW, pressure_mpa=maop_mpa)
+    return result.rejudged(flaw, COARSE, Settings(), FlawSettings(**settings))
+
+
+def test_burst_is_the_lower_pressure_and_gives_the_reduced_mawp(result):
+    assert result.burst_mpa == result.ligament_mpa < result.instability_mpa
+    assert result.rsf == pytest.approx(result.burst_mpa / result.flawless_mpa)
+    assert result.safe_mpa == pytest.approx(DESIGN_MPA * result.rsf / 0.9)
+    assert result.verdict is None and not result.limits
+
+
+def test_verdict_follows_the_maop(result):
+    pressures = (0.99 * result.safe_mpa, 1.01 * result.safe_mpa, result.burst_mpa / 1.09)
+    verdicts = [at(result, pressure).verdict for pressure in pressures]
+    assert verdicts == [Verdict.ACCEPT, Verdict.REPAIR, Verdict.IMMEDIATE]
+    assert at(result, 5, lmsd_mm=20).verdict is Verdict.REVIEW
+    assert at(result, 5, design_code="viii-1").safe_mpa < 0.6 * result.safe_mpa
+
+
+def test_allowance_thins_the_wall_and_the_flaw(result):
+    thicker = assess_level3(replace(FLAW, wall_mm=10.5, fca_mm=1.0), COARSE)
+    assert (thicker.burst_mpa, thicker.safe_mpa) == pytest.approx((result.burst_mpa, result.safe_mpa))
+
+
+def test_added_load_lowers_the_safe_pressure_though_it_weakens_the_flawless_pipe_too(result):
+    pushed = assess_level3(replace(FLAW, axial_stress_mpa=-300, pressure_mpa=1), COARSE)
+    assert pushed.flawless_mpa < result.flawless_mpa
+    assert pushed.safe_mpa <= DESIGN_MPA * pushed.burst_mpa / result.flawless_mpa / 0.9 + 1e-9
+    assert pushed.verdict is Verdict.REVIEW and "buckling" in pushed.limits[0]
+
+
+def test_tensile_test_of_the_same_steel_gives_the_same_burst(result):
+    steel = power_law_material(415, 520, 207_000)
+    strain = np.expm1(steel.plastic_strain + steel.stress_mpa / 207_000)
+    test = TensileTest(tuple(strain[:70]), tuple((steel.stress_mpa / (1 + strain))[:70]))
+    assert assess_level3(FLAW, COARSE.with_test(test)).burst_mpa == pytest.approx(result.burst_mpa, rel=0.01)
+
+
+def test_leak_is_immediate_without_an_analysis(tmp_path):
+    leak = assess_level3(replace(FLAW, shape=(Pit(9.5, 20, 20),)), COARSE)
+    assert leak.verdict is Verdict.IMMEDIATE and math.isnan(leak.burst_mpa)
+    with pytest.raises(InputError, match="no model"):
+        write_deck(leak, tmp_path / "leak.inp")
+
+
+def test_run_that_does_not_converge_says_so_and_gives_no_verdict(monkeypatch):
+    monkeypatch.setattr(_equilibrium, "_MOST_FACTORISATIONS", 0)
+    stalled = assess_level3(replace(FLAW, pressure_mpa=1), COARSE)
+    assert stalled.verdict is None and math.isnan(stalled.safe_mpa)
+    assert "did not converge" in plain_text(level3_sections(stalled, UnitSystem.SI))
+
+
+def test_it_can_be_cancelled():
+    def stop(fraction):
+        if fraction > 0.2:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        assess_level3(FLAW, COARSE, stop)
+
+
+def test_fingerprint_follows_the_model_alone():
+    same = replace(FLAW, pressure_mpa=7, design_factor=0.5)
+    others = [replace(FLAW, shape=(Pit(5.7, 300, 61),)), replace(FLAW, fca_mm=0.1)]
+    assert fingerprint(same, COARSE) == fingerprint(FLAW, COARSE) != fingerprint(FLAW, Level3())
+    assert fingerprint(FLAW, COARSE) not in [fingerprint(other, COARSE) for other in others]
+
+
+def test_sections_follow_the_units_and_their_figures_draw(result):
+    sections = level3_sections(result, UnitSystem.US)
+    text = plain_text(sections)
+    assert f"{result.burst_mpa / 0.006894757:.0f} psi" in text
+    assert "MPa" not in text and " mm" not in text
+    for figure in (each for each in sections if isinstance(each, Figure)):
+        figure.draw(canvas := Canvas())
+        assert "(in)" in canvas.axes[0].get_xlabel()
+
+
+def test_vtk_holds_the_mesh_and_its_stress(result, tmp_path):
+    write_vtk(result, tmp_path / "a.vtu")
+    kinds = {"Float32": "<f4", "Int32": "<i4", "UInt8": "u1"}
+    arrays = {
+        each.get("Name"): np.frombuffer(base64.b64decode(each.text)[4:], kinds[each.get("type")])
+        for each in ElementTree.parse(tmp_path / "a.vtu").iter("DataArray")
+    }
+    mesh, pressure = result.run.meshed.mesh, arrays["pressure_mpa"][0]
+    assert (arrays["connectivity"].reshape(-1, 8) == mesh.elements).all()
+    axial = arrays["stress_mpa"].reshape(-1, 6)[mesh.end_elements, 2].mean()
+    assert axial == pytest.approx(pressure * 152.45**2 / (161.95**2 - 152.45**2), rel=0.02)
+
+
+def test_command_gives_the_same_result_and_its_files(result, tmp_path, capsys):
+    options = ["--method", "fe", "--mesh", "coarse", "--curve", "power-law", "--json"]
+    assert run_command([*COMMAND, *options, "--deck", str(tmp_path / "a.inp")]) == 0
+    (found,) = json.loads(capsys.readouterr().out)["results"][:1]
+    assert (found["method"], found["level"]) == ("fe", 3)
+    assert found["instability_mpa"] == pytest.approx(result.instability_mpa)
+    assert "TYPE=C3D8I" in (tmp_path / "a.inp").read_text()
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--moment", "5"], "--moment is for Level 3"),
+        (["--level", "3", "--deck", "a.txt"], "must end in .inp"),
+        (["--level", "3", "--curve", "test"], "--tensile-test"),
+        (["--level", "3", "--tensile-test", "nowhere.csv"], "nowhere.csv"),
+    ],
+)
+def test_command_refuses_bad_options(options, words, capsys):
+    assert run_command([*COMMAND, *options]) == 2
+    assert words in capsys.readouterr().err
