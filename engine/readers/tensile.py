@@ -7,10 +7,11 @@ import numpy as np
 
 from engine.model.arrays import Floats
 from engine.model.errors import InputError
+from engine.model.grid_source import column_letters
 from engine.model.level3 import TensileTest
 from engine.model.progress import silent
 from engine.model.units import Quantity, unit_factor
-from engine.readers._scan_cells import NUMBER, TEXT, Sheet, letters, text_sheet
+from engine.readers._scan_cells import NUMBER, TEXT, Sheet, text_sheet
 from engine.readers.grid import _has_numbers, _open
 
 __all__ = ["read_tensile_test", "tensile_test_from_text"]
@@ -103,7 +104,9 @@ def _columns(cells: Sheet, headers: dict[int, str], notes: list[str]) -> list[in
         raise cells.refusal(f"it is not clear which columns hold strain and stress. {_CURE}")
     columns = sorted(headers, key=lambda column: np.nanmax(cells.numbers[:, column]))
     notes.append(
-        "The tensile test has strain in column {} and stress in {}.".format(*map(letters, columns))
+        "The tensile test has strain in column {} and stress in {}.".format(
+            *map(column_letters, columns)
+        )
     )
     return columns
 
