@@ -59,7 +59,7 @@ class Level3Runner(QObject):
         self._workspace.results.add_tool(actions[0])
         self._stepped.connect(self._add_point)
         self._workspace.result_changed.connect(self._follow)
-        self._show()
+        self._draw()
 
     def _commands(self) -> dict[str, Command]:
         def has_model() -> bool:
@@ -155,6 +155,10 @@ class Level3Runner(QObject):
         self._show()
 
     def _show(self) -> None:
+        self._draw()
+        self._shell.refresh()
+
+    def _draw(self) -> None:
         result, found, units = self.result, self._workspace.result, self._shell.document.units
         panel, run = self.panel, result.run if result else None
         if result and found:
@@ -185,8 +189,6 @@ class Level3Runner(QObject):
         if self._running:
             self._show_live()
         panel.buttons[2].setVisible(bool(self._running))
-        if "undo" in self._shell.commands:
-            self._shell.refresh()
 
     def _show_live(self) -> None:
         found, units = self._workspace.result, self._shell.document.units

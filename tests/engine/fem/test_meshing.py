@@ -69,7 +69,10 @@ def test_mesh_is_sound_and_has_the_deepest_point(shape, depth, options):
     assert mesh.thickness_mm[-1] == pytest.approx(WALL)
     assert mesh.layers >= 3
     assert np.diff(mesh.axial_mm).min() > 0.05 and np.diff(mesh.angle).min() > 0.05 / OD
-    assert np.linalg.det(_element._shape_gradients(np.zeros((1, 3))) @ mesh.nodes[mesh.elements]).min() > 0
+    assert (
+        np.linalg.det(_element._shape_gradients(np.zeros((1, 3))) @ mesh.nodes[mesh.elements]).min()
+        > 0
+    )
     turn = np.ptp(mesh.angle)
     assert turn == pytest.approx(math.pi) if mesh.half else 0 < 2 * math.pi - turn < 0.4
 

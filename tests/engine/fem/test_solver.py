@@ -105,7 +105,7 @@ def test_tangent_is_the_derivative_of_the_forces(scale):
 
 @pytest.mark.parametrize("cores", [1, 2, 7])
 @pytest.mark.parametrize("half", [True, False])
-@pytest.mark.parametrize("shift", [1.0, -3.0], ids=["definite", "indefinite"])
+@pytest.mark.parametrize("shift", [1.0, -10.0], ids=["definite", "indefinite"])
 def test_cholesky_solves_what_numpy_solves(cores, half, shift):
     mesh, random = rough_mesh(half, along=8, around=9), np.random.default_rng(3)
     held = random.random(mesh.nodes.shape) < 0.05
@@ -132,14 +132,18 @@ def test_cholesky_solves_what_numpy_solves(cores, half, shift):
 def test_flawless_pipe_peaks_at_the_closed_form(od, wall, strengths):
     found = analyse(Model(flawless_mesh(od, wall), power_law_material(*strengths, MODULUS)))
     assert found.path.ending is Ending.PAST_PEAK
-    assert found.failure.instability_mpa == pytest.approx(intact_burst_mpa(od, wall, *strengths), rel=0.02)
+    assert found.failure.instability_mpa == pytest.approx(
+        intact_burst_mpa(od, wall, *strengths), rel=0.02
+    )
     assert math.isnan(found.failure.ligament_mpa)
 
 
 def test_axial_tension_alone_collapses_the_pipe_at_its_tensile_strength():
     section = math.pi * 600 * 10
     endings = [
-        analyse(Model(flawless_mesh(610, 10), STEEL, axial_force_n=share * 460 * section)).path.ending
+        analyse(
+            Model(flawless_mesh(610, 10), STEEL, axial_force_n=share * 460 * section)
+        ).path.ending
         for share in (0.9, 1.05)
     ]
     assert endings == [Ending.PAST_PEAK, Ending.OVERLOADED]

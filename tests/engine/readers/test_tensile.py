@@ -23,7 +23,9 @@ def text(header, first, second, delimiter="\t"):
         text("Strain (%)\tStress (MPa)", 100 * STRAIN, STRESS),
         text("Stress [ksi],Strain [in/in]", STRESS / 6.894757, STRAIN, ","),
         text("Specimen 4;\nStrain;Stress\n%;N/mm2", 100 * STRAIN, STRESS, ";").replace(".", ","),
-        text("True strain\tTrue stress, psi", np.log1p(STRAIN), STRESS * (1 + STRAIN) / 0.006894757),
+        text(
+            "True strain\tTrue stress, psi", np.log1p(STRAIN), STRESS * (1 + STRAIN) / 0.006894757
+        ),
         text("", STRESS, 100 * STRAIN),
         text("microstrain\tstress", 1e6 * STRAIN, STRESS),
     ],

@@ -60,7 +60,9 @@ def test_verdict_follows_the_maop(result):
 
 def test_allowance_thins_the_wall_and_the_flaw(result):
     thicker = assess_level3(replace(FLAW, wall_mm=10.5, fca_mm=1.0), COARSE)
-    assert (thicker.burst_mpa, thicker.safe_mpa) == pytest.approx((result.burst_mpa, result.safe_mpa))
+    assert (thicker.burst_mpa, thicker.safe_mpa) == pytest.approx(
+        (result.burst_mpa, result.safe_mpa)
+    )
 
 
 def test_added_load_lowers_the_safe_pressure_though_it_weakens_the_flawless_pipe_too(result):
@@ -74,7 +76,9 @@ def test_tensile_test_of_the_same_steel_gives_the_same_burst(result):
     steel = power_law_material(415, 520, 207_000)
     strain = np.expm1(steel.plastic_strain + steel.stress_mpa / 207_000)
     test = TensileTest(tuple(strain[:70]), tuple((steel.stress_mpa / (1 + strain))[:70]))
-    assert assess_level3(FLAW, COARSE.with_test(test)).burst_mpa == pytest.approx(result.burst_mpa, rel=0.01)
+    assert assess_level3(FLAW, COARSE.with_test(test)).burst_mpa == pytest.approx(
+        result.burst_mpa, rel=0.01
+    )
 
 
 def test_leak_is_immediate_without_an_analysis(tmp_path):
