@@ -138,9 +138,11 @@ class MainWindow(QMainWindow):
                     bar.addAction(self.commands[name])
                 else:
                     bar.addSeparator()
+        titles = {title.replace("&", ""): title for title in _MENUS}
         for name, command in self.shell.declared.items():
-            if command.menu and name not in _MENUS[command.menu]:
-                menus[command.menu].addAction(self.commands[name])
+            title = command.menu and titles[command.menu.replace("&", "")]
+            if title and name not in _MENUS[title]:
+                menus[title].addAction(self.commands[name])
         menus["&File"].insertMenu(self.commands["demo"], self.files.recent_menu)
         self.switcher.fill(menus["&View"], tools)
         self.commands["redo"].setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
