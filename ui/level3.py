@@ -50,7 +50,7 @@ class Level3Runner(QObject):
         self.result: Level3Result | None = None
         self.options: Level3Options | None = None
         commands = self._commands()
-        shell.add_commands({name: replace(c, menu="Defect") for name, c in commands.items()})
+        shell.add_commands({name: replace(c, menu="&Defect") for name, c in commands.items()})
         actions = [shell.commands[name] for name in commands]
         self.panel = Level3Panel(actions[:4], actions[4:])
         self.details = TextPanel("Level 3's pressures, mesh and assumptions are listed here.")
