@@ -49,6 +49,10 @@ class ColumnTable(_AnswerTable):
         self.units: dict[str, SteadyBox] = {}
         self._order: list[str] = []
 
+    @property
+    def boxes(self) -> list[SteadyBox]:
+        return [*self.meanings.values(), *self.units.values()]
+
     def show_preview(self, preview: Preview, doubted: Collection[str]) -> None:
         """Those in doubt first, then those that are used. A column then keeps its place."""
         by_name = {column.reference: column for column in preview.columns}

@@ -93,6 +93,8 @@ def anomaly_table(columns: Mapping[str, Any]) -> pd.DataFrame:
             return pd.Series([blank], dtype=dtype).repeat(len(index)).set_axis(index)
         if dtype == "str":
             return given[name].astype(dtype).fillna(blank)
+        if dtype == given[name].dtype == "float64":
+            return given[name]
         return given[name].fillna(blank).astype(dtype)
 
     table = pd.DataFrame({name: column(name, *rest) for name, rest in _COLUMNS.items()}, copy=False)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from engine.model.errors import InputError
+from engine.model.fields import FIELDS
 
 UNUSED = "none"
 """The field of a column that is not to be read."""
@@ -78,7 +79,7 @@ class Answer:
     value: str
 
     def __post_init__(self) -> None:
-        known = CHOICES.get(self.topic)
+        known = [*FIELDS, UNUSED] if self.topic == Topic.COLUMN else CHOICES.get(self.topic)
         if known and self.value not in known:
             raise InputError(
                 f"{self.topic.option}: '{self.value}' is not one of {', '.join(known)}."

@@ -17,6 +17,7 @@ from engine.readers._names import NAMES
 
 Texts = NDArray[np.object_]
 
+_SAMPLE = 5000
 _BLANKS = pa.array(NAMES["blanks"])
 
 
@@ -44,8 +45,11 @@ class Cells:
     """For each distinct cell, the number that a workbook stores; NaN where it stores text."""
 
     @classmethod
-    def from_text(cls, texts: pa.Array) -> "Cells":
-        encoded = texts.dictionary_encode()
+    def from_text(cls, texts: pa.Array | pa.ChunkedArray) -> "Cells":
+        sample = texts[len(texts) // 2 :][:_SAMPLE]
+        if len(sample.unique()) > 0.9 * _SAMPLE:  # Looking for equal distances gains nothing.
+            return cls(np.arange(len(texts)), _tidied(_whole(texts)), np.full(len(texts), np.nan))
+        encoded = _whole(texts.dictionary_encode())
         stored = np.full(len(encoded.dictionary), np.nan)
         return cls(encoded.indices.to_numpy(), _tidied(encoded.dictionary), stored)
 
@@ -55,12 +59,16 @@ class Cells:
         types = np.frompyfunc(type, 1, 1)(distinct)
         is_number = np.equal(types, np.array(float)) | np.equal(types, np.array(int))
         stored = np.where(is_number, distinct, np.nan).astype(float)
-        texts = pa.array(list(map(cell_text, distinct)), pa.string())
+        # Arrow writes short numbers as cell_text does, and much faster.
+        texts = pa.array(stored).cast(pa.string())
+        slow = ~is_number | matches(texts, r"e|n|.{16}")
+        written = pa.array(list(map(cell_text, distinct[slow])), pa.string())
+        texts = pc.replace_with_mask(texts, pa.array(slow), written)
         return cls(codes, _tidied(texts), stored)
 
     @classmethod
     def empty(cls, size: int) -> "Cells":
-        return cls(np.zeros(size, int), pa.array([""]), np.array([np.nan]))
+        return cls(np.zeros(size, np.int8), pa.array([""]), np.array([np.nan]))
 
     def take(self, rows: Ints | Bools) -> "Cells":
         codes, kept = pd.factorize(self.codes[rows])
@@ -110,6 +118,11 @@ class Cells:
         return "; ".join(text[:40] for text in self.distinct.take(codes[:3]).to_pylist())
 
 
+def _whole(texts: pa.Array | pa.ChunkedArray) -> pa.Array:
+    return texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts
+
+
 def _tidied(texts: pa.Array) -> pa.Array:
     texts = pc.utf8_trim(texts, " \t\r\n\u00a0\u202f\u2009\u3000\u200b\ufeff")
-    return pc.if_else(pc.is_in(pc.utf8_lower(texts), _BLANKS), "", texts)
+    is_blank = pc.is_in(pc.utf8_lower(texts), _BLANKS)
+    return pc.if_else(is_blank, "", texts) if pc.any(is_blank).as_py() else texts

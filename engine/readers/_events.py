@@ -213,6 +213,8 @@ def read_surface(table: Table, events: Events) -> Texts:
                 table.use(column)
                 surface = np.where(known & (stated != "unknown"), stated, surface)
             odd = column.cells.filled & ~known & events.is_loss
+            if odd.any():
+                table.use(column)
             for code in column.cells.take(odd).distinct[:4].to_pylist():
                 text = f"column {column.name} has '{code}', which is not internal or external."
                 table.ask(Question.about(text, Topic.SURFACE, code, blocking=False))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from engine.model.errors import InputError
-from engine.model.fields import FIELDS, UNITS
+from engine.model.fields import UNITS
 from engine.model.mapping import (
     UNUSED,
     Answer,
@@ -136,11 +136,7 @@ def _with_look_alikes(header: Header, needs: Needs) -> Header:
 
 
 def check_answers(name: str, header: Header, mapping: ListingMapping) -> list[Answer]:
-    """Those about a column that this header lacks. An impossible field or unit is an error."""
-    for answer in mapping.of(Topic.COLUMN):
-        if answer.value not in (*FIELDS, UNUSED):
-            known = ", ".join((*FIELDS, UNUSED))
-            raise InputError(f"{answer}: '{answer.value}' is not one of {known}.")
+    """Those about a column that this header lacks. An impossible unit is an error."""
     for heading in header.headings:
         units = UNITS.get(heading.field or "", ())
         if heading.unit_chosen and heading.field and heading.unit not in units:

@@ -37,7 +37,7 @@ class Measure:
     @classmethod
     def absent(cls, size: int) -> "Measure":
         no = np.zeros(size, bool)
-        return cls(np.full(size, np.nan), no, np.zeros(size), no, None, Cells.empty(size))
+        return cls(np.broadcast_to(np.nan, size), no, np.zeros(size), no, None, Cells.empty(size))
 
     @property
     def unreadable(self) -> Bools:

@@ -94,7 +94,7 @@ def read_numbers(cells: Cells, signs_elsewhere: Callable[[], set[str]], sign: st
     typed = np.isnan(cells.stored) & (pc.binary_length(cells.distinct).to_numpy() > 0)
     values = np.where(np.isfinite(cells.stored), cells.stored, np.nan)
     bounds, units = np.zeros(len(values)), dict[str, Bools]()
-    texts = cells.distinct.filter(typed)
+    texts = cells.distinct if typed.all() else cells.distinct.filter(typed)
     if (plain := _plain_floats(texts)) is not None:
         values[typed] = plain
     else:
@@ -109,7 +109,8 @@ def read_numbers(cells: Cells, signs_elsewhere: Callable[[], set[str]], sign: st
             rows = np.zeros(len(values), bool)
             rows[typed] = named == name
             units[name] = rows[cells.codes]
-    return Numbers(values[cells.codes], bounds[cells.codes], units)
+    row_bounds = bounds[cells.codes] if bounds.any() else np.zeros(len(cells.codes))
+    return Numbers(values[cells.codes], row_bounds, units)
 
 
 def _by_decimal_sign(

@@ -51,7 +51,7 @@ _SEAMS = {seam: any_of(names) for seam, names in NAMES["seams"].items()}
 
 def _last(rows: Bools) -> Ints:
     """For each row, the nearest of these rows at or above it, or -1."""
-    return np.maximum.accumulate(np.where(rows, np.arange(len(rows)), -1))
+    return np.maximum.accumulate(np.where(rows, np.arange(len(rows), dtype=np.int32), -1))
 
 
 def _next(rows: Bools) -> Ints:
@@ -80,6 +80,8 @@ class _Filler:
 
     def sources(self, filled: Bools, values: Any, label: str = "") -> Ints:
         """The row that gives each row its value, or -1. With a label, doubt is a problem."""
+        if not filled.any():
+            return np.full(len(filled), -1, np.int32)
         # An anomaly's wall may be a local reading, so the joint's own rows come first.
         start, of_pipe = _last(self.starts), _last(filled & ~self.events.is_anomaly)
         sources = _last(filled)
@@ -255,8 +257,10 @@ def _seam_type(text: str) -> str:
 
 
 def _joints(fill: _Filler) -> Texts:
-    cells = fill.table.text("joint").replaced(r"^(\d+)[.,]0+$", r"\1")
-    labels, filled = cells.replaced(r"^(\d+),(\d\d?)$", r"\1.\2").texts(), cells.filled
+    cells = fill.table.text("joint")
+    if cells.matching("[.,]").any():
+        cells = cells.replaced(r"^(\d+)[.,]0+$", r"\1").replaced(r"^(\d+),(\d\d?)$", r"\1.\2")
+    labels, filled = cells.texts(), cells.filled
     if not filled.any() and not fill.starts.any():  # A weld's distance names its joint too.
         cells = next((c.cells for c in fill.table.columns("weld_distance")), cells)
         labels, filled = cells.texts(), cells.filled

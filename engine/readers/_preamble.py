@@ -100,7 +100,7 @@ def _statements(rows: Sequence[Sequence[str]], sheet: str) -> Iterator[tuple[int
                 yield number, label.strip(" ,"), text
             if after and unit_named(after[0]) and not _has_figure(after[0]):
                 after.reverse()
-            if after:
+            if after and not (len(after) > 1 and all(map(_has_figure, after))):
                 has_unit = len(after) > 1 and unit_named(after[1])
                 yield number, cell, " ".join(after[: 2 if has_unit else 1])
 

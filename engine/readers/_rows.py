@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from engine.model.anomalies import Kind, anomaly_table
 from engine.model.arrays import Bools
@@ -46,7 +47,7 @@ class Rows:
 
     def welds(self) -> pd.DataFrame:
         taken = _taken(self.columns, list(WELD_COLUMNS), self.events.is_weld)
-        return pd.DataFrame(taken).astype(WELD_COLUMNS)
+        return pd.DataFrame(taken, copy=False).astype(WELD_COLUMNS)
 
     def features(self) -> pd.DataFrame:
         events = self.events
@@ -64,7 +65,11 @@ def _taken(columns: dict[str, Any], names: list[str], rows: Bools) -> dict[str, 
     places = np.flatnonzero(rows)
 
     def taken(values: Any) -> Any:
-        return values.series(places) if isinstance(values, Cells) else values[places]
+        if isinstance(values, Cells):
+            return values.series(places)
+        if values.dtype == object:
+            return pd.Series(pa.array(values[places], pa.large_string()), dtype="str")
+        return pd.Series(values[places], copy=False)
 
     return {name: taken(columns[name]) for name in names}
 

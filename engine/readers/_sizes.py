@@ -59,12 +59,14 @@ class Sizes:
 
     @property
     def with_depth(self) -> Bools:
-        return np.logical_or.reduce([_stated(each) for each in (*self.depths, self.remaining)])
+        stated = [_stated(each) for each in (*self.depths, self.remaining)]
+        if not self.depths:  # Its unit may be in doubt, and the other questions need not wait.
+            stated += [column.cells.matching("[1-9]") for column in self.table.columns("depth")]
+        return np.logical_or.reduce(stated)
 
     @property
     def with_any(self) -> Bools:
-        sizes = (*self.depths, self.remaining, *self.lengths, self.width)
-        return np.logical_or.reduce([_stated(each) for each in sizes])
+        return np.logical_or.reduce([self.with_depth, *map(_stated, (*self.lengths, self.width))])
 
     def full_wall(self, wall_mm: Floats) -> Floats:
         """A remaining wall gives a depth only together with the full one, which is asked for."""

@@ -42,7 +42,6 @@ class TextGrid:
     def __init__(self, name: str, content: bytes, encoding: str | None = None) -> None:
         text = _decoded(name, content, encoding)
         self.doubt = None if encoding else _doubt(content)
-        check_shape(name, text.count("\n"), 1)
         try:
             delimiter = _delimiter(text[:_SAMPLE])
             self._is_spaced = delimiter == " "
@@ -66,7 +65,9 @@ class TextGrid:
         return [column[row].as_py() for column in self._columns]
 
     def cells(self, column: int, rows: Ints) -> Cells:
-        return Cells.from_text(self._columns[column].take(rows))
+        """The rows ascend."""
+        texts, is_unbroken = self._columns[column], len(rows) and rows[-1] - rows[0] < len(rows)
+        return Cells.from_text(texts[rows[0] : rows[-1] + 1] if is_unbroken else texts.take(rows))
 
     def percent_formatted(self, column: int, rows: Ints) -> Bools:
         return np.zeros(len(rows), bool)
@@ -113,12 +114,13 @@ def _decoded(name: str, content: bytes, encoding: str | None = None) -> str:
         known = ", ".join(_ENCODINGS)
         raise InputError(f"--encoding: '{encoding}' is not known. Use one of {known}.") from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError(f"{name} is empty. Export it again.")
     controls = len(re.findall(r"[\x00-\x08]", text[:2000]))
     if controls > 3 or re.match(r"\s*(%PDF|<[?!a-zA-Z])", text):
         raise InputError(f"{name} is neither a workbook nor CSV text. Save it as xlsx or CSV.")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text if text.endswith("\n") else text + "\n"
 
 
@@ -192,7 +194,7 @@ def _parsed(name: str, text: str, delimiter: str) -> tuple[list[pa.Array], Ints]
     table = pyarrow.csv.read_csv(
         pa.BufferReader(text.encode()),
         # Arrow numbers the odd rows only when it runs on one thread.
-        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 22),
         pyarrow.csv.ParseOptions(
             delimiter=delimiter,
             newlines_in_values=True,
@@ -201,7 +203,7 @@ def _parsed(name: str, text: str, delimiter: str) -> tuple[list[pa.Array], Ints]
         ),
         pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
     )
-    columns = [column.combine_chunks() for column in table.columns]
+    columns = table.columns
     counts = np.full(len(table) + len(odd), usual)
     if not odd:
         return columns, counts
@@ -210,6 +212,7 @@ def _parsed(name: str, text: str, delimiter: str) -> tuple[list[pa.Array], Ints]
     counts[list(odd)] = list(map(len, rows))
     check_shape(name, len(counts), int(counts.max()))
     order = np.argsort(np.r_[np.delete(np.arange(len(counts)), list(odd)), list(odd)])
+    columns = [column.combine_chunks() for column in columns]
     columns += [pa.repeat("", len(table))] * (counts.max() - usual)
     return [
         pa.concat_arrays([column, pa.array([r[i] if i < len(r) else "" for r in rows])]).take(order)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import (
+    QApplication,
     QDialogButtonBox,
     QHBoxLayout,
     QInputDialog,
@@ -110,8 +111,17 @@ class ImportDialog(FormDialog):
         mapping = self.mapping
 
         def arrived(reading: "Reading") -> None:
-            if mapping is self.mapping:  # Else a later answer is waiting to be read with.
-                self._show(reading)
+            if mapping is not self.mapping:  # A later answer is waiting to be read with.
+                return
+            if QApplication.activePopupWidget():  # Showing it would close the list in use.
+                QTimer.singleShot(_SETTLE_MS, self, partial(arrived, reading))
+                return
+            name = focus.accessibleName() if (focus := self.focusWidget()) else ""
+            self._show(reading)
+            editors = [*self.questions.editors, *self.columns.boxes, *self.events.kinds.values()]
+            for editor in editors:
+                if name and editor.accessibleName() == name:
+                    editor.setFocus()
 
         self._study(self.sheet.currentText() or None, mapping, arrived, self._stopped)
 
