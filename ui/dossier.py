@@ -24,7 +24,7 @@ class DossierDialog(QDialog):
         self.tabs.currentChanged.connect(self.refresh)
         QVBoxLayout(self).addWidget(self.tabs)
         self.addActions([shell.commands[name] for name in ("undo", "redo", "save")])
-        self.resize(1100, 600)
+        self.resize(1180, 600)
 
     def refresh(self) -> None:
         if self.isVisible():

@@ -49,6 +49,7 @@ class TextTable(QTableView):
     def __init__(self, name: str, widths: Sequence[int]) -> None:
         """Widths are in digits. The last column takes the rest."""
         super().__init__(wordWrap=False)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setAlternatingRowColors(True)
         self.setTabKeyNavigation(False)
         self.setAccessibleName(name)

@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.model.dossier import Change, Stamp, Subject, Value
 from engine.model.grid import Region, Scan
+from engine.model.manual import ManualAssessment
 from engine.model.project import Project
 from engine.model.setting import SettingGroup
 from engine.model.units import Quantity
@@ -101,7 +102,7 @@ class _Walk:
 
     def _is_replaced(self, old: Any, new: Any) -> bool:
         """Another file, another rule set or another subject, rather than an edit of this one."""
-        keys = ("sha256", "edition", "anomaly_id", "subject")
+        keys = ("sha256", "sheet", "edition", "anomaly_id", "subject")
         differs = any(getattr(old, key, None) != getattr(new, key, None) for key in keys)
         return differs or isinstance(new, Subject | Region)
 
@@ -129,6 +130,8 @@ class _Walk:
             if about := getattr(item, "subject", None) or _anomaly_of(item):
                 label = label if own_name else f"on {self.subject(about)}"
             here = (*place[:-1], f"{place[-1].removesuffix('s')} {label}")
+            if isinstance(item, ManualAssessment) and own_name:
+                here = (own_name,)
             if before is _ABSENT and after is None:
                 yield Change(_what(here), after=(Value(text="blank"),))
             else:
@@ -159,7 +162,7 @@ class _Walk:
             keys = [key for key in _SOURCE if key in keys]
         if hasattr(value, "edition"):
             keys = [key for key in ("name", "edition") if key in keys]
-        labels = {key: "" if key == "anomaly_id" else label_of(key) for key in keys}
+        labels = {key: "" if key in ("anomaly_id", "text") else label_of(key) for key in keys}
         return tuple(
             replace(part, label=part.label or labels[key])
             for key in keys

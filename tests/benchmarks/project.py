@@ -68,6 +68,7 @@ def _autosave(project, folder):
         waits.append(time.perf_counter() - last)
         last += waits[-1]
     recovery.shut_down()
+    document.undo_stack.blockSignals(True)  # It signals while it is being destroyed.
     print(f"autosaved after {sum(waits):.1f} s; longest stall {max(waits) * 1e3:.0f} ms")
 
 

@@ -84,9 +84,9 @@ def test_manual_assessments_go_by_id_and_their_rows_by_place():
     before = Project(manual=(ManualAssessment(), replace(MANUAL, defects=rows)))
     after = Project(manual=(replace(MANUAL, defects=rows[::2], readings_mm=(9.5,)),))
     assert [row[:3] for row in changes(before, after)] == [
-        ("Manual assessment 'Defect 1'", "name Defect 1", "–"),
-        ("Manual assessment 'Pit' › defect 2", "length 20 mm", "–"),
-        ("Manual assessment 'Pit' › reading 1", "–", "9.5 mm"),
+        ("Defect 1", "name Defect 1", "–"),
+        ("Pit › defect 2", "length 20 mm", "–"),
+        ("Pit › reading 1", "–", "9.5 mm"),
     ]
 
 
