@@ -39,7 +39,7 @@ class _Report:
     title: str
     name: str
     of: Any
-    """The line's assessment, or a manual one."""
+    """The line's assessment, or the result of a manual one."""
     make: Callable[[Project, int | None], "Document"]
     """From the project, for its letterhead and dossier, and the revision's number."""
     about: str = ""
@@ -172,7 +172,7 @@ class Exports:
             extra = level3_sections(level3, units) if level3 else ()
             return calculation_sheet(result, project, units, extra, revision)
 
-        self._offer(_Report("Calculation sheet", result.manual.name, result.manual, make))
+        self._offer(_Report("Calculation sheet", result.manual.name, result, make))
 
     def save_plot(self) -> None:
         plots: dict[str, Plot] = {}

@@ -8,8 +8,12 @@ import pytest
 from PIL import Image
 from PySide6.QtWidgets import QInputDialog, QMessageBox
 
+from engine.model.flaw_settings import FlawSettings
 from engine.model.letterhead import Paper
-from tests.helpers import project_of
+from engine.model.manual import ManualAssessment
+from engine.model.settings import Settings
+from engine.model.units import Depth
+from tests.helpers import PIPE, modified_b31g, project_of
 from tests.pdf_text import pages_of
 from ui.dialogs.report import ReportDialog
 
@@ -80,3 +84,20 @@ def test_a_plot_saves_as_png_or_svg_with_its_legend(user, tmp_path):
     assert "non-scaling-stroke" not in (tmp_path / "plot.svg").read_text()  # Word ignores it.
     words = {text.strip() for text in ElementTree.parse(tmp_path / "plot.svg").getroot().itertext()}
     assert {"Distance (m)", "immediate"} <= words
+
+
+def test_the_calculation_sheet_is_of_the_defect_in_view_with_its_own_history(user, shown, tmp_path):
+    document, workspace = start(user), user.window.shell.workspaces["defect"]
+    assert not user.window.commands["calculation-sheet"].isEnabled()
+    flaw = FlawSettings(depth=Depth(40, True), length_mm=200.0, governing="modified-b31g")
+    manual = ManualAssessment(pipe=Settings(**PIPE), flaw=flaw)
+    document.edit("Add a defect", document.project.with_manual(manual))
+    user.qtbot.waitUntil(lambda: workspace.result is not None, timeout=60_000)
+    user.click(ask_for(user, "calculation-sheet").choices["&Issue revision 1…"])
+    user.choose_file(tmp_path / "sheet.pdf")
+    user.qtbot.waitUntil(lambda: bool(shown), timeout=120_000)
+    pages = pages_of(shown[0])
+    assert f"safe up to {int(72 * modified_b31g(40, 200)) / 100} MPa" in pages[0]
+    trail = " ".join(pages).partition("Audit trail")[2]
+    assert "Add a defect" in trail and "synthetic.csv" not in trail
+    assert document.project.dossier.revisions[0].inputs.manual == (manual,)
