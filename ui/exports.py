@@ -163,14 +163,11 @@ class Exports:
 
     def calculation_sheet(self) -> None:
         result, units = self._manual_result(), self._document.units
-        level3 = getattr(self._shell.workspaces["defect"], "level3", None)
 
         def make(project: Project, revision: int | None) -> "Document":
             from engine.reports.calculation_sheet import calculation_sheet
-            from engine.reports.level3 import level3_sections
 
-            extra = level3_sections(level3, units) if level3 else ()
-            return calculation_sheet(result, project, units, extra, revision)
+            return calculation_sheet(result, project, units, revision=revision)
 
         self._offer(_Report("Calculation sheet", result.manual.name, result, make))
 

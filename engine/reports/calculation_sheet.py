@@ -69,6 +69,7 @@ def calculation_sheet(
         Chapter("The flaw", flaw_figures(result.flaw, _stretch(result), units)),
         Chapter("Inputs and assumptions", basis_sections(result, units)),
         Chapter("Governing calculation", governing, new_page=True),
+        Chapter("Level 3", _level3(result, units)),
         Chapter("Further analysis", extra_sections),
         Chapter("Other methods", [s for each in others for s in working_sections(each, units)]),
         Chapter("Notes and photos", _front.notes_and_photos(dossier, subjects)),
@@ -80,6 +81,14 @@ def calculation_sheet(
     return Document("Calculation sheet", manual.name, chapters, revision)
 
 
+def _level3(result: ManualResult, units: UnitSystem) -> list[Section]:
+    if result.level3 is None:
+        return []
+    from engine.reports.level3 import level3_sections  # It loads the solver.
+
+    return level3_sections(result.level3, units)
+
+
 def _conclusion(result: ManualResult, units: UnitSystem) -> Conclusion:
     text = manual_headline(result, units)
     synthetic = _front.SYNTHETIC * getattr(result.flaw.shape, "synthetic", False)
@@ -89,9 +98,8 @@ def _conclusion(result: ManualResult, units: UnitSystem) -> Conclusion:
 
 
 def _stretch(result: ManualResult) -> Stretch | None:
-    """The governing method's, or else that of the first Level 2 method which has one."""
-    for outcome in (result.governing, *(each for each in result.results if each.level == 2)):
-        if outcome.stretch_mm:
+    for outcome in (result.governing, *result.results):
+        if outcome.stretch_mm and outcome.stretch_mm is result.stretch_mm:
             return Stretch(*outcome.stretch_mm, method_text(outcome))
     return None
 
