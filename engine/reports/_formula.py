@@ -65,7 +65,7 @@ def _symbol(name: str) -> Node:
         base, below = name.split("_", 1)
     elif acronym := re.fullmatch(r"([A-Z]{2,})(.*)", name):
         base, below = acronym.groups()
-    elif re.fullmatch(r"[A-Za-z][a-z]{3,}", name) and _is_word(name):
+    elif re.fullmatch(r"[a-z]{4,}|[A-Z][a-z]{5,}", name) and _is_word(name):
         return ["word", name]
     else:
         base, below = name[0], name[1:]
@@ -74,7 +74,7 @@ def _symbol(name: str) -> Node:
 
 
 def _is_word(name: str) -> bool:
-    """As "derating" is, and "tmin" and "Lmsd" are not."""
+    """As "derating" is, and "tmin" and "tsph" are not."""
     return bool(re.search("[aeiou]", name[1:])) and not _SUBSCRIPTS.fullmatch(name[1:])
 
 

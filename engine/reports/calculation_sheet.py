@@ -68,7 +68,7 @@ def calculation_sheet(
         Chapter("What to do", advice_sections(result, units)),
         Chapter("The flaw", flaw_figures(result.flaw, _stretch(result), units)),
         Chapter("Inputs and assumptions", basis_sections(result, units)),
-        Chapter("Governing calculation", governing, new_page=True),
+        Chapter("Governing calculation", governing),
         Chapter("Level 3", _level3(result, units)),
         Chapter("Further analysis", extra_sections),
         Chapter("Other methods", [s for each in others for s in working_sections(each, units)]),

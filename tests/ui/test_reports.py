@@ -33,6 +33,7 @@ def shown(monkeypatch):
 
 def start(user):
     user.window.document.start(project_of((70, 400), (60, 300), (10, 20)))
+    user.window.shell.show("line")
     user.settle()
     return user.window.document
 
