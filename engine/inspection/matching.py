@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import gammainc
 
 from engine.inspection._belief import Beliefs, beliefs
 from engine.inspection._kernels import crowding
@@ -40,7 +39,7 @@ class MatchModel:
     single: Floats = field(default_factory=lambda: np.full(2, 0.25))
     """One-to-one pairs, and each run's boxes with no link, as shares of all boxes."""
     unlike: float = 0.2
-    """The share of pairs in which the shorter is any part of the longer, whatever its shape."""
+    """The share of pairs in which the smaller is any part of the larger, whatever its shape."""
     shape_mean: Floats = field(default_factory=lambda: np.zeros(6))
     shape_covariance: Floats = field(default_factory=lambda: np.eye(6))
     seen_again: Floats = field(default_factory=lambda: np.zeros((2, 4)))
@@ -129,9 +128,10 @@ class _Graph:
             for name in ("at_m", "length_m", "clock_h", "width_h", "shape", "surface")
         )
         j = j + len(old)
-        self.longer = np.where(length[i] > length[j], i, j)
-        self.shorter = i + j - self.longer
-        self.fits_in = length[self.shorter] < 0.85 * length[self.longer]
+        size = length * width
+        self.larger = np.where(size[i] > size[j], i, j)
+        self.smaller = i + j - self.larger
+        self.fits_in = size[self.smaller] < 0.85 * size[self.larger]
         self.pair_shape = np.hstack([self.shape[i], self.shape[j]])
         self.surfaces_known = surface[i] * surface[j] > 0
         self.surfaces_differ = self.surfaces_known & (surface[i] != surface[j])
@@ -151,43 +151,43 @@ class _Graph:
         crowding(at[order], np.nan_to_num(clock[order], nan=-1.0), *reach, density)
         self.order, self.rank = order, np.argsort(order)
         density = density[self.rank]
-        self.area = np.searchsorted(_AREAS, length * width * density[:, 0])
-        self.crowd = np.where(self.has_clock, *(density[self.shorter] / [1, 12]).T)
+        self.area = np.searchsorted(_AREAS, size * density[:, 0])
+        self.crowd = np.where(self.has_clock, *(density[self.smaller] / [1, 12]).T)
         self.nearby = np.searchsorted(at[order], [at - _NEARBY_M, at + _NEARBY_M])
         self.has_link: Floats | None = None
         self.messages: Floats | None = None
 
     def solve(self, model: MatchModel, rounds: int) -> Beliefs:
         """The beliefs; and from them, the local offsets for the next time."""
-        near, inside = (
-            model.axial.density(self.apart[0], each)
-            * np.where(self.has_clock, model.clock.density(self.apart[1], each), 1 / 12)
-            for each in (False, True)
-        )
+        mean = model.members[self.run, self.area]
+        at_edge = (1.2 / (mean + 2))[self.larger]
+        near = model.axial.density(self.apart[0])
+        near *= np.where(self.has_clock, model.clock.density(self.apart[1]), 1 / 12)
+        inside = model.axial.inside(self.apart[0], at_edge)
+        inside *= np.where(self.has_clock, model.clock.inside(self.apart[1], at_edge), 1 / 12)
         slopes = model.seen_again[self.run]
         odds = np.exp(((self.shape * slopes[:, :3]).sum(axis=1) + slopes[:, 3]).clip(-2, 2))
         linked, single = self._local_shares(model)
         odds /= single * model.single[self.run]
-        common = odds[self.shorter] / self.crowd
+        common = odds[self.smaller] / self.crowd
         common *= np.where(self.surfaces_differ, model.other_surface, 1.0)
         alike = (1 - model.unlike) * near * _shape_ratio(self.pair_shape, model)
         either = alike + model.unlike * inside
         self.alike = alike / (either + 1e-300)
-        mean = model.members[self.run, self.area]
         cluster_odds = model.cluster_odds[self.run, self.area] * linked / single
         belief = beliefs(
-            self.shorter,
-            self.longer,
-            alone=model.paired * (linked * odds)[self.longer] * common * either,
-            member=mean[self.longer] * inside * common * self.fits_in,
-            cluster=cluster_odds * np.exp(-mean) / gammainc(2, mean),
+            self.smaller,
+            self.larger,
+            alone=model.paired * (linked * odds)[self.larger] * common * either,
+            member=mean[self.larger] * inside * common * self.fits_in,
+            cluster=cluster_odds / np.expm1(mean),
             rounds=rounds,
             start=self.messages,
         )
         self.messages = belief.messages
         linked = belief.alone + belief.grouped
-        has_link = belief.cluster + np.bincount(self.shorter, linked, self.total)
-        self.has_link = (has_link + np.bincount(self.longer, belief.alone, self.total)).clip(0, 1)
+        has_link = belief.cluster + np.bincount(self.smaller, linked, self.total)
+        self.has_link = (has_link + np.bincount(self.larger, belief.alone, self.total)).clip(0, 1)
         self._follow(model, linked)
         return belief
 
@@ -208,7 +208,7 @@ class _Graph:
         return relative(self.has_link, 1 - model.single.sum()), np.where(self.run, new, old)
 
     def _follow(self, model: MatchModel, linked: Floats) -> None:
-        """Each link's offset comes from its neighbours, and never from its own longer box."""
+        """Each link's offset comes from its neighbours, and never from its own larger box."""
         self.wander = model.wander.copy()
         for axis, error in enumerate((model.axial, model.clock)):
             by, doubt = self.raw[axis], np.zeros(len(linked))
@@ -229,8 +229,8 @@ class _Graph:
 
     def _around(self, values: Floats, window: Ints) -> Floats:
         running = np.append(0.0, np.cumsum(values))
-        own = np.bincount(self.longer, values)[self.longer]
-        rivals = np.bincount(self.shorter, values)[self.shorter] - values
+        own = np.bincount(self.larger, values)[self.larger]
+        rivals = np.bincount(self.smaller, values)[self.smaller] - values
         return running[window[1]] - running[window[0]] - own - rivals
 
     def learned(self, model: MatchModel, belief: Beliefs) -> MatchModel:
@@ -249,11 +249,11 @@ class _Graph:
             return np.bincount(self.run * classes + self.area, values, 2 * classes).reshape(2, -1)
 
         clusters = by_area(belief.cluster)
-        held = by_area(np.bincount(self.longer, belief.grouped, self.total))
-        # The mean of a Poisson count, from that of the counts of two or more.
+        held = by_area(np.bincount(self.larger, belief.grouped, self.total))
+        # The mean of a Poisson count, from that of the counts above zero.
         means = np.geomspace(0.2, 60, 200)
-        sizes = means * -np.expm1(-means) / gammainc(2, means)
-        size = (held + 2 + MatchModel().members) / (clusters + 1)
+        sizes = means / -np.expm1(-means)
+        size = (held + 1 + MatchModel().members) / (clusters + 1)
         return replace(
             model,
             axial=model.axial.fitted(self.apart[0], alike),

@@ -36,11 +36,19 @@ class AxialError:
     tail_share: float = 0.2
     play_share: float = 0.6
 
-    def density(self, apart: Apart, inside: bool = False) -> Floats:
-        """If inside, of a pit that may be anywhere in the larger box."""
-        by, play = np.abs(apart.by), apart.play * (1.0 if inside else self.play_share) + 1e-4
-        core = _normal_within(by, play, np.sqrt(self.sd**2 + apart.doubt))
-        tail = self._tail_within(by, play, apart.doubt)
+    def density(self, apart: Apart) -> Floats:
+        return self._spread(np.abs(apart.by), apart.play * self.play_share + 1e-4, apart.doubt)
+
+    def inside(self, apart: Apart, at_edge: Floats) -> Floats:
+        """Of a cluster's member: anywhere in its box, or, with that chance, drawing its edge."""
+        by, play, variance = np.abs(apart.by), apart.play + 1e-4, self.sd**2 + apart.doubt
+        edges = sum(np.exp(-0.5 * (by - edge) ** 2 / variance) for edge in (play, -play))
+        edges /= 2 * np.sqrt(2 * np.pi * variance)
+        return at_edge * edges + (1 - at_edge) * self._spread(by, play, apart.doubt)
+
+    def _spread(self, by: Floats, play: Floats, doubt: Floats) -> Floats:
+        core = _normal_within(by, play, np.sqrt(self.sd**2 + doubt))
+        tail = self._tail_within(by, play, doubt)
         return (core + self.tail_share * (tail - core)) / (2 * play)
 
     def _tail_within(self, by: Floats, play: Floats, doubt: Floats) -> Floats:
