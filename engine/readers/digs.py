@@ -64,6 +64,13 @@ def read_digs(path: str | Path, sheet: str | None, run: Run) -> tuple[Dig, ...]:
         raise InputError("\n".join(problems[:_MOST_PROBLEMS]) + f"\nAnd {more} more." * (more > 0))
     if not digs:
         raise InputError(f"{name} has a header and no measurements. Fill them in.")
+    for depths in ([dig.measured for dig in digs], [dig.reported for dig in digs]):
+        shares = [depth.value for depth in depths if depth and depth.relative]
+        if shares and 0 < max(shares) <= 1:
+            raise InputError(
+                f"{name} has depths in %, such as {max(shares):g}, that look like fractions of the "
+                "wall. Write 40 for 40 %."
+            )
     return tuple(digs)
 
 

@@ -1,0 +1,167 @@
+"""Comparing synthetic runs, in the window and on the command line."""
+
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+from PySide6.QtWidgets import QInputDialog
+
+from engine.inspection.simulate import TOOLS, simulate
+from engine.model.units import UnitSystem, clock_text
+from engine.storage.project_file import load_project, save_project
+from tests.ui.driver import LEFT, column
+from ui.cli import main
+from ui.compare_dialogs import FieldsDialog
+
+PIPE = ["--od", "508", "--grade", "X52", "--maop", "6.8"]
+
+
+@pytest.fixture(scope="module")
+def line():
+    return simulate(TOOLS[1:], joints=150, per_joint=3, seed=4)
+
+
+def written(run, folder, name=""):
+    """With the rows that the run itself has."""
+    loss = run.anomalies.assign(clock=run.anomalies["clock_h"].map(clock_text))
+    rows = pd.concat([run.welds.assign(event="Girth weld"), loss]).sort_values("row")
+    headers = {"distance_m": "Distance [m]", "event": "Event", "clock": "Clock"}
+    headers |= {f"{n}_mm": f"{n} [mm]" for n in ("wall", "length", "width")} | {
+        "depth_pct": "Depth [%]"
+    }
+    path = folder / (name or run.file_name)
+    rows[list(headers)].rename(columns=headers).to_csv(path, index=False)
+    return path
+
+
+def assess(folder, runs, *options):
+    dates = [part for run in runs for part in ("--date", str(run.date))]
+    paths = [str(written(run, folder, f"{k}.csv")) for k, run in enumerate(runs)]
+    return main(["assess", *paths, *dates, *PIPE, "--out", str(folder / "out"), *options])
+
+
+def test_the_command_writes_welds_matches_and_the_report(line, tmp_path, capsys):
+    old, new = (run.anomalies["row"] for run in line.runs)
+    true = {(old[a], new[b]) for a, b in line.true_links(0, 1)}
+    broken = min(true)
+    (tmp_path / "digs.csv").write_text(f"Row,Field depth [%]\n{new[0]},70\n")
+    options = ["--unmatch", "{}={}".format(*broken), "--field-depths", str(tmp_path / "digs.csv")]
+    assert assess(tmp_path, line.runs, *options) == 0
+    welds, matches = (pd.read_csv(tmp_path / "out" / f"{n}.csv") for n in ("welds", "matches"))
+    assert (
+        list(matches)
+        == [*welds, "probability"]
+        == ["old_run", "new_run", "old_row", "new_row", "probability"]
+    )
+    assert welds.to_numpy().tolist() == [
+        [1, 2, *rows] for rows in line.weld_rows.T.tolist() if all(rows)
+    ]
+    sure = matches[matches["probability"] > 0.8]
+    found = set(zip(sure["old_row"], sure["new_row"], strict=True))
+    assert broken not in found and len(found & true) > 0.97 * len(found) > 0.8 * len(true)
+    assert "0 of 1 field depth within" in capsys.readouterr().out
+    assert (tmp_path / "out" / "report.pdf").stat().st_size > 10_000
+
+
+def test_the_command_refuses_two_lines(line, tmp_path, capsys):
+    other = simulate(TOOLS[:1], joints=150, seed=8).runs[0]
+    assert assess(tmp_path, (other, line.runs[1])) == 2
+    assert "cannot be aligned" in capsys.readouterr().err and not (tmp_path / "out").exists()
+
+
+def start(user, project):
+    user.window.document.start(project)
+    user.window.shell.show("compare")
+    settle(user)
+    return user.window.compare
+
+
+def settle(user):
+    user.qtbot.waitUntil(
+        lambda: user.window.jobs.is_idle and user.window.compare.is_current, timeout=120_000
+    )
+
+
+def answer(user, command, path=None, **values):
+    user.press(command)
+    if path:
+        user.choose_file(path)
+    dialog = user.dialog(FieldsDialog)
+    user.fill(dialog, **values)
+    user.confirm(dialog)
+    return dialog
+
+
+def test_inspections_are_added_in_date_order_and_removed(user, line, tmp_path):
+    space = start(user, replace(line.project(), runs=line.runs[1:]))
+    assert "one inspection" in space.head.answer.text()
+    dialog = answer(user, "add-run", written(line.runs[0], tmp_path), date1="2026-03-12")
+    assert "that date too" in dialog.error.text()
+    user.fill(dialog, date1="2019-04-09")
+    user.confirm(dialog)
+    settle(user)
+    document = user.window.document
+    assert [run.date.year for run in document.project.runs] == [2019, 2026]
+    assert "of 2019 match" in space.head.answer.text()
+
+    other = simulate(TOOLS[:1], joints=150, seed=8).runs[0]
+    answer(user, "add-run", written(other, tmp_path), date2="2012-01-01")
+    settle(user)
+    assert "cannot be aligned" in space.head.doubt.text() and document.is_current
+    space.runs.runs.setCurrentRow(0)
+    user.press("remove-run")
+    settle(user)
+    assert "of 2019 match" in space.head.answer.text()
+
+
+def test_a_match_is_broken_made_undone_and_saved(user, line, tmp_path):
+    space, document = start(user, line.project()), user.window.document
+    table, joint = space.pairs.view, space.joint
+    table.selectRow(0)
+    pick, row = joint.pick, column(table, "new_row")[0]
+    assert document.selection.tolist() == [pick[1]]
+    user.press("break-match")
+    settle(user)
+    assert pick not in set(
+        zip(space.view.pair.links["old"], space.view.pair.links["new"], strict=True)
+    )
+
+    joint.choose(-1, -1)
+    for layer, at in zip((space.view.unrolled.old, space.view.unrolled.new), pick, strict=True):
+        corner = layer.middle_m[at] - layer.length_m[at] / 2, layer.clock_h[at]
+        user.qtbot.mouseClick(joint.plot.viewport(), LEFT, pos=user.point(joint.plot, *corner))
+    assert joint.pick == pick
+    user.press("make-match")
+    settle(user)
+    space.pairs.search.setText(row)
+    assert "made by you" in column(table, "status")
+
+    old, new = space.view.pair.alignment.pairs[["old_m", "new_m"]].iloc[7]
+    answer(user, "pin", old=f"{old + 0.3:.2f}", new=f"{new:.2f}")
+    settle(user)
+    assert space.view.drift.pins_m.tolist() == [new]
+    save_project(document.project, tmp_path / "p.wallwise")
+    assert load_project(tmp_path / "p.wallwise").project.comparison == document.project.comparison
+    for _ in range(3):
+        user.press("undo")
+    settle(user)
+    assert "matched" in column(table, "status") and not len(space.view.drift.pins_m)
+
+
+def test_digs_are_imported_and_the_aligned_table_is_exported(user, line, tmp_path):
+    space, loss = start(user, line.project()), line.runs[1].anomalies[:8]
+    digs = pd.DataFrame({"Row": loss["row"], "Field depth [%]": loss["depth_pct"] + 20})
+    digs.to_csv(tmp_path / "digs.csv", index=False)
+    user.window.commands["import-digs"].trigger()
+    user.choose_file(tmp_path / "digs.csv")
+    user.dialog(QInputDialog).accept()
+    user.qtbot.waitUntil(lambda: "0 of 8" in space.unity.summary.text(), timeout=120_000)
+    user.window.document.set_units(UnitSystem.US)
+    settle(user)
+    user.press("export-aligned")
+    user.choose_file(tmp_path / "aligned.xlsx")
+    settle(user)
+    sheet = pd.read_excel(tmp_path / "aligned.xlsx")
+    assert sheet["Run2 distance (ft)"].max() == pytest.approx(
+        line.runs[1].anomalies["distance_m"].max() / 0.3048, abs=0.5
+    )
