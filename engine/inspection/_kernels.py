@@ -9,6 +9,8 @@ STEPS_PER_SD = 8
 _PIN_REWARD = 1e6
 _LONG_STEP = -4.0
 _MOST_NEIGHBOURS = 400
+# A defect is some sign that its own place corrodes, which keeps the density above zero.
+_OWN_SHARE = 0.25
 
 
 @compiled
@@ -91,8 +93,9 @@ def crowding(x: Floats, clock: Floats, reach_m: float, reach_h: float, out: Floa
                 both /= 4 * math.pi * reach_m * reach_h
             else:
                 both = linear / 12
-            out[i, 0] += both
-            out[i, 1] += linear
+            share = 1.0 if j > i else _OWN_SHARE
+            out[i, 0] += share * both
+            out[i, 1] += share * linear
             if j > i:
                 out[j, 0] += both
                 out[j, 1] += linear

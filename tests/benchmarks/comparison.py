@@ -70,9 +70,10 @@ def simulated(joints=30_000):
         links, recall = score.scored_links(line, compare(line.project()).pairs[0])
         fifths = score.reliability(links)
         gap = (fifths["stated"] - fifths["true"]).abs()
+        mean = np.average(gap, weights=fifths["links"])
         print(
             f"{name}: precision {links['true'][links['confident']].mean():.1%}, recall outside "
-            f"colonies {recall:.1%}, calibration error {np.average(gap, weights=fifths['links']):.3f}, "
+            f"colonies {recall:.1%}, calibration error {mean:.3f}, "
             f"in the worst fifth {gap.max():.3f}"
         )
         print(fifths.round(3).to_string(index=False))
@@ -80,7 +81,7 @@ def simulated(joints=30_000):
 
 def million():
     tools = (TOOLS[1], TOOLS[2])
-    line = simulate(tools, joints=80_000, per_joint=20, rate_mm_yr=0.07)
+    line = simulate(tools, joints=80_000, per_joint=24, rate_mm_yr=0.07)
     project = line.project()
     start, cpu = time.perf_counter(), time.process_time()
     compared = compare(project)

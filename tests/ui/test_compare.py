@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QInputDialog
 
 from engine.inspection.simulate import TOOLS, simulate
 from engine.model.units import UnitSystem, clock_text
-from engine.storage.project_file import load_project, save_project
+from engine.storage.project_file import open_project, save_project
 from tests.ui.driver import LEFT, column
-from ui.cli import main
+from ui.cli import run_command
 from ui.compare_dialogs import FieldsDialog
 
 PIPE = ["--od", "508", "--grade", "X52", "--maop", "6.8"]
@@ -37,7 +37,7 @@ def written(run, folder, name=""):
 def assess(folder, runs, *options):
     dates = [part for run in runs for part in ("--date", str(run.date))]
     paths = [str(written(run, folder, f"{k}.csv")) for k, run in enumerate(runs)]
-    return main(["assess", *paths, *dates, *PIPE, "--out", str(folder / "out"), *options])
+    return run_command(["assess", *paths, *dates, *PIPE, "--out", str(folder / "out"), *options])
 
 
 def test_the_command_writes_welds_matches_and_the_report(line, tmp_path, capsys):
@@ -141,7 +141,7 @@ def test_a_match_is_broken_made_undone_and_saved(user, line, tmp_path):
     settle(user)
     assert space.view.drift.pins_m.tolist() == [new]
     save_project(document.project, tmp_path / "p.wallwise")
-    assert load_project(tmp_path / "p.wallwise").project.comparison == document.project.comparison
+    assert open_project(tmp_path / "p.wallwise").comparison == document.project.comparison
     for _ in range(3):
         user.press("undo")
     settle(user)

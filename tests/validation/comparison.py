@@ -62,7 +62,7 @@ def welds_right(old, new, alignment):
 
 
 def confident_and_decoy(compared, number):
-    """Confident rows of the old run and the new; and the same with the new mirrored in its joints."""
+    """Confident rows of each run; and the same with the new run mirrored in its joints."""
     pair = compared.pairs[number]
     learned, welds = pair.learned, welds_of(compared.runs[pair.new])
     joint = (np.searchsorted(welds, learned.new.at_m) - 1).clip(0)

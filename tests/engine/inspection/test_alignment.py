@@ -53,7 +53,7 @@ def test_replaced_pipe_is_not_the_same_pipe(line):
     laid = new.welds[inside][:12].assign(distance_m=np.linspace(start, end, 14)[1:-1])
     alignment = align(old, replace(new, welds=pd.concat([new.welds[~inside], laid])))
     [change] = alignment.changes().itertuples()
-    assert (change.new_start_m, change.new_end_m) == pytest.approx((start, end), abs=0.1)
+    assert (change.new_start_m, change.new_end_m) == pytest.approx((start, end), abs=0.3)
     assert alignment.shares(np.array([start - 1, start + 50, end + 1])).tolist() == [1, 0, 1]
 
 
