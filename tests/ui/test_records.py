@@ -131,3 +131,13 @@ def test_options_add_the_records():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         with_records(PROJECT, options)
+
+
+def test_the_tables_and_the_details_offer_an_assessment_by_hand(opened):
+    action = opened.window.commands["by-hand"]
+    assert action in opened.panels.defects.view.actions()
+    assert action in opened.panels.clusters.view.actions()
+    select(opened, 2)
+    opened.panels.reveal("details")
+    opened.press("by-hand")
+    assert opened.window.document.project.manual[-1].anomaly_id == PROJECT.run.anomalies["id"][2]
