@@ -19,7 +19,7 @@ from engine.model.units import UnitSystem
 from ui.shell import Shell
 from ui.workspace import Workspace
 from widgets.defect_banner import DefectBanner
-from widgets.defect_form import DefectForm, label_of
+from widgets.defect_form import DefectForm, name_of
 from widgets.flaw_plot import FlawPlot
 from widgets.grid_map import GridMap
 from widgets.method_results import MethodResults
@@ -234,5 +234,5 @@ def _found(manual: ManualAssessment, units: UnitSystem, progress: Progress) -> "
 
 def _in_form_words(error: InputError) -> str:
     if keys := getattr(error, "keys", ()):
-        return f"Still needed: {', '.join(label_of(key).lower() for key in keys)}."
+        return f"Still needed: {', '.join(name_of(key) for key in keys)}."
     return re.sub(r" \(--[a-z-]+\)", "", str(error))

@@ -144,7 +144,7 @@ class MainWindow(QMainWindow):
             if title and name not in _MENUS[title]:
                 menus[title].addAction(self.commands[name])
         menus["&File"].insertMenu(self.commands["demo"], self.files.recent_menu)
-        self.switcher.fill(menus["&View"], tools)
+        self.switcher.fill(menus["&View"])
         self.commands["redo"].setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
         for system, name in _UNITS.items():
             self.units.addItem(name, system.value)

@@ -34,10 +34,15 @@ class Switcher(QObject):
         shell.wanted.connect(self._want)
         shell.refreshed.connect(self._follow)
 
-    def fill(self, menu: QMenu, tools: QToolBar) -> None:
-        for bar in (menu, tools):
+    def fill(self, menu: QMenu) -> None:
+        self._bar = QToolBar("Workspaces", self._shell.window.menuBar())
+        self._bar.setStyleSheet(
+            "QToolBar { border: none; padding: 0 } QToolButton { font-weight: bold }"
+        )
+        for bar in (menu, self._bar):
             bar.addActions(list(self.tabs.values()))
-            bar.addSeparator()
+        self._shell.window.menuBar().setCornerWidget(self._bar)
+        menu.addSeparator()
         panels = menu.addMenu("&Panels")
 
         def list_panels() -> None:

@@ -85,6 +85,12 @@ def label_of(key: str) -> str:
     return _LABELS.get(key, _DECLARED[key].label)
 
 
+def name_of(key: str) -> str:
+    """Within a sentence."""
+    label = label_of(key)
+    return label if label[1].isupper() else label[0].lower() + label[1:]
+
+
 class DefectForm(QScrollArea):
     edited = Signal(str, object, str)
     """What changed in words, the assessment, and the field if it is being typed in."""
@@ -214,7 +220,7 @@ class DefectForm(QScrollArea):
         if self.manual == old:
             self.problem_changed.emit()
         else:
-            what = label_of(key).lower() if key in self.fields else "measurements"
+            what = name_of(key) if key in self.fields else "measurements"
             is_typed = key in self.fields and not isinstance(self.fields[key].editor, QComboBox)
             self.edited.emit(
                 f"Change the {what} of {old.name}", self.manual, f"{old.id}/{key}" * is_typed

@@ -154,7 +154,10 @@ class GridMap(QWidget):
         else:
             thinnest = picture.reading(picture.thinnest[0], picture.thinnest[1], is_placed)
             text = f"Thinnest: {thinnest}" if picture.has_readings else "No readings"
-        self.readout.setText(text)
+        room = self.readout.contentsRect().width()
+        self.readout.setText(
+            text if self.fontMetrics().horizontalAdvance(text) <= room else text.rsplit(": ", 1)[0]
+        )
 
     def _ranges(self) -> tuple[range, range]:
         region = self.canvas.selection or Region(0, 0, 0, 0)

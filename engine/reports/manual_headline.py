@@ -48,21 +48,22 @@ def _answer(result: ManualResult, units: UnitSystem) -> str:
     governing, verdict = result.governing, result.verdict
     maop = units.text(result.flaw.pressure_mpa, Quantity.PRESSURE)
     allowed = limit_text(governing.allowed_mpa, Quantity.PRESSURE, units)
+    ceiling = f"It is safe up to {allowed}."
+    if governing.allowed_mpa > (design := _design_mpa(result)):
+        design_text = limit_text(design, Quantity.PRESSURE, units)
+        ceiling = f"It is safe up to the pipe's design pressure, {design_text}."
     if is_too_deep(result.site):
         return "Not acceptable: repair immediately. It is 80 % deep or more, whatever the pressure."
     if verdict is None:
-        return f"The pressure may be at most {allowed}."
+        return ceiling if not governing.limits else f"Review needed, though it gives {allowed}."
     if verdict is Verdict.NOT_ASSESSED:
         return f"Not assessed: {governing.limits[-1]}."
     if not governing.fails:
-        start = "Acceptable" if verdict is Verdict.ACCEPT else "Review needed, though it passes"
+        if verdict is Verdict.REVIEW:
+            return f"Review needed, though it passes at {maop}."
         if governing.allowed_mpa < result.flaw.pressure_mpa * (1 - ROUNDING):
-            return f"{start} at {maop}, since it is at most 10 % deep."
-        return (
-            f"{start} at {maop}. It is safe up to {allowed}."
-            if verdict is Verdict.ACCEPT
-            else f"{start} at {maop}."
-        )
+            return f"Acceptable at {maop}, since it is at most 10 % deep."
+        return f"Acceptable at {maop}. {ceiling}"
     start = "Not acceptable" + f" at {maop}" * (not math.isnan(result.flaw.pressure_mpa))
     start += ": repair immediately" * (verdict is Verdict.IMMEDIATE)
     other = [
@@ -74,6 +75,14 @@ def _answer(result: ManualResult, units: UnitSystem) -> str:
     if found_items(result.manual.flaw):
         return f"{start}. No safe pressure can be given for what was found."
     return f"{start}. Until it is repaired, stay below {allowed}."
+
+
+def _design_mpa(result: ManualResult) -> float:
+    """Of the sound pipe; NaN unless it is a pipeline's, with a known yield strength."""
+    flaw, nominal = result.flaw, result.flaw.wall_mm + result.flaw.loss_mm
+    if result.manual.flaw.design_code != "pipeline" or result.manual.flaw.allowable_mpa:
+        return math.nan
+    return float(design_pressure_mpa(flaw.od_mm, nominal, flaw.smys_mpa, flaw.design_factor))
 
 
 def _basis(result: ManualResult, units: UnitSystem) -> str:
@@ -103,9 +112,7 @@ def _doubts(result: ManualResult, units: UnitSystem) -> list[str]:
     ]  # fmt: skip
     if against:
         doubts.append(f"It fails by {listing(dict.fromkeys(against), 4)}.")
-    nominal = flaw.wall_mm + flaw.loss_mm
-    design = float(design_pressure_mpa(flaw.od_mm, nominal, flaw.smys_mpa, flaw.design_factor))
-    if result.manual.flaw.design_code == "pipeline" and flaw.pressure_mpa > design * 1.005:
+    if flaw.pressure_mpa > (design := _design_mpa(result)) * 1.005:
         doubts.append(
             f"The MAOP is above the sound pipe's design pressure of "
             f"{limit_text(design, Quantity.PRESSURE, units)}: check the pipe data."

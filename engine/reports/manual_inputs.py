@@ -63,7 +63,9 @@ def manual_inputs(result: ManualResult, units: UnitSystem) -> list[Input]:
 
 def assumptions(result: ManualResult, units: UnitSystem) -> list[str]:
     assumed = [i for i in manual_inputs(result, units) if i.origin is Origin.ASSUMED]
-    return [*(f"{item.label}: {item.text}" for item in assumed), *result.governing.notes]
+    scan = result.manual.scan if result.manual.flaw.shape == "grid" else None
+    of_grid = [note for note in (scan.grid.notes if scan else ()) if "assumed" in note]
+    return [*(f"{item.label}: {item.text}" for item in assumed), *of_grid, *result.governing.notes]
 
 
 def basis_sections(result: ManualResult, units: UnitSystem) -> list[Section]:
