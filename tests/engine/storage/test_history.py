@@ -191,6 +191,6 @@ def test_a_revision_keeps_the_day_that_was_taken_as_today():
 def test_level_3_is_kept_and_said_not_to_be_computed_again():
     result = assess_manual(MANUAL)
     level3 = replace(result.governing, method="fe", level=3, burst_mpa=14.25)
-    revision = new_revision(Project(), "Pit", b"%PDF", result.with_level3(level3))
+    revision = new_revision(Project(), "Pit", b"%PDF", replace(result, results=(level3,)))
     found = verify_revision(revision)
     assert found.same and "14.25 MPa" in plain_text(found.sections()).split("not computed again")[1]
