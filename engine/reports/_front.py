@@ -26,6 +26,13 @@ def subject_of(project: Project) -> str:
     return project.letterhead.pipeline or project.run.name
 
 
+def caveats(project: Project) -> str:
+    """What must stand beside any of a line's results."""
+    percent = project.settings.pressure_pct
+    what_if = f"This is a what-if, at {percent:g} % of the stated pressure." * (percent != 100)
+    return f"{SYNTHETIC * project.run.synthetic} {what_if}".strip()
+
+
 def identity(letterhead: Letterhead, *more: tuple[str, str]) -> Table:
     rows = (("Client", letterhead.client), *more)
     return Table("", (), tuple(row for row in rows if row[1]))

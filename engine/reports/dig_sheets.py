@@ -71,9 +71,12 @@ def dig_sheets(
     order = {"dig": True, "due_now": False, "code": True, "worst_erf": False, "listed": False}
     rows = rows.sort_values(list(order), ascending=list(order.values()))
     chapters, end = [], _field_record(project.letterhead)
+    timeline, caveats = assessment.line.timeline, _front.caveats(project)
+    basis = f"{project.run.name}, of {timeline.inspected}{' (assumed)' * (not project.run.date)}; "
+    basis += f"{assessment.condition.method.name}, as of {timeline.assessed}"
     for dig, group in groupby(rows.itertuples(), lambda row: row.dig):
         found = list(group)
-        blocks = [*_sheet(found, site, project.run.synthetic), *end]
+        blocks = [*_sheet(found, site, basis, caveats), *end]
         chapters.append(Chapter(f"Dig {dig}, {found[0].dig_year}", blocks, new_page=True))
     if not chapters:
         chapters = [Chapter("", [Text("No digs", ("None is due before the next inspection.",))])]
@@ -101,15 +104,15 @@ def _field_record(letterhead: Letterhead) -> list[Form]:
     ]
 
 
-def _sheet(rows: list[Any], site: Site, is_synthetic: bool) -> list[Block]:
+def _sheet(rows: list[Any], site: Site, basis: str, caveats: str) -> list[Block]:
     """The rows are the dig's defects, the most urgent first."""
     most = min(max(sum(d.due_now for d in rows), _FEWEST_ROWS), _MOST_ROWS)
     shown = sorted(rows[:most], key=lambda d: (math.isnan(d.distance_m), d.distance_m))
     placed = [d for d in rows if math.isfinite(d.distance_m)]
     numbers = {d.row: number for number, d in enumerate(shown, 1)}
     return [
-        _purpose(rows, site, is_synthetic),
-        Table("", (), tuple(_directions(rows[0], site))),
+        _purpose(rows, site, caveats),
+        Table("", (), (*_directions(rows[0], site), ("Basis", basis))),
         *site.joints([d.distance_m for d in placed]),
         *([joint_sketch(placed, numbers, site)] if placed else []),
         _defects(shown, site),
@@ -137,7 +140,7 @@ def _remarks(shown: list[Any], rest: list[Any], placed: list[Any], site: Site) -
         yield _KEY
 
 
-def _purpose(rows: list[Any], site: Site, is_synthetic: bool) -> Conclusion:
+def _purpose(rows: list[Any], site: Site, caveats: str) -> Conclusion:
     worst, repairs, units = rows[0], [d for d in rows if d.listed], site.units
     verdict = min(Verdict(worst.code), Verdict.SCHEDULED)
     title = count(len(repairs), "repair")
@@ -152,7 +155,7 @@ def _purpose(rows: list[Any], site: Site, is_synthetic: bool) -> Conclusion:
         text.append(f"Lowest safe pressure as assessed: {lowest}.")
     if not any(d.planned for d in repairs):
         text.append("This dig is an outlook, past the next inspection.")
-    text.append(_front.SYNTHETIC * is_synthetic)
+    text.append(caveats)
     return Conclusion(title, (" ".join(filter(None, text)),), conclusion_ink(verdict))
 
 

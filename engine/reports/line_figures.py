@@ -44,6 +44,7 @@ def _scatter(axes: Any, x: Floats, y: Floats, verdict: Ints) -> None:
         here = np.flatnonzero(verdict == kind)
         here = here[np.unique(column[here] * (_CELLS[1] + 1) + row[here], return_index=True)[1]]
         if len(here):
+            size = max(size, 4) if len(x) < _MOST_VECTOR_MARKERS else size
             style = {"ms": size, "mew": 0, "color": VERDICT_INKS[kind], "zorder": 3 - kind / 10}
             dense = len(here) > _MOST_VECTOR_MARKERS
             axes.plot(x[here], y[here], marker, label=kind.word, rasterized=dense, **style)

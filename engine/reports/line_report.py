@@ -122,10 +122,8 @@ def _identity(assessment: Assessment, units: UnitSystem) -> list[tuple[str, str]
 
 def conclusion(assessment: Assessment, units: UnitSystem) -> Conclusion:
     text, warned = headline(assessment, units), len(cautions(assessment, units))
-    percent = assessment.project.settings.pressure_pct
     paragraphs = (
-        _front.SYNTHETIC * assessment.project.run.synthetic,
-        f"This is a what-if, at {percent:g} % of the stated pressure." * (percent != 100),
+        _front.caveats(assessment.project),
         text.doubt,
         text.plan,
         text.risk,

@@ -138,6 +138,7 @@ def pdf_bytes(document: Document, letterhead: Letterhead, progress: Progress = s
             "logo": pages.image(letterhead.logo, "png", _LOGO_MM) if letterhead.logo else None,
             "paper": "us-letter" if letterhead.paper == Paper.LETTER else "a4",
             "width": pages.width_mm,
+            "loose": not document.has_title_block,
             "draft": document.revision is None,
             "status": status_text(document.revision),
             "footer": f"{document.subject} · wallwise {engine.__version__}",

@@ -41,7 +41,14 @@
       columns: (1fr, auto),
       column-gutter: 6mm,
       words(data.footer),
-      context [Page #counter(page).display() of #counter(page).final().first()],
+      context {
+        // Loose sheets have no title block, and each page names its own.
+        if data.loose {
+          let before = query(heading.where(level: 1).before(here()))
+          if before != () [#before.last().body · ]
+        }
+        [Page #counter(page).display() of #counter(page).final().first()]
+      },
     )
   },
 )

@@ -25,6 +25,7 @@ from engine.model.run import FEATURE_COLUMNS, WELD_COLUMNS
 from engine.model.units import UnitSystem
 from engine.reports.dig_sheets import dig_sheets
 from engine.reports.files import write_results
+from engine.reports.line_report import line_report
 from engine.reports.pdf import pdf_bytes
 from engine.reports.places import Route
 from engine.reports.workbook import write_workbook
@@ -112,6 +113,8 @@ def test_a_dig_sheet_leads_to_its_defect(out):
         "Length (ft)" + f" {12 * FT:.2f}" * 5,
         f"{4 * FT:.2f} {8 * FT:.2f} 3:30 70",
         "Found on site",
+        "synthetic.csv, of 2020-06-01; Modified B31G",
+        "Dig 1, 2020 · Page 1 of 2",
     ):
         assert words in sheet
 
@@ -121,6 +124,17 @@ def test_a_dig_with_no_place_has_a_sheet_and_a_wrong_number_none():
     assert "no distance in the listing" in text_of(pdf_bytes(dig_sheets(found), Letterhead()))
     with pytest.raises(InputError, match=r"no dig 7\. The schedule has digs 1 to 2"):
         dig_sheets(found, digs=[1, 7])
+
+
+def test_a_cluster_is_reported_with_the_figures_that_its_verdict_rests_on():
+    pair = [(55, 100, {"distance_m": at, "clock_h": 6, "width_mm": 40}) for at in (50, 50.12)]
+    found = assess(project_of(*pair, interaction="6t"))
+    safe = 0.72 * modified_b31g(55, 220)
+    erf, limit = f"{np.ceil(9000 / safe) / 1000:.3f}", f"{int(100 * safe) / 100:.2f}"
+    first = pages_of(pdf_bytes(line_report(found), Letterhead()))[0]
+    assert f"55 220 {limit} {erf} ERF above 1 (as a cluster)" in first
+    sheet = text_of(pdf_bytes(dig_sheets(found), Letterhead()))
+    assert sheet.count(f" 1 {erf}") == 2 and f"as assessed: {limit} MPa" in sheet
 
 
 def test_the_workbook_holds_numbers_in_the_users_units_and_text_as_text(out):
