@@ -80,7 +80,7 @@ class CompareWorkspace(Workspace):
         return {
             "add-run": command("&Add an inspection…", do.choose, has_line,
                                tip="An earlier or a later listing of this line"),
-            "date-run": command("Change its &date…", lambda: do.change_date(self._chosen_run),
+            "date-run": command("Change the &date…", lambda: do.change_date(self._chosen_run),
                                 has_line),
             "remove-run": command("Re&move the inspection", lambda: do.remove(self._chosen_run),
                                   several),
@@ -124,7 +124,7 @@ class CompareWorkspace(Workspace):
 
     @property
     def is_ready(self) -> bool:
-        return self._document.has_line
+        return self._document.results is not None
 
     @property
     def is_current(self) -> bool:

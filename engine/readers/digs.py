@@ -92,6 +92,11 @@ def _table(path: Path, sheet: str | None) -> tuple[str, Grid, int, dict[str, tup
         for top in range(min(grid.height, HEAD_ROWS)):
             columns = _columns(name, grid.row(top))
             if "measured" in columns and {"row", "distance", "reported"} & set(columns):
+                below = grid.row(top + 1) if top + 1 < grid.height else []
+                units = [cell.strip(" []()").lower() for cell in [*below, *[""] * grid.width]]
+                if units[columns["measured"][0]] in ("mm", "in", "mil", "mils", "%"):
+                    columns = {k: (at, own or units[at]) for k, (at, own) in columns.items()}
+                    top += 1
                 found.append((name, grid, top, columns))
                 break
     if len(found) > 1:

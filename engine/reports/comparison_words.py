@@ -76,6 +76,7 @@ def comparison_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[s
             f"{lost_sentence(assessment)} No verdict or probability includes them: "
             f"{listing([*places, *more])}. Check the repair records, or ask the vendor."
         )
+    yield from _about_shrinking(compared)
     if legacy.orphans:
         found = (
             f"row {o.row} of {run_name(compared, o.run)}, {o.what} ({o.why})"
@@ -87,6 +88,27 @@ def comparison_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[s
     yield from _about_the_tool(assessment, compared, units)
     yield from _about_the_pairs(compared, units)
     yield from _about_unused_wishes(compared)
+
+
+def _about_shrinking(compared: Compared) -> Iterator[str]:
+    """A match with a far shallower report would otherwise put a deep defect out of sight."""
+    if not compared.pairs:
+        return
+    tracks, (old, new) = compared.tracks, compared.readings[-2:]
+    both = tracks.deepest[(tracks.deepest[:, -2:] >= 0).all(axis=1)]
+    old, new = old.iloc[both[:, -2]].reset_index(), new.iloc[both[:, -1]].reset_index()
+    fell = old["depth_mm"] - new["depth_mm"] > np.hypot(old["tolerance_mm"], new["tolerance_mm"])
+    deep = old["depth_pct"] >= compared.project.comparison.options.review_depth_pct
+    found = old[fell & deep & ~new["repaired"]].sort_values("depth_pct", ascending=False)
+    if len(found):
+        places = (
+            f"row {new['row'][k]} ({new['depth_pct'][k]:.0f} %, was {depth:.0f} %)"
+            for k, depth in found["depth_pct"].items()
+        )
+        yield (
+            "Reported far shallower than in the run before, and assessed as now reported: "
+            f"{listing(places, 5)}. Check whether they were repaired."
+        )
 
 
 def _about_the_tool(assessment: Assessment, compared: Compared, units: UnitSystem) -> Iterator[str]:

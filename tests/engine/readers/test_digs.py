@@ -22,6 +22,7 @@ def read(tmp_path, text):
         "Row,Field depth [mm]\n2,2.54\n",
         "Dig report\n\nDistance (ft);Measured depth (in)\n32,81;0,1\n",
         "row,field_depth_mm\n2,2.54\n,\n",
+        "Row,Field depth\n,mm\n2,2.54\n",
         "Row,Actual depth\n2,2.54 mm\n",
     ],
 )
