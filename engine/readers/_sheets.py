@@ -12,6 +12,7 @@ from engine.model.arrays import Floats, Ints
 from engine.model.errors import InputError
 from engine.model.mapping import Answer, ListingMapping, Topic
 from engine.model.run import OtherSheet
+from engine.readers._events import Said
 from engine.readers._files import Source, is_aside
 from engine.readers._header_search import Needs
 from engine.readers._measures import first_measure
@@ -58,7 +59,11 @@ def read_sides(source: Source, sheet: str | None, main: Table, *, is_named: bool
         has_depths = table.columns("depth") or table.columns("remaining_wall")
         if has_depths and not (is_wanted or is_aside(other)):
             listings.append(other)
-        elif side := _side(other, table):
+            continue
+        side = _side(other, table)
+        # A doubt about markers or bends must not keep the listing from being read.
+        is_needed = is_wanted or (side and side.describes_pipe and not main.columns("wall"))
+        if side and (is_needed or not table.is_in_doubt):
             sides.append(side)
         else:
             unread.append(other)
@@ -102,6 +107,10 @@ def _side(sheet: str, table: Table) -> Side | None:
     if is_tally and not (table.columns("depth") or table.columns("width")):
         for column in table.columns("length"):
             table.reassign(column, "joint_length")
+    if has(name, "weld_sheet"):  # There, "Type" may be the kind of pipe.
+        for column in table.columns("event") + table.columns("description"):
+            if not (Said(column.cells)["kind"] == WELD).any():
+                table.reassign(column, None)
     if has(name, "dent", "crack") and not table.columns("event"):
         unnamed = Kind.DENT.value if has(name, "dent") else Kind.CRACK.value
     elif is_tally and table.size >= _FEWEST_ROWS_OF_A_TALLY:
@@ -193,21 +202,26 @@ class Additions:
     sheets: tuple[OtherSheet, ...]
 
 
-def additions(sides: Sequence[Side], *, has_welds: bool) -> Additions:
+def additions(sides: Sequence[Side], main: Rows) -> Additions:
+    """A full tally has the same rows as the sheets that are drawn from it, and they count once."""
+    has_welds = main.events.is_weld.any()
+    others = ~main.events.is_loss & ~main.events.is_weld
+    listed_m = main.columns["distance_m"][others].round(2)
+
+    def new(frame: pd.DataFrame, sheet: str) -> pd.DataFrame:
+        """Their row numbers are those of another sheet."""
+        frame = frame[~np.isin(frame["distance_m"].round(2), listed_m)]
+        return frame.assign(comment=(f"Sheet '{sheet}'. " + frame["comment"]).str.strip())
+
     anomalies, welds, features, sheets = [], list[pd.DataFrame](), [], []
     for side in sides:
         found, is_pipe = side.rows.anomalies(), side.describes_pipe
-        found = _marked(found[~found["kind"].isin(METAL_LOSS_KINDS)], side.sheet)
+        found = new(found[~found["kind"].isin(METAL_LOSS_KINDS)], side.sheet)
         fittings = side.rows.features()
-        fittings = _marked(fittings[(fittings["event"] != "") | (not is_pipe)], side.sheet)
+        fittings = new(fittings[(fittings["event"] != "") | (not is_pipe)], side.sheet)
         own_welds = side.rows.welds()[: 0 if has_welds or welds else None]
         anomalies += [found][: len(found)]
         features += [fittings][: len(fittings)]
         welds += [own_welds][: len(own_welds)]
         sheets.append(OtherSheet(side.sheet, len(own_welds), len(found) + len(fittings), is_pipe))
     return Additions(anomalies, welds, features, tuple(sheets))
-
-
-def _marked(frame: pd.DataFrame, sheet: str) -> pd.DataFrame:
-    """Their row numbers are those of another sheet."""
-    return frame.assign(comment=(f"Sheet '{sheet}'. " + frame["comment"]).str.strip())

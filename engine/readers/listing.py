@@ -158,7 +158,8 @@ def _run(source: Source, sheet: str | None, rows: Rows, sides: Sequence[Side]) -
         if len(side.rows.repairs):
             credit_other_sheet(anomalies, side.rows.repairs, side.sheet)
             repairs = _joined(repairs, [side.rows.repairs]).sort_values("start_m", kind="stable")
-    more = additions(sides, has_welds=len(welds) > 0)
+            repairs = repairs.drop_duplicates(["kind", "start_m", "end_m"])
+    more = additions(sides, rows)
     anomalies = _joined(anomalies, more.anomalies)
     anomalies["in_dent"] |= in_dents(anomalies)
     offers = _offers(source, sheet, table, sides)

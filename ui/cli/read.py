@@ -15,10 +15,14 @@ from ui.cli.options import json_option, setting_options, warn
 @json_option
 def read(listing: str, as_json: bool, **options: Any) -> None:
     """Say how a listing is understood: columns, units, counts and doubts."""
+    from engine.reports.quality import finding_sections
     from engine.reports.reading import reading_sections, reading_summary
     from engine.reports.render import plain_text, to_json
+    from engine.studies.quality import findings
 
     run = read_with_options(listing, options)
-    summary = reading_summary(run)
+    summary, found = reading_summary(run), findings(run, run.units)
+    summary["quality"] = {finding.key: len(finding.rows) for finding in found}
     warn(summary["warnings"])
-    click.echo(to_json(summary) if as_json else plain_text(reading_sections(run)))
+    sections = reading_sections(run) + finding_sections(found)
+    click.echo(to_json(summary) if as_json else plain_text(sections))

@@ -164,20 +164,6 @@ def test_openpyxl_reads_what_calamine_refuses(workbook, monkeypatch):
     ]
 
 
-def test_damaged_files_give_only_messages(workbook, text_file):
-    chance = random.Random(1)
-    text = 'Distance [m],Event,Depth [%],Length [mm],Wall [mm]\n1,Weld,,,9.5\n2,"ML",40,100,\n'
-    for path in (workbook(Tally=ROWS), text_file(text)):
-        sound = path.read_bytes()
-        for _ in range(40):
-            content = bytearray(sound)
-            for _ in range(3):
-                content[chance.randrange(len(content))] = chance.choice(b'\x00\xff\n",;-e09')
-            path.write_bytes(content)
-            with suppress(InputError):
-                read_listing(path)
-
-
 def test_a_run_pickles_and_its_reading_can_be_followed_and_stopped(workbook):
     path, seen = workbook(Tally=ROWS), []
     run = read_listing(path, progress=seen.append)

@@ -183,7 +183,7 @@ def test_welds_that_are_stamped_with_their_anomalys_distance(read):
 
 
 LOSS = [["Distance [m]", "Depth [%]", "Length [mm]"], [5, 40, 100], [15, 20, 30], [99, 30, 30]]
-WELDS = [["Distance [m]", "Joint", "Length [m]", "Wall [mm]"], [0, 10, 12, 9.5], [12, 20, 12, 7.1]]
+WELDS = [["Distance [m]", "Joint", "Length [m]", "Wall [mm]", "Type"], [0, 10, 12, 9.5, "Seamless"], [12, 20, 12, 7.1]]
 
 
 def test_welds_pipe_data_repairs_and_dents_on_sheets_of_their_own(workbook):
@@ -213,6 +213,14 @@ def test_pipe_data_by_joint_number_and_a_bad_cell_there(workbook):
     table = read_listing(workbook(A=loss, B=joints)).anomalies
     assert table["depth_mm"][0] == 2
     assert "sheet 'B', row 4: wall 'thick' is not a number" in table["problem"][1]
+
+
+def test_sheets_that_repeat_the_tally_or_are_in_doubt_do_not_disturb_it(workbook):
+    tally = [["Distance [m]", "Event", "d [%]", "L [mm]"], [1, "Valve"], [5, "ML", 40, 9]]
+    valves = [["Distance [m]", "Event"], [1, "Valve"], [9, "Valve"]]
+    run = read_listing(workbook(Tally=tally, Valves=valves, AGM=[["Distance", "Type"], [3, "AGM"]]))
+    assert run.features["distance_m"].tolist() == [1, 9]
+    assert '--other-sheet "AGM=use"' in run.warnings[0]
 
 
 def test_among_several_runs_a_sheet_of_welds_is_used_only_on_request(workbook):
