@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from engine.model.anomalies import METAL_LOSS_KINDS
 from engine.model.fields import FIELDS
 from engine.model.offers import offer_words
 from engine.model.run import OtherSheet, Run
@@ -16,11 +17,17 @@ from engine.reports.words import count, listing, span_text
 _MOST_BAD_ROWS = 25
 
 
+def _of_loss(run: Run, *names: str) -> pd.DataFrame:
+    """Some columns of the metal loss, without the cost of copying all."""
+    is_loss = run.anomalies["kind"].isin(METAL_LOSS_KINDS)
+    return run.anomalies[list(names)][is_loss].reset_index(drop=True)
+
+
 def bad_rows(run: Run, problem: pd.Series) -> list[str]:
     """A message for each unreadable row, and each metal-loss row that has a problem."""
     bad = problem[problem != ""]
     shown = bad.iloc[:_MOST_BAD_ROWS]
-    found = [*zip(run.metal_loss()["row"][shown.index], shown, strict=True)]
+    found = [*zip(_of_loss(run, "row")["row"][shown.index], shown, strict=True)]
     found += [(row.row, row.problem) for row in run.unreadable[:_MOST_BAD_ROWS]]
     messages = [f"{run.name}, row {row}: {text}" for row, text in sorted(found)]
     if more := len(bad) + len(run.unreadable) - len(found):
@@ -30,13 +37,13 @@ def bad_rows(run: Run, problem: pd.Series) -> list[str]:
 
 def _deepest_pct(run: Run) -> float:
     """Of the possible depths; NaN if they are in mm and the listing has no wall."""
-    loss = run.metal_loss()
+    loss = _of_loss(run, "depth_pct", "depth_mm", "wall_mm")
     depths = loss["depth_pct"].fillna(100 * loss["depth_mm"] / loss["wall_mm"])
     return round(float(depths[depths <= 100 + 1e-7].max()), 6)
 
 
 def reading_summary(run: Run) -> dict[str, Any]:
-    loss = run.metal_loss()
+    loss = _of_loss(run, "problem", "repair")
     return {
         **run.counts(),
         "deepest_pct": _deepest_pct(run),
@@ -58,7 +65,7 @@ def reading_sentence(run: Run) -> str:
     counts, deepest = run.counts(), _deepest_pct(run)
     parts = [f"{count(counts['metal_loss'], 'row')} of metal loss", count(counts["welds"], "weld")]
     parts.append(count(counts["cracks"] + counts["other"], "other row"))
-    bad = counts["unreadable"] + int((run.metal_loss()["problem"] != "").sum())
+    bad = counts["unreadable"] + int((_of_loss(run, "problem")["problem"] != "").sum())
     return (
         f"It reads as {listing(parts)}."
         + (f" The deepest is {deepest:.0f} % of the wall." if deepest >= 0 else "")

@@ -90,7 +90,7 @@ def test_options_settle_what_a_refusal_names(listing, capsys):
     assert status == 2 and '--column-unit "Depth=' in message and '--event "Blip=' in message
     answers = ["--column-unit", "Depth=fraction", "--event", "Blip=other"]
     assert read(*answers, "--save-template", "Mine")[0] == 0
-    status, out, warnings = read("--json", "--event", "blip=metal-loss")
+    status, out, warnings = read("--json", "--quality", "--event", "blip=metal-loss")
     assert (status, json.loads(out)["metal_loss"]) == (0, 3) and "'Mine'" in warnings
     assert json.loads(out)["quality"] == {"duplicates": 2, "backwards": 1}
     assert read("--template", "none")[0] == read("--template", "Other")[0] == 2

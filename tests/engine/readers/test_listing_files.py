@@ -1,7 +1,5 @@
 import datetime
 import pickle
-import random
-from contextlib import suppress
 from pathlib import Path
 
 import pytest

@@ -1,5 +1,7 @@
 """Whole layouts: other vendors' headers, other sheets, pipe data above the table, size limits."""
 
+# ruff: noqa: E501
+
 import datetime
 import zipfile
 from pathlib import Path
@@ -183,7 +185,11 @@ def test_welds_that_are_stamped_with_their_anomalys_distance(read):
 
 
 LOSS = [["Distance [m]", "Depth [%]", "Length [mm]"], [5, 40, 100], [15, 20, 30], [99, 30, 30]]
-WELDS = [["Distance [m]", "Joint", "Length [m]", "Wall [mm]", "Type"], [0, 10, 12, 9.5, "Seamless"], [12, 20, 12, 7.1]]
+WELDS = [
+    ["Distance [m]", "Joint", "Length [m]", "Wall [mm]", "Type"],
+    [0, 10, 12, 9.5, "Seamless"],
+    [12, 20, 12, 7.1],
+]
 
 
 def test_welds_pipe_data_repairs_and_dents_on_sheets_of_their_own(workbook):

@@ -191,7 +191,7 @@ def test_all_questions_come_at_once_with_a_preview(text_file):
 
 
 def test_a_table_with_no_header(read):
-    with pytest.raises(QuestionError, match="no header row.*col3"):
+    with pytest.raises(QuestionError, match=r"no header row.*col3"):
         read("40,100\n20,30")
     answers = [(COLUMN, "col1", "depth"), (COLUMN, "col2", "length")]
     answers += [(UNIT, "depth", "%"), (UNIT, "col2", "mm")]

@@ -54,14 +54,17 @@ def test_the_real_vendors_figures_are_reproduced_as_their_readme_says(data):
     path = data / "ili" / "rcp-3run.xlsx"
     found = compared(read_listing(path, "2022"))
     assert all(each.is_reproduced for each in found.values())
-    assert {(e.recipe.method, e.recipe.with_tolerance, e.recipe.fitted) for e in found.values()} == {
-        ("Modified B31G", False, None)
-    }
+    assert {
+        (e.recipe.method, e.recipe.with_tolerance, e.recipe.fitted) for e in found.values()
+    } == {("Modified B31G", False, None)}
     burst = found["vendor_burst_mpa"]
     assert len(burst.gaps) == 2636 and burst.gaps.max() < 0.0076
 
     found = compared(read_listing(path, "2015"))
-    assert (found["vendor_ratio"].recipe.basis, found["vendor_ratio"].recipe.reference) == ("burst", "listed")
+    assert (found["vendor_ratio"].recipe.basis, found["vendor_ratio"].recipe.reference) == (
+        "burst",
+        "listed",
+    )
 
     run = read_listing(path, "2007")
     ratio = compared(run, smys_mpa=65_000 * MPA_PER_PSI)["vendor_ratio"]
