@@ -111,34 +111,47 @@ def read_events(
     # A remark such as "near valve" or "on weld" does not make a fitting of a sized row.
     kinds[by_comment & (depth | says_anomaly) & among(kinds, (WELD, FEATURE))] = UNKNOWN
     kinds[(kinds == UNKNOWN) & dented & ~depth] = Kind.DENT.value
-    if not event.cells.filled.any():
-        if unnamed != UNREADABLE:
-            kinds[(kinds == UNKNOWN) | (unnamed == WELD)] = unnamed
-        # Unless the comments serve as events, "checked for cracks" does not make a crack.
-        remarks = ~comment["terse"] & ((comment["kind"] == UNKNOWN).mean() >= 0.5) & ~dented
-        if unnamed == UNREADABLE:
-            kinds[((kinds == UNKNOWN) | remarks) & sized] = Kind.METAL_LOSS.value
+    has_events = event.cells.filled.any()
+    if not has_events and unnamed != UNREADABLE:
+        kinds[(kinds == UNKNOWN) | (unnamed == WELD)] = unnamed
+    elif not has_events:
+        kinds[_loss_by_default(kinds, comment, depth, sized, dented)] = Kind.METAL_LOSS.value
 
     is_unknown = kinds == UNKNOWN
-    is_fitting = is_unknown & ~by_comment & event["feature"].astype(bool)
+    is_fitting = (
+        is_unknown & ~says_anomaly & (event if has_events else comment)["feature"].astype(bool)
+    )
     unknown = is_unknown & depth & ~is_fitting
     unsure = (depth & (is_fitting | among(kinds, (WELD, FEATURE)))) | (
-        is_unknown & ~depth & (says_anomaly | (by_comment & sized))
+        is_unknown & ~depth & (says_anomaly | (by_comment & sized & ~is_fitting))
     )
     kinds[unknown | unsure] = Kind.OTHER.value
     is_unknown &= ~unknown & ~unsure
     blank = is_unknown & ~event.cells.filled & ~comment.cells.filled
     kinds[is_unknown], kinds[blank] = FEATURE, unnamed
-    assigned = _assigned(table, event.cells if event.cells.filled.any() else comment.cells, unknown)
+    named = event.cells if has_events else comment.cells
+    assigned = _assigned(table, named, unknown)
     is_assigned = assigned.astype(bool)
     kinds[is_assigned] = [_KINDS.get(kind, kind) for kind in assigned[is_assigned]]
-    _ask_about(table, event.cells, unknown & ~is_assigned, blocking=True)
-    _ask_about(table, event.cells, unsure & ~is_assigned, blocking=False)
+    _ask_about(table, named, unknown & ~is_assigned, blocking=True)
+    _ask_about(table, named, unsure & ~is_assigned, blocking=False)
 
     is_anomaly = among(kinds, Kind)
     kinds[(kinds == UNREADABLE) & joint_starts(table, is_anomaly)] = WELD
     is_loss = among(kinds, METAL_LOSS_KINDS)
     return Events(kinds, is_anomaly, is_loss, kinds == WELD, event, comment, by_comment, assigned)
+
+
+def _loss_by_default(
+    kinds: Texts, comment: Said, depth: Bools, sized: Bools, dented: Bools
+) -> Bools:
+    """Without an event column a row with a size is metal loss, unless comments serve as events."""
+    is_unknown = kinds == UNKNOWN
+    if (kinds == WELD).any() and depth.any() and is_unknown[depth].mean() < 0.5:
+        return is_unknown & depth & ~comment.cells.filled
+    # "Checked for cracks" does not make a crack.
+    remarks = ~comment["terse"] & ((comment["kind"] == UNKNOWN).mean() >= 0.5) & ~dented
+    return (is_unknown | remarks) & sized & (depth | ~comment["feature"].astype(bool))
 
 
 def event_words(cells: Cells) -> Cells:

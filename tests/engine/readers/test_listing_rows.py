@@ -81,6 +81,17 @@ def test_free_text_does_not_change_a_rows_kind(read):
     assert table["kind"].tolist() == ["metal-loss", "other"]
 
 
+def test_comments_that_serve_as_events(read):
+    text = (
+        "Comments,Depth [%],Length [mm]\nweld,,\nvalve,,300\nmetal loss,20,30\ndent,2,30\nML,9,9\n"
+    )
+    run = read(text)
+    assert run.anomalies["kind"].tolist() == ["metal-loss", "dent", "metal-loss"]
+    assert run.features["kind"].tolist() == ["fitting"]
+    with pytest.raises(QuestionError, match="'blip'"):
+        read(text + "blip,30,30")
+
+
 def test_columns_are_checked_against_their_values(read):
     run = read("Type,Was,Depth [%],Length [mm]\nInternal,Corrosion,40,9\nExternal,Dent,2,90\n")
     assert run.anomalies["kind"].tolist() == ["metal-loss", "dent"]
