@@ -15,7 +15,7 @@ _TOKEN = re.compile(
 _RELATIONS, _SIGNS, _TIMES = set("=<>≤≥≈"), {"+", "-", "−"}, {"×", "·"}
 _FUNCTIONS = {"min", "max", "exp", "ln", "log", "log10", "abs", "mean"}
 _FUNCTIONS |= {f"{a}{name}" for a in ("", "a", "arc") for name in ("sin", "cos", "tan", "tanh")}
-_SUBSCRIPTS = re.compile(r"min|max|nom|avg|req|flow|ref|eff|mean|sound")
+_SUBSCRIPTS = re.compile(r"min|max|lim|nom|avg|req|flow|ref|eff|mean|sound")
 
 
 class _NotAFormula(Exception):
