@@ -83,6 +83,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self.start_page)
         self._make_bars()
         self._connect()
+        self.document.started.connect(self._show_first)
         shell.is_built = True
         self._show_project()
         self.start_page.show_recent(recent_sources())
@@ -192,6 +193,10 @@ class MainWindow(QMainWindow):
     def _suggest_units(self, units: UnitSystem) -> None:
         """The listing's units, until the user has chosen some."""
         self.units.setCurrentIndex(self.units.findData(QSettings().value("units", units.value)))
+
+    def _show_first(self) -> None:
+        if self.document.has_line:
+            self.shell.show("line")
 
     def _show_project(self) -> None:
         self.status.show_message("")

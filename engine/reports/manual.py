@@ -122,10 +122,13 @@ def working_sections(outcome: Outcome, units: UnitSystem) -> list[Section]:
 def _check_row(check: Check, units: UnitSystem) -> tuple[str, ...]:
     """With more digits where the usual ones would show a failing value as equal to its limit."""
     for digits in range(units.decimals(check.quantity), 9):
+        step = 1 / units.convert(10.0**digits, check.quantity)
+        is_allowed = check.name == "Allowed pressure" and math.isfinite(check.value)
+        shown = math.floor(check.value / step + 1e-9) * step if is_allowed else check.value
         value, limit = (
             f"{units.convert(each, check.quantity):.{digits}f} {units.unit(check.quantity)}".strip()
             if math.isfinite(each) else "–"
-            for each in (check.value, check.limit)
+            for each in (shown, check.limit)
         )  # fmt: skip
         if value != limit or check.passed is not False or math.isclose(check.value, check.limit):
             break

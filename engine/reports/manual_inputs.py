@@ -76,8 +76,8 @@ def basis_sections(result: ManualResult, units: UnitSystem) -> list[Section]:
     notes = [
         "Depths count from the sound wall, t: as measured, or the nominal less the uniform loss.",
         "The verdict is today's. Only API 579 and Level 3 take off a future allowance.",
-        "The repair rules and the sleeve's overlap of 50 mm follow ASME B31.4 and PCC-2 as we "
-        "recall them, and are unconfirmed. The operator's procedures come first.",
+        "The repair rules and the sleeve's overlap of 50 mm are common practice, and were not "
+        "checked against ASME B31.4 or PCC-2. The operator's procedures come first.",
     ]
     return [
         Table("Inputs", ("Input", "Value", "Origin"), tuple(rows)),

@@ -94,7 +94,7 @@ def test_the_results_are_the_same_in_any_units(tmp_path_factory, defects):
     ):
         folder = tmp_path_factory.mktemp("units")
         pd.DataFrame(columns).to_csv(folder / "synthetic.csv", index=False)
-        options = [*pipe.split(), "--date", "2020-01-01", "--out", str(folder)]
+        options = [*pipe.split(), "--date", "2020-01-01", "--out", str(folder), "--no-report"]
         assert run_command(["assess", str(folder / "synthetic.csv"), *options]) == 0
         tables.append(pd.read_csv(folder / "defects.csv"))
     pd.testing.assert_frame_equal(*tables, rtol=1e-4, check_dtype=False)
