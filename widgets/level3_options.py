@@ -28,13 +28,13 @@ class Level3Options(FormDialog):
         }
         self.test = plain_label(wrap=True)
         self.test.setMinimumHeight(2 * self.fontMetrics().lineSpacing() + 2)
-        self.open, self.paste = (
+        self.browse, self.paste = (
             QPushButton(text, autoDefault=False) for text in ("Open…", "Paste")
         )
-        self.open.clicked.connect(self.open_wanted)
+        self.browse.clicked.connect(self.open_wanted)
         self.paste.clicked.connect(self.paste_wanted)
         buttons = QHBoxLayout()
-        buttons.addWidget(self.open)
+        buttons.addWidget(self.browse)
         buttons.addWidget(self.paste)
         buttons.addStretch()
         body = QWidget()

@@ -13,7 +13,7 @@ from engine.model.arrays import Floats
 
 _FORCE_TOLERANCE = 5e-3
 _PRESSURE_TOLERANCE = 1e-4
-_MOST_FACTORISATIONS = 8
+_MOST_FACTORISATIONS = 6
 _MOST_REUSES = 10
 _SLACK = 0.5
 

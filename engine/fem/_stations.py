@@ -16,6 +16,10 @@ def interpolated(at: Floats, stations: Floats, rows: Floats) -> Floats:
     return (rows[after - 1] * (1 - share) + rows[after] * share) * within
 
 
+def deepest_near(at: Floats, reach: float, stations: Floats, rows: Floats) -> Floats:
+    return np.max([interpolated(at + side * reach, stations, rows) for side in (-1, 0, 1)], axis=0)
+
+
 def with_footholds(stations: Floats, finest: float) -> Floats:
     """Adds a station one element from each steep step, where the step's own are too close."""
     gaps = np.diff(stations)

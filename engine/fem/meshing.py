@@ -19,6 +19,7 @@ _TOLERANCE = 0.004
 """Of the wall: a station that the others draw as nearly as this is left out."""
 _BLUR = 0.2
 """Of the wall: a mesh that misses this much of the loss, where it matters, says so."""
+_STEEP = 0.75
 _FACET = math.radians(15)
 
 
@@ -56,6 +57,13 @@ class _Direction:
             stations, rows, 0.1 + 0.9 * weight**2, first, finest, _TOLERANCE * wall, most * 7 // 8
         )
         keys, gaps = stations[chosen], np.diff(stations[chosen])
+        # Where a step across one element is most of the ligament, the element is divided.
+        left = wall - np.maximum(rows[chosen[1:]], rows[chosen[:-1]])
+        matters = np.maximum(weight[chosen[1:]], weight[chosen[:-1]]) > 0.7
+        steep = (np.abs(np.diff(rows[chosen], axis=0)) / np.maximum(left, 1e-9) * matters).max(
+            axis=1
+        )
+        gaps = gaps / np.where(steep > _STEEP, np.minimum(2 * steep / _STEEP, 4), 1)
         nearest = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
         wanted = 0.75 * wall / np.maximum(weight[chosen].max(axis=1), 0.1) ** 2
         cap = self.caps[0]
@@ -109,8 +117,8 @@ def mesh_flaw(
         lost[side] = np.clip(_stations.deepened(arcs, around, rows.T).T, 0, loss[side].max())
     lost *= depth.max() / np.maximum(lost.sum(axis=0), max(depth.max(), 1e-12))
     lost[:, np.abs(z - axial[i]).argmin(), np.abs(arcs - around[j]).argmin()] = loss[:, i, j]
-    drawn = _stations.interpolated(axial, z, lost.sum(axis=0))
-    missed = (depth - _stations.interpolated(around, arcs, drawn.T).T) * weight**2
+    drawn = _stations.deepest_near(axial, finest, z, lost.sum(axis=0))
+    missed = (depth - _stations.deepest_near(around, finest, arcs, drawn.T).T) * weight**2
     if not half:
         lost[..., 0] = lost[..., 0 if lost[..., 0].sum() >= lost[..., -1].sum() else -1]
         lost, arcs = lost[..., :-1], arcs[:-1]

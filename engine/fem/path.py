@@ -115,7 +115,7 @@ def _walk(
         # The gauge may be met by a leap to another branch, where the strain is somewhere else.
         if found is None or system.strain_gauge(x, found[0] - x)[1] > max(4 * step, 0.01):
             cuts, step = cuts + 1, step / 3
-            if cuts > 1 and _is_level(states):
+            if _is_level(states):
                 return Ending.LEVEL
             if cuts > _MOST_CUTS:
                 return Ending.STALLED

@@ -52,10 +52,10 @@ class Patch:
     def values(self, by_station: Floats) -> Floats:
         return by_station[np.ix_(self.along, self.around)]
 
-    def points(self, state: State, inside: bool = False) -> Floats:
-        """Of one surface, deformed: x along the pipe, with the flaw facing z."""
+    def points(self, state: State) -> Floats:
+        """Of the outside, deformed: x along the pipe, with the flaw facing z."""
         mesh = self.meshed.mesh
-        nodes = self.values(mesh.numbers[..., 0 if inside else -1])
+        nodes = self.values(mesh.numbers[..., -1])
         x, y, z = np.moveaxis(mesh.nodes[nodes] + state.displacement_mm[nodes], -1, 0)
         z = mesh.axial_mm[0] + (z - mesh.axial_mm[0]) * self.along_sign[:, None]
         return np.stack([z, -y * self.around_sign, x], axis=-1)

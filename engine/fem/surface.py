@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
+from scipy.ndimage import label, uniform_filter1d
 
 from engine.model.arrays import Floats
 from engine.model.errors import InputError
@@ -22,6 +23,7 @@ class Remark(Enum):
     ROUNDED = auto()
     WIDTH_ASSUMED = auto()
     WIDENED = auto()
+    SHARP = auto()
     GAPS = auto()
     GAP_IN_FLAW = auto()
     OPEN_EDGE = auto()
@@ -79,7 +81,7 @@ class _Outline:
             width = ASSUMED_WIDTH_DEPTHS * depth
             remarks.add(Remark.WIDTH_ASSUMED)
         if min(length, width) < depth:
-            remarks.add(Remark.WIDENED)
+            remarks |= {Remark.WIDENED, Remark.SHARP}
         least = max(depth, flaw.wall_mm / 4)
         length, width = max(length, least), max(width, least)
         run = min(least, length / 3, width / 3)
@@ -176,6 +178,7 @@ def _of_grid(grid: Grid, flaw: Flaw) -> Surface:
         )
     wraps = bool(gap < 2.5 * max(pitch, finest) and gap < circle / 3) or gap < 1.01 * pitch
     edges = depth[[0, -1]].max(), 0.0 if wraps else depth[:, [0, -1]].max()
+    found[Remark.SHARP] = _is_slit(depth, axial, around, flaw)
     found[Remark.OPEN_EDGE] = max(edges) > serious
     if wraps:
         depth, around = _unrolled(depth, around, circle)
@@ -186,6 +189,16 @@ def _of_grid(grid: Grid, flaw: Flaw) -> Surface:
     loss = _on_side(np.pad(depth, ((1, 1), (0, 0))), flaw.inside)
     remarks = frozenset(remark for remark, holds in found.items() if holds)
     return Surface(axial, around, loss, finest, wraps, remarks)
+
+
+def _is_slit(depth: Floats, axial: Floats, around: Floats, flaw: Flaw) -> bool:
+    """Whether the worst stretch is deep, and narrower at half its depth than it is deep."""
+    stations = math.sqrt(flaw.od_mm * flaw.wall_mm) / np.median(np.diff(axial))
+    sustained = uniform_filter1d(depth, max(round(stations), 1), axis=0, mode="constant")
+    i, j = np.unravel_index(sustained.argmax(), depth.shape)
+    pieces = label(sustained[i] >= sustained[i, j] / 2)[0]
+    width = np.gradient(around)[pieces == pieces[j]].sum()
+    return bool(max(width, 0.2 * flaw.wall_mm) < depth[:, j].max())
 
 
 def _with_margins(stations: Floats, margin: float) -> Floats:

@@ -123,10 +123,10 @@ def _pressures(result: Level3Result, units: UnitSystem) -> Table:
     assert result.flawless and result.run
     both = result.failure, result.flawless.failure
     criteria = {
-        "The local strain limit is reached": "strain_limit_mpa",
-        "A ligament reaches the true tensile strength": "ligament_mpa",
-        "Instability: the greatest pressure": "instability_mpa",
-        "Burst: the lower of the last two": "burst_mpa",
+        "Local strain limit": "strain_limit_mpa",
+        "Ligament stress": "ligament_mpa",
+        "Instability": "instability_mpa",
+        "Burst": "burst_mpa",
     }
     rows = []
     for name, key in criteria.items():
@@ -150,7 +150,7 @@ def _meshes(result: Level3Result, units: UnitSystem) -> Table:
             "Most stressed ligament": f"{wall}, at {along} along and {around} round",
             "Load path": f"{max(len(run.analysis.path.states) - 1, 0)} steps, ending "
             + run.analysis.path.ending.value,
-            "Ligament criterion": _reached(failure.ligament_mpa, units),
+            "Ligament stress": _reached(failure.ligament_mpa, units),
             "Instability": _reached(failure.instability_mpa, units),
         }
 

@@ -58,19 +58,22 @@ def limits(
         return ("not analysed: next to no wall is left at the deepest point",)
     flaw, model, lmsd = site.flaw, analyses[0].model, site.settings.lmsd_mm
     stalled = [analysis for analysis in analyses if math.isnan(analysis.failure.burst_mpa)]
-    overloaded = any(a.path.ending is Ending.OVERLOADED for a in (*analyses, flawless))
+    overloaded = any(
+        each.path.ending is Ending.OVERLOADED or each.failure.burst_mpa == 0
+        for each in (*analyses, flawless)
+    )
     is_open = len(stalled) == len(analyses) or math.isnan(flawless.failure.burst_mpa)
     nominal = flaw.wall_mm + max(flaw.loss_mm, 0.0)
     left = flaw.wall_mm - site.loss.depth_mm - flaw.fca_mm
     holds = {
-        "did not converge under the added loads alone, which may collapse the pipe": overloaded,
+        "fails or does not converge under the added loads alone": overloaded,
         "did not converge before any criterion was met": is_open and not overloaded,
         "the mesh check did not converge": bool(stalled) and not is_open,
         f"a finer mesh changes the burst pressure by {100 * mesh_change:+.1f} %": abs(mesh_change)
         > MESH_TOLERANCE,
         "80 % deep or more once the allowance is lost": flaw.fca_mm > 0
         and left <= (1 - DEPTH_LIMIT) * nominal,
-        "sharper than a blunt flaw: assess it as a crack too": Remark.WIDENED in remarks,
+        "sharper than a blunt flaw: assess it as a crack too": Remark.SHARP in remarks,
         "deep loss reaches the grid's edge, and may go on": Remark.OPEN_EDGE in remarks,
         "the mesh misses deep parts of the shape: check it, or crop the flaw": Remark.BLURRED
         in remarks,

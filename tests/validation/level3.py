@@ -30,6 +30,11 @@ SYNTHETIC = {
     ),
 }
 
+SYNTHETIC_CALCULIX = {
+    "box": (22.78, 21.24),
+}
+"""Instability and ligament pressure from CalculiX 2.23 on our decks: `benchmark level3`."""
+
 
 def x52_flaw(data):
     table = np.loadtxt(data / "grids" / "x52-20in.csv", delimiter=",", skiprows=1)

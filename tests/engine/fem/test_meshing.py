@@ -114,7 +114,9 @@ def test_fine_scan_is_coarsened_without_losing_its_deepest_point_or_its_metal():
 def test_narrow_groove_beside_a_deeper_pit_keeps_its_depth():
     depth = np.zeros((300, 300))
     depth[20:280, 140:143], depth[50:53, 20:23] = 5.5, 6.5
-    mesh = meshed(grid(depth, 1.0)).mesh
+    found = meshed(grid(depth, 1.0))
+    mesh = found.mesh
+    assert Remark.SHARP in found.remarks
     along_groove = mesh.thickness_mm[(mesh.axial_mm > 30) & (mesh.axial_mm < 270)].min(axis=1)
     assert along_groove.max() == pytest.approx(WALL - 5.5, abs=0.1)
 

@@ -16,14 +16,17 @@ from engine.model.errors import InputError
 from engine.model.flaw import Flaw, Pit
 from engine.model.flaw_settings import FlawSettings
 from engine.model.level3 import Level3, Level3Settings, TensileTest, fingerprint
+from engine.model.manual import ManualAssessment
 from engine.model.progress import Cancelled
+from engine.model.project import Project
 from engine.model.sections import Figure
 from engine.model.settings import Settings
 from engine.model.units import UnitSystem
 from engine.reports.level3 import level3_sections, write_deck, write_vtk
 from engine.reports.render import plain_text
+from engine.storage.project_file import open_project, save_project
 from engine.strength.acceptance import Verdict
-from engine.studies.level3 import assess_level3
+from engine.studies.level3 import assess_level3, check_mesh
 from ui.cli import run_command
 
 FLAW = Flaw(shape=(Pit(5.7, 300, 60),), od_mm=323.9, wall_mm=9.5, smys_mpa=415, smts_mpa=520)
@@ -155,3 +158,19 @@ def test_command_gives_the_same_result_and_its_files(result, tmp_path, capsys):
 def test_command_refuses_bad_options(options, words, capsys):
     assert run_command([*COMMAND, *options]) == 2
     assert words in capsys.readouterr().err
+
+
+def test_mesh_check_halves_the_elements_and_keeps_the_lower_pressure(result):
+    checked = check_mesh(result)
+    first, second = (run.analysis for run in checked.runs)
+    assert len(second.model.mesh.elements) > 4 * len(first.model.mesh.elements)
+    assert checked.burst_mpa == min(first.failure.burst_mpa, second.failure.burst_mpa)
+    assert abs(checked.mesh_change) < 0.03
+    assert "Halved" in plain_text(level3_sections(checked, UnitSystem.SI))
+
+
+def test_choices_and_tensile_test_survive_the_project_file(tmp_path):
+    test = TensileTest((0.0, 0.1), (0.0, 500.0), "coupon.csv", ("A note.",))
+    manual = ManualAssessment(level3=Level3(Level3Settings(moment_knm=5)).with_test(test))
+    save_project(Project(manual=(manual,)), tmp_path / "a.wallwise")
+    assert open_project(tmp_path / "a.wallwise").manual[0].level3 == manual.level3
