@@ -1,15 +1,73 @@
-"""One defect with every input as a random variable."""
+"""One defect with every input as a random variable, and the cases that a project keeps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from engine.model.errors import InputError
 from engine.model.random_variable import RandomVariable
+from engine.model.units import Quantity
 
+MAX_YEARS = 200
+SAMPLER_NAMES = {
+    "monte-carlo": "Monte Carlo",
+    "latin-hypercube": "Latin hypercube",
+    "form": "FORM",
+    "importance": "Importance sampling",
+    "subset": "Subset simulation",
+    "directional": "Directional simulation",
+    "line": "Line sampling",
+    "kriging": "Kriging",
+    "neural": "Neural network",
+}
+PROFILE_METHODS = ("effective-area", "dnv-complex")
 _ZERO, _ONE = RandomVariable(0.0), RandomVariable(1.0)
+
+
+@dataclass(frozen=True)
+class Kind:
+    label: str
+    quantity: Quantity
+    least: float
+    most: float
+    """With `least`, the bounds of the mean, which catch a wrong unit."""
+    widest: float
+    """The greatest standard deviation."""
+
+
+VARIABLES = {
+    "od_mm": Kind("Diameter", Quantity.LENGTH, 20, 5000, 500),
+    "wall_mm": Kind("Wall", Quantity.WALL, 0.5, 200, 20),
+    "yield_mpa": Kind("Yield strength", Quantity.STRESS, 100, 2000, 500),
+    "uts_mpa": Kind("Tensile strength", Quantity.STRESS, 100, 2500, 500),
+    "depth_mm": Kind("Depth", Quantity.WALL, 0, 200, 50),
+    "length_mm": Kind("Length", Quantity.LENGTH, 0, 100_000, 50_000),
+    "depth_rate_mm_yr": Kind("Depth rate", Quantity.RATE, 0, 20, 20),
+    "length_rate_mm_yr": Kind("Length rate", Quantity.RATE, 0, 1000, 1000),
+    "pressure_mpa": Kind("Pressure", Quantity.PRESSURE, 0.01, 200, 100),
+    "model_error": Kind("Model error", Quantity.NUMBER, 0.1, 10, 5),
+    "reading_error_mm": Kind("Reading error", Quantity.WALL, -5, 5, 5),
+}
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """Pearson's, between two variables."""
+
+    first: str
+    second: str
+    value: float
+
+
+@dataclass(frozen=True)
+class DepthProfile:
+    """A river bottom. The case's depth moves all of it, and the case's length stretches it."""
+
+    position_mm: tuple[float, ...]
+    depth_mm: tuple[float, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """Depth and length grow linearly. The variables are independent, and drawn once for life."""
+    """Depth and length grow linearly. Each variable is drawn once for the whole life."""
 
     method: str
     years: int
@@ -23,3 +81,86 @@ class Case:
     depth_rate_mm_yr: RandomVariable = _ZERO
     length_rate_mm_yr: RandomVariable = _ZERO
     model_error: RandomVariable = _ONE
+    reading_error_mm: RandomVariable = _ZERO
+    """Of the profile's depths: it differs from place to place along the flaw."""
+    correlations: tuple[Correlation, ...] = ()
+    profile: DepthProfile | None = None
+    assumed: tuple[str, ...] = ()
+    """The variables whose distribution is a default, and not the user's."""
+
+    @property
+    def variables(self) -> dict[str, RandomVariable]:
+        keys = (key for key in VARIABLES if key != "reading_error_mm" or self.profile)
+        return {key: found for key in keys if (found := getattr(self, key))}
+
+    def with_variable(self, key: str, variable: RandomVariable) -> "Case":
+        assumed = tuple(other for other in self.assumed if other != key)
+        return replace(self, assumed=assumed, **{key: variable})  # type: ignore[arg-type]
+
+    def checked(self) -> "Case":
+        """Itself, unless it is impossible, or looks to be in other units than mm and MPa."""
+        for key, variable in self.variables.items():
+            kind = VARIABLES[key]
+            if not kind.least <= variable.mean <= kind.most:
+                raise InputError(
+                    f"{key}: a mean of {variable.mean:g} is outside {kind.least:g} to "
+                    f"{kind.most:g}. Check its unit."
+                )
+            if variable.sd > kind.widest:
+                fault = f"an sd of {variable.sd:g} is past {kind.widest}"
+                raise InputError(f"{key}: {fault}. Give cov as a fraction.")
+            if key in ("od_mm", "wall_mm") and variable.cov > 0.25:
+                fault = f"a CoV of {variable.cov:.2g} is past 0.25"
+                raise InputError(f"{key}: {fault}. Give cov as a fraction.")
+        if self.depth_mm.mean > self.wall_mm.mean:
+            raise InputError(
+                f"depth_mm, {self.depth_mm.mean:g}, is more than wall_mm, {self.wall_mm.mean:g}. "
+                "Give both in mm."
+            )
+        if self.wall_mm.mean > self.od_mm.mean / 4:
+            raise InputError("wall_mm is more than a quarter of od_mm. Give both in mm.")
+        self._check_correlations()
+        return self
+
+    def _check_correlations(self) -> None:
+        known, seen = [key for key in self.variables if key != "reading_error_mm"], set()
+        for each in self.correlations:
+            pair, name = frozenset((each.first, each.second)), f"{each.first} and {each.second}"
+            if len(pair) < 2 or not pair <= set(known):
+                raise InputError(f"{name} cannot be correlated. Name two of: {', '.join(known)}.")
+            if pair in seen or not -1 <= each.value <= 1:
+                raise InputError(f"{name}: give their correlation once, from -1 to 1.")
+            seen.add(pair)
+
+
+@dataclass(frozen=True, kw_only=True)
+class KeptCase:
+    """A case of the Reliability workspace, with all that repeats its results."""
+
+    id: int
+    name: str
+    case: Case
+    year: int = 0
+    """The year in which the samplers are compared."""
+    seed: int = 0
+    cov: float = 0.03
+    notes: tuple[str, ...] = ()
+    """Where it came from, and what was changed on the way."""
+    anomaly_id: int | None = None
+    manual_id: int | None = None
+
+
+@dataclass(frozen=True)
+class Workbench:
+    cases: tuple[KeptCase, ...] = ()
+
+    def with_case(self, kept: KeptCase) -> "Workbench":
+        """With one more, or with a new state of the one that has its id."""
+        return Workbench(tuple(({old.id: old for old in self.cases} | {kept.id: kept}).values()))
+
+    def without(self, case_id: int) -> "Workbench":
+        return Workbench(tuple(kept for kept in self.cases if kept.id != case_id))
+
+    @property
+    def next_id(self) -> int:
+        return max((kept.id for kept in self.cases), default=0) + 1

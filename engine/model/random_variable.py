@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaln, log_ndtr, ndtr
 
 from engine.model.arrays import Floats
 from engine.model.errors import InputError
@@ -14,11 +13,15 @@ from engine.model.errors import InputError
 DISTRIBUTIONS = ("normal", "lognormal", "gumbel", "frechet", "weibull", "uniform")
 _POSITIVE = ("lognormal", "frechet", "weibull")
 _GUMBEL_SCALE = math.sqrt(6) / math.pi
+_LAST_SCORE = 37.0
+"""Beyond it, the normal tail is too small for a float."""
 
 
 @dataclass(frozen=True)
 class RandomVariable:
     """With no standard deviation it is a constant. Gumbel is that of the largest value.
+
+    Bounds cut off the tails of the distribution that has this mean and standard deviation.
 
     >>> RandomVariable(10, 2).at([0, 1.5]).tolist()
     [10.0, 13.0]
@@ -27,6 +30,8 @@ class RandomVariable:
     mean: float
     sd: float = 0.0
     dist: str = "normal"
+    lower: float | None = None
+    upper: float | None = None
 
     def __post_init__(self) -> None:
         if self.dist not in DISTRIBUTIONS:
@@ -35,6 +40,14 @@ class RandomVariable:
             raise InputError("the mean must be a number, and the scatter zero or more.")
         if self.sd and self.dist in _POSITIVE and not self.sd < 10 * self.mean:
             raise InputError(f"a {self.dist} variable needs a mean above 0 and a CoV below 10.")
+        if self.is_bounded:
+            lower, upper = self._bounds
+            if not (lower <= self.mean <= upper and lower < upper):
+                raise InputError("the mean must lie between the lower and the upper bound.")
+
+    @property
+    def is_bounded(self) -> bool:
+        return self.lower is not None or self.upper is not None
 
     @classmethod
     def lognormal(cls, median: float, log_sd: float) -> "RandomVariable":
@@ -42,7 +55,8 @@ class RandomVariable:
         return cls(mean, mean * math.sqrt(math.expm1(log_sd**2)), "lognormal")
 
     def scaled(self, factor: float) -> "RandomVariable":
-        return replace(self, mean=self.mean * factor, sd=self.sd * factor)
+        lower, upper = (bound and bound * factor for bound in (self.lower, self.upper))
+        return replace(self, mean=self.mean * factor, sd=self.sd * factor, lower=lower, upper=upper)
 
     @property
     def cov(self) -> float:
@@ -51,8 +65,34 @@ class RandomVariable:
     def at(self, normal_score: ArrayLike) -> Floats:
         """The value that is as rare as the given standard normal one; exact in both tails."""
         u = np.asarray(normal_score, float)
+        if not (self.sd and self.is_bounded):
+            return self._unbounded_at(u)
+        from scipy.special import ndtr, ndtri  # The window starts without scipy.
+
+        below, above = ndtr(self._bound_scores * [1, -1])
+        tail = np.where(u < 0, below, above) + ndtr(-np.abs(u)) * (1 - below - above)
+        return np.clip(self._unbounded_at(ndtri(tail) * np.where(u < 0, 1, -1)), *self._bounds)
+
+    @property
+    def _bounds(self) -> tuple[float, float]:
+        lower, upper = self.lower, self.upper
+        return -math.inf if lower is None else lower, math.inf if upper is None else upper
+
+    @cached_property
+    def _bound_scores(self) -> Floats:
+        low, high = np.full(2, -_LAST_SCORE), np.full(2, _LAST_SCORE)
+        for _ in range(60):
+            middle = (low + high) / 2
+            is_below = self._unbounded_at(middle) < self._bounds
+            low, high = np.where(is_below, middle, low), np.where(is_below, high, middle)
+        return middle
+
+    def _unbounded_at(self, u: Floats) -> Floats:
         if self.sd == 0 or self.dist == "normal":
             return self.mean + self.sd * u
+        from scipy.special import log_ndtr, ndtr
+
+        u = np.clip(u, -_LAST_SCORE, _LAST_SCORE)
         match self.dist:
             case "lognormal":
                 variance = math.log1p(self.cov**2)
@@ -87,7 +127,7 @@ class RandomVariable:
         low, high = 0.0, (-0.5 if self.dist == "frechet" else 10.0)
         for _ in range(60):  # The CoV rises steadily from low to high.
             power = (low + high) / 2
-            log_ratio = gammaln(1 + 2 * power) - 2 * gammaln(1 + power)
+            log_ratio = math.lgamma(1 + 2 * power) - 2 * math.lgamma(1 + power)
             low, high = (power, high) if log_ratio < math.log1p(self.cov**2) else (low, power)
         return power
 

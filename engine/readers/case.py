@@ -1,29 +1,19 @@
 """A case file: one defect's random variables, in TOML."""
 
+import math
 from dataclasses import MISSING, fields
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from engine.model.case import Case
+import tomli_w
+
+from engine.model.case import MAX_YEARS, VARIABLES, Case, Correlation, DepthProfile
 from engine.model.errors import InputError
 from engine.model.random_variable import RandomVariable
 from engine.model.toml_file import only_keys, read_toml
 
-MAX_YEARS = 200
-_VARIABLES = {f.name: f for f in fields(Case) if f.name not in ("method", "years")}
-# The least and the greatest mean, which catch a wrong unit, and the greatest standard deviation.
-_BOUNDS = {
-    "od_mm": (20, 5000, 500),
-    "wall_mm": (0.5, 200, 20),
-    "yield_mpa": (100, 2000, 500),
-    "uts_mpa": (100, 2500, 500),
-    "depth_mm": (0, 200, 50),
-    "length_mm": (0, 100_000, 50_000),
-    "depth_rate_mm_yr": (0, 20, 20),
-    "length_rate_mm_yr": (0, 1000, 1000),
-    "pressure_mpa": (0.01, 200, 100),
-    "model_error": (0.1, 10, 5),
-}
+_NEEDED = [f.name for f in fields(Case) if f.name in VARIABLES and f.default is MISSING]
 
 
 def read_case(path: str | Path) -> Case:
@@ -35,8 +25,27 @@ def read_case(path: str | Path) -> Case:
         raise InputError(f"{path.name}: {error}") from None
 
 
+def case_text(case: Case) -> str:
+    """The file that reads back as this case."""
+    head: dict[str, Any] = {"method": case.method, "years": case.years}
+    head |= {"assumed": list(case.assumed)} if case.assumed else {}
+    lines = [tomli_w.dumps(head), "[variables]"]
+    for key, variable in case.variables.items():
+        numbers = {name: getattr(variable, name) for name in ("mean", "sd", "lower", "upper")}
+        given = ", ".join(f"{k} = {float(v)!r}" for k, v in numbers.items() if v is not None)
+        entry = f'{{ dist = "{variable.dist}", {given} }}'
+        lines.append(f"{key} = {entry if variable.sd else float(variable.mean)}")
+    for each in case.correlations:
+        pair = f'between = ["{each.first}", "{each.second}"]'
+        lines += ["", "[[correlations]]", pair, f"value = {float(each.value)!r}"]
+    if case.profile:
+        lines += ["", "[profile]"]
+        lines += [f"{key} = {list(map(float, row))}" for key, row in vars(case.profile).items()]
+    return "\n".join(lines) + "\n"
+
+
 def _case(content: dict[str, Any]) -> Case:
-    only_keys(content, {"method", "years", "variables"})
+    only_keys(content, {"method", "years", "variables", "correlations", "profile", "assumed"})
     method, years, table = content.get("method"), content.get("years", 30), content.get("variables")
     if not isinstance(method, str):
         raise InputError('the method is missing. Start the file with a line like method = "dnv-b".')
@@ -44,19 +53,25 @@ def _case(content: dict[str, Any]) -> Case:
         raise InputError(f"years is {years!r}. Give a whole number from 0 to {MAX_YEARS}.")
     if not isinstance(table, dict):
         raise InputError("there is no [variables] table.")
-    only_keys(table, set(_VARIABLES))
-    missing = [key for key, f in _VARIABLES.items() if f.default is MISSING and key not in table]
-    if missing:
+    only_keys(table, set(VARIABLES))
+    if missing := [key for key in _NEEDED if key not in table]:
         raise InputError(f"add {', '.join(missing)} under [variables].")
-    case = Case(method=method, years=int(years), **{k: _variable(k, v) for k, v in table.items()})
-    if case.depth_mm.mean > case.wall_mm.mean:
-        raise InputError(
-            f"depth_mm, {case.depth_mm.mean:g}, is more than wall_mm, {case.wall_mm.mean:g}. "
-            "Give both in mm."
-        )
-    if case.wall_mm.mean > case.od_mm.mean / 4:
-        raise InputError("wall_mm is more than a quarter of od_mm. Give both in mm.")
-    return case
+    if "reading_error_mm" in table and "profile" not in content:
+        raise InputError("reading_error_mm is the error of a [profile]. Add one, or remove it.")
+    assumed = content.get("assumed", [])
+    if not (isinstance(assumed, list) and all(key in list(VARIABLES) for key in assumed)):
+        raise InputError(f"assumed is {assumed!r}. Give a list of variables' names.")
+    variables: dict[str, Any] = {key: _variable(key, entry) for key, entry in table.items()}
+    if method == "plastic-flow" and "model_error" not in table:
+        assumed = list(dict.fromkeys([*assumed, "model_error"]))
+    return Case(
+        method=method,
+        years=int(years),
+        correlations=_correlations(content.get("correlations", [])),
+        profile=_profile(content["profile"]) if "profile" in content else None,
+        assumed=tuple(assumed),
+        **variables,
+    ).checked()
 
 
 def _is_number(value: Any) -> bool:
@@ -66,29 +81,55 @@ def _is_number(value: Any) -> bool:
 
 def _variable(name: str, entry: Any) -> RandomVariable:
     try:
-        variable = RandomVariable(float(entry)) if _is_number(entry) else _distributed(entry)
-        low, high, widest = _BOUNDS[name]
-        if not low <= variable.mean <= high:
-            raise InputError(
-                f"a mean of {variable.mean:g} is outside {low:g} to {high:g}. Check its unit."
-            )
-        if variable.sd > widest:
-            raise InputError(f"an sd of {variable.sd:g} is past {widest}. Give cov as a fraction.")
-        if name in ("od_mm", "wall_mm") and variable.cov > 0.25:
-            raise InputError(f"a CoV of {variable.cov:.2g} is past 0.25. Give cov as a fraction.")
+        return RandomVariable(float(entry)) if _is_number(entry) else _distributed(entry)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    return variable
 
 
 def _distributed(entry: Any) -> RandomVariable:
     if isinstance(entry, dict):
-        only_keys(entry, {"dist", "mean", "sd", "cov"})
-        mean, scatter = entry.get("mean"), entry.get("sd", entry.get("cov"))
-        if "dist" in entry and len(entry) == 3 and _is_number(mean) and _is_number(scatter):
-            sd = entry["sd"] if "sd" in entry else entry["cov"] * abs(entry["mean"])
-            return RandomVariable(float(entry["mean"]), float(sd), str(entry["dist"]).lower())
+        only_keys(entry, {"dist", "mean", "sd", "cov", "lower", "upper"})
+        numbers = {key: value for key, value in entry.items() if key != "dist"}
+        is_whole = {"dist", "mean"} <= entry.keys() and ("sd" in entry) != ("cov" in entry)
+        if is_whole and all(map(_is_number, numbers.values())):
+            numbers = {key: float(value) for key, value in numbers.items()}
+            if "cov" in numbers:
+                numbers["sd"] = numbers.pop("cov") * abs(numbers["mean"])
+            return RandomVariable(dist=str(entry["dist"]).lower().replace("é", "e"), **numbers)
     raise InputError(
         f'{entry!r} is neither a number nor like {{ dist = "normal", mean = 9.5, sd = 0.2 }}, '
         "with either sd or cov."
+    )
+
+
+def _correlations(entries: Any) -> tuple[Correlation, ...]:
+    found = []
+    for entry in entries if isinstance(entries, list) else [entries]:
+        match entry:
+            case {"between": [str(first), str(second)], "value": value} if _is_number(value):
+                only_keys(entry, {"between", "value"})
+                found.append(Correlation(first, second, float(value)))
+            case _:
+                raise InputError(
+                    f"the correlation {entry!r} is not understood. Under [[correlations]], write "
+                    'between = ["depth_mm", "length_mm"] and value = 0.5.'
+                )
+    return tuple(found)
+
+
+def _profile(table: Any) -> DepthProfile:
+    match table:
+        case {"position_mm": list(places), "depth_mm": list(depths)}:
+            only_keys(table, {"position_mm", "depth_mm"})
+            if (
+                len(places) == len(depths) > 1
+                and all(_is_number(value) and math.isfinite(value) for value in places + depths)
+                and all(a <= b for a, b in pairwise(places))
+                and places[0] < places[-1]
+                and 0 <= min(depths) <= max(depths) <= VARIABLES["depth_mm"].most
+            ):
+                return DepthProfile(tuple(map(float, places)), tuple(map(float, depths)))
+    raise InputError(
+        "[profile] needs position_mm, which rises, and depth_mm, from 0 up: two lists of numbers, "
+        "equally long."
     )

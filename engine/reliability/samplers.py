@@ -1,22 +1,24 @@
 """One defect's probability of failure by year, by a named sampler."""
 
-import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtri
 
-from engine.model.arrays import Floats, Ints
-from engine.model.case import Case
+from engine.model.case import SAMPLER_NAMES, Case
 from engine.model.errors import InputError
 from engine.model.progress import Progress, part, silent
-from engine.reliability.fast import fast_path
-from engine.reliability.monte_carlo import interval, simulate
-from engine.reliability.problem import Problem, case_problem
+from engine.reliability.corrosion import Corrosion
+from engine.reliability.limit_state import USUAL, Answer, Effort, Stage, reliability_index
+from engine.reliability.sampling import SURROGATES, sample_years
 
-_ONLY: Ints = np.zeros(1, np.int64)
+__all__ = ["SAMPLERS", "Effort", "Estimate", "YearEstimate", "estimate", "estimate_of"]
+
+SAMPLERS = ("fast", *SAMPLER_NAMES)
+_SHARING = ("monte-carlo", "latin-hypercube", *SURROGATES)
 _VALIDATED_FROM = 1e-8
+_FAST_TOLERANCE = 0.05
 
 
 @dataclass(frozen=True)
@@ -30,10 +32,17 @@ class YearEstimate:
     """With `low`, a sampler's 95 % interval."""
     upper_bound: bool = False
     """No failure was seen, and `pof` is the upper end of the interval."""
+    doubts: tuple[str, ...] = ()
+    """Why this figure cannot be trusted."""
+    history: tuple[Stage, ...] = ()
 
     @property
     def beta(self) -> float | None:
-        return float(-ndtri(self.pof)) if 0 < self.pof < 1 else None
+        return reliability_index(self.pof)
+
+    @property
+    def trusted(self) -> bool:
+        return not self.doubts
 
 
 @dataclass(frozen=True)
@@ -43,76 +52,92 @@ class Estimate:
     """Evaluations of the burst pressure."""
     years: tuple[YearEstimate, ...]
     warnings: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Effort:
-    seed: int = 0
-    cov: float = 0.03
-    max_samples: int = 20_000_000
+    seconds: float = 0.0
 
 
 def estimate(
     case: Case,
     sampler: str = "fast",
     year: int | None = None,
-    effort: Effort = Effort(),
+    effort: Effort = USUAL,
     progress: Progress = silent,
 ) -> Estimate:
     """For that year alone, or else for every year from 0."""
     if sampler not in SAMPLERS:
         raise InputError(f"'{sampler}' is not a sampler. Use one of: {', '.join(SAMPLERS)}.")
-    years = np.arange(case.years + 1.0) if year is None else np.array([float(year)])
-    problem = case_problem(case, max(case.years, year or 0))
-    return SAMPLERS[sampler](problem, years, effort, progress)
+    years = list(range(case.years + 1)) if year is None else [year]
+    if sampler != "fast":
+        return estimate_of(Corrosion(case), sampler, years, effort, progress)
+    if has_fast_path(case):
+        return _fast(Corrosion(case), years, effort, progress)
+    found = estimate(case, "importance", year, effort, progress)
+    why = "The fast path takes no bounds, correlations or profile, so importance sampling is used."
+    return replace(found, warnings=(why, *found.warnings))
 
 
-def _fast(problem: Problem, years: Floats, effort: Effort, progress: Progress) -> Estimate:
-    coarse = fast_path(problem, _ONLY, years, part(progress, 0.0, 0.2))
-    fine = fast_path(problem, _ONLY, years, part(progress, 0.2, 1.0), fineness=1.7)
+def has_fast_path(case: Case) -> bool:
+    is_bounded = any(variable.is_bounded for variable in case.variables.values())
+    return not (is_bounded or case.correlations or case.profile)
+
+
+def estimate_of(
+    corrosion: Corrosion, sampler: str, years: Sequence[int], effort: Effort, progress: Progress
+) -> Estimate:
+    answers = _answers(corrosion, sampler, years, effort, progress)
     rows = tuple(
-        YearEstimate(int(year), float(pof), float(abs(rough / pof - 1)))
-        for year, pof, rough in zip(years, fine.failed[0], coarse.failed[0], strict=True)
+        YearEstimate(year, a.pof, a.cov, a.low, a.high, a.upper_bound, a.doubts, a.history)
+        for year, a in zip(years, answers, strict=True)
     )
+    calls, seconds = sum(a.calls for a in answers), sum(a.seconds for a in answers)
+    return Estimate(sampler, calls, rows, _warnings(rows), seconds)
+
+
+def _answers(
+    corrosion: Corrosion, sampler: str, years: Sequence[int], effort: Effort, progress: Progress
+) -> list[Answer]:
+    is_alone = len(years) == 1 or sampler not in _SHARING
+    states = [corrosion.in_year(year, is_alone) for year in years]
+    return sample_years(states, sampler, effort, progress)
+
+
+def _warnings(rows: Sequence[YearEstimate]) -> tuple[str, ...]:
+    """Each doubt once, with its years."""
     warnings = []
-    if any(row.pof < _VALIDATED_FROM for row in rows):
-        warnings.append("The fast path is validated from 1e-8 up: take less as 'below 1e-8'.")
-    if any(row.pof >= _VALIDATED_FROM and (row.cov or 0) > 0.05 for row in rows):
-        warnings.append(
-            "The result moves by over 5 % on a finer grid, as it can when few inputs have scatter. "
-            "Check it with the monte-carlo sampler."
+    for doubt in dict.fromkeys(doubt for row in rows for doubt in row.doubts):
+        years = np.array([row.year for row in rows if doubt in row.doubts])
+        runs = np.split(years, np.flatnonzero(np.diff(years) > 1) + 1)
+        listed = ", ".join(
+            f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs
         )
-    return Estimate("fast", coarse.calls + fine.calls, rows, tuple(warnings))
+        warnings.append(f"Not to be trusted in year{'s' * (len(years) > 1)} {listed}. {doubt}")
+    return tuple(warnings)
 
 
-def _monte_carlo(problem: Problem, years: Floats, effort: Effort, progress: Progress) -> Estimate:
-    rng = np.random.default_rng(effort.seed)
-    counts = simulate(problem, _ONLY, years, min(20_000, effort.max_samples), rng)
+def _fast(corrosion: Corrosion, years: list[int], effort: Effort, progress: Progress) -> Estimate:
+    """A case can be far from what a line holds, so importance sampling checks every year."""
+    from engine.reliability.fast import fast_path  # The samplers do without numba.
+    from engine.reliability.problem import case_problem
 
-    def cov(failures: int) -> float:
-        return math.sqrt(1 / failures - 1 / counts.samples) if failures else math.inf
-
-    while cov(counts.failed[0]) > effort.cov and counts.samples < effort.max_samples:
-        more = min(counts.samples // 4, 200_000, effort.max_samples - counts.samples)
-        counts += simulate(problem, _ONLY, years, more, rng)
-        progress(min(max(counts.samples / effort.max_samples, counts.failed[0] * effort.cov**2), 1))
-    rows = tuple(
-        YearEstimate(int(year), float(n / counts.samples), cov(n), float(low), float(high))
-        if n
-        else YearEstimate(int(year), float(high), None, 0.0, float(high), upper_bound=True)
-        for year, n, low, high in zip(
-            years, counts.failed, *interval(counts.failed, counts.samples), strict=True
-        )
-    )
-    short = [row.year for row in rows if row.cov is None or row.cov > effort.cov]
-    warning = (
-        f"{counts.samples:,} samples do not reach a CoV of {effort.cov:g} up to year "
-        f"{max(short, default=0)}. Where no failure was seen, the figure is an upper bound."
-    )
-    return Estimate("monte-carlo", counts.calls, rows, (warning,) if short else ())
-
-
-SAMPLERS: Mapping[str, Callable[[Problem, Floats, Effort, Progress], Estimate]] = {
-    "fast": _fast,
-    "monte-carlo": _monte_carlo,
-}
+    began, case, only = time.perf_counter(), corrosion.case, np.zeros(1, np.int64)
+    problem, at = case_problem(case, max(case.years, *years)), np.array(years, float)
+    coarse = fast_path(problem, only, at, part(progress, 0.0, 0.15))
+    fine = fast_path(problem, only, at, part(progress, 0.15, 0.8), fineness=1.7)
+    checks = _answers(corrosion, "importance", years, Effort(effort.seed), part(progress, 0.8, 1.0))
+    rows = []
+    for year, pof, rough, check in zip(
+        years, fine.failed[0].tolist(), coarse.failed[0].tolist(), checks, strict=True
+    ):
+        change, doubts = float(abs(rough / pof - 1)), []
+        differs = abs(pof / check.pof - 1) > _FAST_TOLERANCE + 3.5 * (check.cov or 0.0)
+        if pof < _VALIDATED_FROM:
+            doubts.append("The fast path is validated from 1e-8 up: use the importance sampler.")
+        elif change > _FAST_TOLERANCE:
+            doubts.append(
+                "The result moves by over 5 % on a finer grid, as it can when few inputs have "
+                "scatter. Use the importance sampler."
+            )
+        elif pof > check.pof if check.upper_bound else differs:
+            doubts.append("Importance sampling gives another figure: use that sampler.")
+        rows.append(YearEstimate(year, float(pof), change, doubts=tuple(doubts)))
+    calls, seconds = coarse.calls + fine.calls, time.perf_counter() - began
+    return Estimate("fast", calls, tuple(rows), _warnings(rows), seconds)

@@ -12,7 +12,7 @@ from ui.cli.options import json_option, terminal_progress, warn
 
 @click.command()
 @click.argument("path", type=Path, metavar="CASE.toml")
-@click.option("--sampler", default="fast", metavar="NAME", help="fast (default) or monte-carlo.")
+@click.option("--sampler", default="fast", metavar="NAME", help="fast (default), or a sampler.")
 @click.option("--year", type=click.IntRange(0, 200), help="That year alone; else each from 0.")
 @click.option("--seed", type=click.IntRange(0), default=0)
 @click.option("--cov", type=click.FloatRange(1e-4, 1), default=0.03, help="A sampler runs to this.")

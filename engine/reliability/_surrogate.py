@@ -1,0 +1,208 @@
+"""Active learning: a cheap model of the margins, trained where failure is decided.
+
+Each round samples the model by importance, and calls the true limit state where the model is least
+sure of the sign. Other new points, drawn near the surface by their probability, test the model
+before it has seen them. Its error there goes into the interval.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from engine.model.arrays import Floats
+from engine.model.progress import Progress, part
+from engine.reliability._guided import importance, proposal
+from engine.reliability.design_points import design_points
+from engine.reliability.kriging import Kriging
+from engine.reliability.limit_state import Answer, Effort, LimitState, Probe, Stage, least
+
+_POOL = 3_000
+_TAUGHT_YEARS = 6
+_ROUND = 48
+_MOST_ERROR = 0.05
+
+
+class Model(Protocol):
+    def fit(self, inputs: Floats, values: Floats) -> None: ...
+
+    def mean(self, inputs: Floats) -> Floats: ...
+
+    def sd(self, inputs: Floats) -> Floats: ...
+
+
+class _Learner:
+    """One model for each mode, on features that are scaled by the first design."""
+
+    def __init__(self, state: LimitState, kind: str, rng: np.random.Generator) -> None:
+        self._state, self.calls = state, 0
+        self._seen: list[tuple[Floats, Floats]] = []
+        if kind == "neural":
+            from engine.reliability._neural import Network
+
+            self._models: list[Model] = [Network(rng) for _ in state.modes]
+        else:
+            self._models = [Kriging() for _ in state.modes]
+
+    def ask(self, state: LimitState, scores: Floats) -> Floats:
+        """The true margins, which the next fit takes in."""
+        margins = np.clip(state.at(scores), -1e6, 1e6)
+        self._seen.append((state.features(state.inputs(scores)), margins))
+        self.calls += len(scores)
+        return margins
+
+    def fit(self, is_first: bool = False) -> None:
+        features, margins = (np.concatenate(each) for each in zip(*self._seen, strict=True))
+        if is_first:
+            spread = features.std(axis=0)
+            self._varies = spread > 1e-9 * np.abs(features).max(axis=0)
+            self._centre, self._spread = features.mean(axis=0), np.where(self._varies, spread, 1.0)
+        for model, values in zip(self._models, margins.T, strict=True):
+            model.fit(self._scaled(features), values)
+
+    def _scaled(self, features: Floats) -> Floats:
+        return np.clip((features - self._centre) / self._spread, -50, 50)[:, self._varies]
+
+    def margins(self, inputs: Floats) -> Floats:
+        scaled = self._scaled(self._state.features(inputs))
+        return np.column_stack([model.mean(scaled) for model in self._models])
+
+    def sds(self, inputs: Floats) -> Floats:
+        scaled = self._scaled(self._state.features(inputs))
+        return np.column_stack([model.sd(scaled) for model in self._models]) + 1e-12
+
+    def stand_in(self, state: LimitState) -> LimitState:
+        return replace(state, margins=self.margins, most_calls=100_000)
+
+
+@dataclass(frozen=True)
+class _Test:
+    pof: float
+    error: float
+    """The share by which the model's error may move the probability of the rarer event."""
+
+
+def by_surrogate(
+    states: Sequence[LimitState], kind: str, effort: Effort, progress: Progress
+) -> list[Answer]:
+    count = len(states)
+    if any(state.margins != states[0].margins for state in states):
+        steps = (part(progress, k / count, (k + 1) / count) for k in range(count))
+        return [by_surrogate([s], kind, effort, p)[0] for s, p in zip(states, steps, strict=True)]
+    rng, size = np.random.default_rng(effort.seed), len(states[0].names)
+    learner, budget = (
+        _Learner(states[0], kind, rng),
+        min(effort.surrogate_calls, effort.max_samples),
+    )
+    taught = np.unique((np.linspace(0, 1, _TAUGHT_YEARS) ** 1.5 * (count - 1)).round().astype(int))
+    first = _first_design(size, max(min(40 + 8 * size, budget // 3), 2), rng)
+    for k, year in enumerate(taught):
+        learner.ask(states[year], first[k :: len(taught)])
+    learner.fit(is_first=True)
+    each = max(_ROUND // len(taught), 14)
+    rounds: list[tuple[int, list[_Test]]] = []
+    passes = 0
+    while passes < 2 and learner.calls + each * len(taught) <= budget:
+        if rounds:
+            learner.fit()
+        done = 0.8 * learner.calls / budget
+        step = part(progress, done, done)
+        tests = [_teach(learner, states[year], each, rng, step) for year in taught]
+        rounds.append((learner.calls, tests))
+        passes = passes + 1 if max(test.error for test in tests) < effort.cov / 2 else 0
+    errors = np.array(
+        [[test.error for test in tests] for _, tests in rounds] or [[1.0] * len(taught)]
+    )
+    # The model that was tested is the one that is used. The test before it counts for half.
+    worst = np.maximum(errors[-1], errors[-2:][0] / 2)
+    answers = []
+    for k, state in enumerate(states):
+        step = part(progress, 0.8 + 0.2 * k / count, 0.8 + 0.2 * (k + 1) / count)
+        error = worst[[np.searchsorted(taught, k, "right") - 1, np.searchsorted(taught, k)]].max()
+        answer = _answer(
+            Probe(learner.stand_in(state), replace(effort, cov=effort.cov / 2), step),
+            error,
+            effort.cov,
+        )
+        seen = [(n, tests[list(taught).index(k)]) for n, tests in rounds[:-1] if k in taught]
+        history = [
+            Stage(n, t.pof, t.pof / (1 + 2 * t.error), min(t.pof * (1 + 2 * t.error), 1))
+            for n, t in seen
+        ]
+        history.append(Stage(learner.calls, answer.pof, answer.low or 0.0, answer.high or 1.0))
+        answers.append(replace(answer, calls=learner.calls * (k == 0), history=tuple(history)))
+    return answers
+
+
+def _first_design(size: int, count: int, rng: np.random.Generator) -> Floats:
+    """Far out along each axis, where a heavy tail can fail by itself; and a wide hypercube."""
+    axes = 4.5 * np.concatenate([np.eye(size), -np.eye(size)])[: count // 2]
+    rest = count - len(axes)
+    cells = rng.permuted(np.tile(np.arange(rest) + 0.5, (size, 1)), axis=1).T
+    return np.concatenate([axes, 2.2 * ndtri(cells / rest)])
+
+
+def _teach(
+    learner: _Learner, state: LimitState, count: int, rng: np.random.Generator, progress: Progress
+) -> _Test:
+    probe = Probe(learner.stand_in(state), Effort(int(rng.integers(2**32))), progress)
+    points = design_points(probe, probe.turn())
+    if not points:  # It sees no change of sign anywhere: try that on points far out.
+        scores = 3.0 * rng.standard_normal((count, probe.size))
+        differs = (least(learner.ask(state, scores)) <= 0) != probe.is_turned
+        return _Test(float(probe.is_turned), float(differs.any()))
+    mixture = proposal(probe, points)
+    scores = mixture.draw(_POOL, rng)
+    log_weights = mixture.log_weight(scores)
+    inputs = state.inputs(scores)
+    margins = learner.margins(inputs)
+    is_rare = (least(margins) <= 0) != probe.is_turned
+    top = log_weights[is_rare].max() if is_rare.any() else log_weights.max()
+    weights = np.exp(np.minimum(log_weights - top, 50.0))
+    total = max(weights @ is_rare, 1e-100)
+
+    def drawn(odds: Floats, number: int) -> np.ndarray:
+        return np.argsort(rng.exponential(size=_POOL) / (odds + 1e-200))[:number]
+
+    scale = np.maximum(margins.std(axis=0), 1e-12)
+    nearness = np.abs(least(margins / scale))
+    band = np.quantile(nearness, 0.25)
+    tested = drawn(np.minimum(weights, 3.0) * (nearness <= band), count // 2)
+    doubt = ndtr(-np.abs(least(margins / learner.sds(inputs))))
+    odds = np.sqrt(np.minimum(weights, 3.0)) * (doubt + 1e-3 * (nearness <= band))
+    odds[tested] = 0.0
+    learner.ask(state, scores[drawn(odds, count - len(tested))])
+    missed = least(learner.ask(state, scores[tested]) / scale) - least(margins[tested] / scale)
+    shift = float(np.sqrt(np.mean(missed**2)))
+    width = max(shift, band / 2, 1e-12)
+    error = weights @ (nearness <= width) / total / 2 * shift / width
+    rare = min(total / _POOL * math.exp(top), 1.0)
+    # Survival that is rare need not be known closely.
+    matters = min(20 * rare, 1.0) if probe.is_turned else 1.0
+    return _Test(1 - rare if probe.is_turned else rare, min(error, 10.0) * matters)
+
+
+def _answer(probe: Probe, error: float, target: float) -> Answer:
+    points = design_points(probe, probe.turn())
+    found = importance(probe, points) if points else None
+    if found is None:
+        bound = 1 - 0.025 ** (1 / 100)
+        if probe.is_turned:
+            return Answer(
+                1.0, bound / 2, 1 - bound, 1.0, doubts=("The surrogate fails everywhere.",)
+            )
+        doubt = "The surrogate sees no way to fail: the figure is only a rough upper bound."
+        return Answer(bound, None, 0.0, bound, True, doubts=(doubt,))
+    rare = min(found.pof, 1 - found.pof)
+    model = error * (max(rare, min(0.05, 1e3 * rare)) if probe.is_turned else found.pof)
+    cov = math.hypot(found.cov or 0.0, model / found.pof)
+    doubts = []
+    if cov > max(_MOST_ERROR, target):
+        doubts.append("The surrogate misses points that it has not seen by too much.")
+    reach = math.exp(1.96 * min(cov, 10.0))
+    return Answer(
+        found.pof, cov, found.pof / reach, min(found.pof * reach, 1.0), doubts=tuple(doubts)
+    )

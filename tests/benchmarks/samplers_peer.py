@@ -1,0 +1,133 @@
+"""Calls and CPU time beside OpenTURNS, on one core, at equal measured CoV.
+
+Each method runs over many seeds. OpenTURNS's sampling is then scaled to the CoV that ours
+measured, by the square of the two CoVs' ratio; its search for the design point is not. It has the
+limit state as a symbolic function, its fastest form, and only the burst mode.
+"""
+
+import time
+
+import numpy as np
+
+from engine.reliability.corrosion import Corrosion
+from engine.reliability.design_points import design_points
+from engine.reliability.limit_state import Effort, Probe
+from engine.reliability.sampling import sample
+from tests.validation.samplers import three_grades
+
+_RARE = ("X52, d/t 0.45, 10 MPa", "X65, d/t 0.3, 10 MPa", "X100, d/t 0.6, 10 MPa")
+_COMMON = ("X52, d/t 0.6, 10 MPa", "X65, d/t 0.45, 15 MPa", "X100, d/t 0.45, 20 MPa")
+_KEYS = ("od_mm", "wall_mm", "uts_mpa", "depth_mm", "length_mm", "pressure_mpa", "model_error")
+_MARGIN = "m*2*t*s/(D-t)*max(1-d/t,0)/(1-min(d/t,1)/sqrt(1+0.31*L^2/(D*t)))-p"
+_COV = 0.03
+
+
+def _marginal(ot, variable):
+    mean, sd = variable.mean, variable.sd
+    if variable.dist == "frechet":
+        from scipy import optimize, stats
+
+        def cov(shape):
+            return stats.invweibull.std(shape) / stats.invweibull.mean(shape) - variable.cov
+
+        shape = optimize.brentq(cov, 2.5, 500)
+        return ot.Frechet(mean / stats.invweibull.mean(shape), shape)
+    if variable.dist == "normal":
+        return ot.Normal(mean, sd)
+    kind = ot.LogNormalMuSigma if variable.dist == "lognormal" else ot.GumbelMuSigma
+    return kind(mean, sd).getDistribution()
+
+
+def _theirs(ot, case, sampler, seed):
+    """The probability, and the calls and seconds of the search and of the sampling."""
+    ot.RandomGenerator.SetSeed(seed)
+    joint = ot.JointDistribution([_marginal(ot, getattr(case, key)) for key in _KEYS])
+    margin = ot.SymbolicFunction(list("DtsdLpm"), [_MARGIN])
+    margin.setGradient(ot.NonCenteredFiniteDifferenceGradient(1e-6, margin.getEvaluation()))
+    output = ot.CompositeRandomVector(margin, ot.RandomVector(joint))
+    event = ot.ThresholdEvent(output, ot.LessOrEqual(), 0.0)
+
+    def spent():
+        calls = margin.getEvaluationCallsNumber() + 8 * margin.getGradientCallsNumber()
+        return np.array([calls, time.process_time()])
+
+    began = spent()
+    if sampler in ("form", "importance", "line"):
+        solver = ot.AbdoRackwitz()
+        solver.setStartingPoint(joint.getMean())
+        form = ot.FORM(solver, event)
+        form.run()
+        point = form.getResult().getStandardSpaceDesignPoint()
+    searched = spent()
+    if sampler == "form":
+        return form.getResult().getEventProbability(), *(searched - began), 0, 0
+    roots, outer, block = ot.MediumSafe(ot.Brent(1e-3, 1e-3, 1e-3, 100)), 100_000, 1000
+    if sampler == "importance":
+        algorithm, block = ot.PostAnalyticalImportanceSampling(form.getResult()), 250
+    elif sampler == "line":
+        algorithm, outer, block = ot.LineSampling(event, point, roots), 100, 1
+    elif sampler == "directional":
+        algorithm, outer, block = (
+            ot.DirectionalSampling(event, roots, ot.RandomDirection()),
+            3000,
+            1,
+        )
+    elif sampler == "subset":
+        algorithm, outer = ot.SubsetSampling(event), 10
+    else:
+        kind = ot.LHSExperiment if sampler == "latin-hypercube" else ot.MonteCarloExperiment
+        algorithm = ot.ProbabilitySimulationAlgorithm(event, kind())
+    algorithm.setMaximumOuterSampling(outer)
+    algorithm.setBlockSize(block)
+    algorithm.setMaximumCoefficientOfVariation(_COV if outer == 100_000 else 0.0)
+    algorithm.run()
+    return (
+        algorithm.getResult().getProbabilityEstimate(),
+        *(searched - began),
+        *(spent() - searched),
+    )
+
+
+def _ours(case, sampler, seed):
+    began = time.process_time()
+    state = Corrosion(case).in_year(0, is_alone=True)
+    answer = sample(state, sampler, Effort(seed, _COV))
+    return answer.pof, answer.calls, time.process_time() - began
+
+
+def compare(data, sampler, seeds):
+    import openturns as ot
+
+    ot.TBB.Disable()
+    ot.Log.Show(ot.Log.NONE)
+    cases = {name: (case, pof) for name, case, _, pof, _ in three_grades(data)}
+    is_crude = sampler in ("monte-carlo", "latin-hypercube", "directional")
+    totals = []
+    for name in _COMMON if is_crude else _RARE:
+        case, pof = cases[name]
+        ours = np.array([_ours(case, sampler, seed) for seed in range(seeds)])
+        theirs = np.array([_theirs(ot, case, sampler, seed) for seed in range(seeds)])
+        covs = [np.sqrt(np.mean((each[:, 0] / pof - 1) ** 2)) for each in (ours, theirs)]
+        cost = theirs[:, 1:3].mean(axis=0) + theirs[:, 3:].mean(axis=0) * (covs[1] / covs[0]) ** 2
+        totals.append([*ours[:, 1:].mean(axis=0), *cost])
+        probe = Probe(Corrosion(case).in_year(0, is_alone=True), Effort())
+        design_points(probe, probe.turn())
+        print(
+            f"{sampler}, {name}: CoV {covs[0]:.1%}; ours {totals[-1][0]:,.0f} calls ({probe.calls} "
+            f"to search), {1e3 * totals[-1][1]:.1f} ms; "
+            f"theirs {cost[0]:,.0f}, {1e3 * cost[1]:.1f} ms"
+        )
+    calls, seconds, their_calls, their_seconds = np.sum(totals, axis=0)
+    print(
+        f"{sampler}: {calls / their_calls:.2f} of the calls, "
+        f"{seconds / their_seconds:.2f} of the time",
+        flush=True,
+    )
+
+
+def main(data):
+    compare(data, "form", 5)
+    for sampler in ("importance", "line", "directional", "subset"):
+        compare(data, sampler, 40)
+    for sampler in ("monte-carlo", "latin-hypercube"):
+        compare(data, sampler, 200)
