@@ -31,14 +31,14 @@ class _AnswerTable(QTableWidget):
         self.setTabKeyNavigation(False)
         self.setWordWrap(False)
 
-    def _box(self, topic: Topic, subject: str, values: Mapping[str, str], now: Any) -> SteadyBox:
+    def _box(self, topic: Topic, target: str, values: Mapping[str, str], now: Any) -> SteadyBox:
         box = SteadyBox(maxVisibleItems=20, placeholderText="Choose…")
-        box.setAccessibleName(f"{topic.name.capitalize()} of {subject}")
+        box.setAccessibleName(f"{topic.name.capitalize()} of {target}")
         for value, label in values.items():
             box.addItem(label, value)
         box.setCurrentIndex(box.findData(now))
         box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
-        box.activated.connect(lambda: self.answered.emit(Answer(topic, subject, box.currentData())))
+        box.activated.connect(lambda: self.answered.emit(Answer(topic, target, box.currentData())))
         return box
 
 

@@ -30,11 +30,11 @@ class QuestionList(QScrollArea):
         self._shown = []
 
     def show_questions(self, questions: Sequence[Question], mapping: ListingMapping) -> None:
-        new = {(q.topic, q.subject): q for q in sorted(questions, key=lambda q: not q.blocking)}
+        new = {(q.topic, q.target): q for q in sorted(questions, key=lambda q: not q.blocking)}
         old = {
-            (q.topic, q.subject): q
+            (q.topic, q.target): q
             for q in self._shown
-            if (q.topic, q.subject) in new or _given(q, mapping)
+            if (q.topic, q.target) in new or _given(q, mapping)
         }
         self._shown = list((old | new).values())
         body = QWidget()
@@ -43,7 +43,7 @@ class QuestionList(QScrollArea):
         grid.setColumnStretch(1, 1)
         self.editors = []
         for line, question in enumerate(self._shown):
-            is_open = (question.topic, question.subject) in new
+            is_open = (question.topic, question.target) in new
             state = "Answered" if not is_open else "Needed" if question.blocking else "Optional"
             mark = plain_label(state)
             mark.setStyleSheet("font-weight: bold" * (state == "Needed"))
@@ -87,10 +87,10 @@ class QuestionList(QScrollArea):
     def _typed(self, question: Question, field: QLineEdit) -> None:
         if field.isModified() and field.text().strip():
             field.setModified(False)
-            self.answered.emit(Answer(question.topic, question.subject, field.text().strip()))
+            self.answered.emit(Answer(question.topic, question.target, field.text().strip()))
 
 
 def _given(question: Question, mapping: ListingMapping) -> Answer | None:
     offered = [choice.answer for choice in question.choices]
-    own = (question.topic, question.subject.casefold())
+    own = (question.topic, question.target.casefold())
     return next((a for a in reversed(mapping.answers) if a in offered or a.key == own), None)

@@ -67,14 +67,14 @@ CHOICES: dict[Topic, dict[str, str]] = {
 """The values that a topic can have, in words, where they do not depend on the file."""
 
 
-def _key(subject: str) -> str:
-    return " ".join(subject.casefold().split())
+def _key(target: str) -> str:
+    return " ".join(target.casefold().split())
 
 
 @dataclass(frozen=True)
 class Answer:
     topic: Topic
-    subject: str
+    target: str
     """A column by its header or as col3, an event, a code or a sheet; empty for the whole file."""
     value: str
 
@@ -87,18 +87,18 @@ class Answer:
 
     @property
     def key(self) -> tuple[Topic, str]:
-        return self.topic, _key(self.subject)
+        return self.topic, _key(self.target)
 
     def __str__(self) -> str:
         """
         >>> print(Answer(Topic.UNIT, "Max depth", "mm"), Answer(Topic.DECIMAL, "", "comma"))
         --column-unit "Max depth=mm" --decimal comma
         """
-        return _option_text(self.topic, self.subject, self.value)
+        return _option_text(self.topic, self.target, self.value)
 
 
-def _option_text(topic: Topic, subject: str, value: str) -> str:
-    return f'{topic.option} "{subject}={value}"' if subject else f"{topic.option} {value}"
+def _option_text(topic: Topic, target: str, value: str) -> str:
+    return f'{topic.option} "{target}={value}"' if target else f"{topic.option} {value}"
 
 
 @dataclass(frozen=True)
@@ -112,8 +112,8 @@ class ListingMapping:
     def of(self, topic: Topic) -> list[Answer]:
         return [answer for answer in self.answers if answer.topic == topic]
 
-    def value(self, topic: Topic, subject: str = "") -> str | None:
-        return next((a.value for a in self.answers if a.key == (topic, _key(subject))), None)
+    def value(self, topic: Topic, target: str = "") -> str | None:
+        return next((a.value for a in self.answers if a.key == (topic, _key(target))), None)
 
     def with_answers(self, answers: Iterable[Answer]) -> "ListingMapping":
         """Each replaces an earlier one to the same question, and comes last."""
@@ -121,8 +121,8 @@ class ListingMapping:
         kept = [answer for answer in self.answers if answer.key not in new]
         return replace(self, answers=(*kept, *new.values()))
 
-    def without(self, topic: Topic, subject: str = "") -> "ListingMapping":
-        kept = (answer for answer in self.answers if answer.key != (topic, _key(subject)))
+    def without(self, topic: Topic, target: str = "") -> "ListingMapping":
+        kept = (answer for answer in self.answers if answer.key != (topic, _key(target)))
         return replace(self, answers=tuple(kept))
 
 
@@ -136,7 +136,7 @@ class Choice:
 class Question:
     text: str
     topic: Topic
-    subject: str = ""
+    target: str = ""
     choices: tuple[Choice, ...] = ()
     """Empty where the answer is typed."""
     suggested: Answer | None = None
@@ -149,17 +149,17 @@ class Question:
         cls,
         text: str,
         topic: Topic,
-        subject: str = "",
+        target: str = "",
         values: dict[str, str] | None = None,
         suggested: str | None = None,
         *,
         blocking: bool = True,
     ) -> "Question":
-        """One whose choices are values for a single subject."""
+        """One whose choices are values for a single target."""
         labels = values or CHOICES.get(topic, {})
-        choices = tuple(Choice(Answer(topic, subject, v), label) for v, label in labels.items())
-        likely = Answer(topic, subject, suggested) if suggested else None
-        return cls(text, topic, subject, choices, likely, blocking)
+        choices = tuple(Choice(Answer(topic, target, v), label) for v, label in labels.items())
+        likely = Answer(topic, target, suggested) if suggested else None
+        return cls(text, topic, target, choices, likely, blocking)
 
     @property
     def message(self) -> str:
@@ -170,9 +170,9 @@ class Question:
         elif answers:
             name = self.topic.name.replace("EVENT", "KIND")
             values = ", ".join(answer.value for answer in answers)
-            cure = f"{_option_text(self.topic, self.subject, name)}, with one of {values}"
+            cure = f"{_option_text(self.topic, self.target, name)}, with one of {values}"
         else:
-            cure = _option_text(self.topic, self.subject, "VALUE")
+            cure = _option_text(self.topic, self.target, "VALUE")
         likely = f" The values suggest {self.suggested}." if self.suggested else ""
         return f"{self.text} {'Give' if self.blocking else 'To settle it, give'} {cure}.{likely}"
 

@@ -87,8 +87,8 @@ def _scale(table: Table, column: Column, values: Floats, stated: str | None) -> 
     if not sure:
         example = _SCALES[unit]
         text = f"column {column.name} ({column.cells.examples()}) was read so that {example}."
-        subject = table.header.reference(column.place)
-        table.ask(Question.about(text, Topic.UNIT, subject, _SCALES, blocking=False))
+        target = table.header.reference(column.place)
+        table.ask(Question.about(text, Topic.UNIT, target, _SCALES, blocking=False))
     return unit
 
 

@@ -106,14 +106,14 @@ def _answered(header: Header, mapping: ListingMapping) -> Header:
     headings = list(header.headings)
     for answer in mapping.of(Topic.COLUMN):
         field = None if answer.value == UNUSED else answer.value
-        for place in header.places(answer.subject):
+        for place in header.places(answer.target):
             text = headings[place].text
             unit = headings[place].unit or unit_in(text)
             unit = unit if unit in UNITS.get(answer.value, ()) else None
             headings[place] = Heading(text, field, unit, rank=-1, chosen=True)
     for answer in mapping.of(Topic.UNIT):
-        by_field = [n for n, heading in enumerate(headings) if heading.field == answer.subject]
-        for place in header.places(answer.subject) or by_field:
+        by_field = [n for n, heading in enumerate(headings) if heading.field == answer.target]
+        for place in header.places(answer.target) or by_field:
             unit = unit_named(answer.value) or answer.value
             headings[place] = replace(headings[place], unit=unit, unit_chosen=True)
     return replace(header, headings=tuple(headings))
@@ -148,7 +148,7 @@ def check_answers(name: str, header: Header, mapping: ListingMapping) -> list[An
     return [
         answer
         for answer in mapping.of(Topic.COLUMN) + mapping.of(Topic.UNIT)
-        if not header.places(answer.subject) and answer.subject not in header.fields
+        if not header.places(answer.target) and answer.target not in header.fields
     ]
 
 

@@ -98,9 +98,8 @@ def _named(folded: str, unit: str | None) -> tuple[str, int] | None:
 
 def unit_in(text: str) -> str | None:
     """The unit that a header states, whatever else it says."""
-    stated = [unit for each in _BRACKETS.findall(text) if (unit := _bracketed_unit(each))]
-    stated = stated or [unit for _, unit in _name_and_unit(fold(text))]
-    return stated[0] if stated else None
+    at_the_end = [unit for _, unit in _name_and_unit(fold(text))]
+    return next(filter(None, [*map(_bracketed_unit, _BRACKETS.findall(text)), *at_the_end]), None)
 
 
 def _bracketed_unit(text: str) -> str | None:

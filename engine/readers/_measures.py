@@ -95,8 +95,8 @@ def _numbers(table: Table, column: Column) -> Numbers:
 def unit_question(
     table: Table, place: int, field: str, text: str, suggested: str | None, *, blocking: bool = True
 ) -> Question:
-    units, subject = {unit: unit for unit in UNITS[field]}, table.header.reference(place)
-    return Question.about(text, Topic.UNIT, subject, units, suggested, blocking=blocking)
+    units, target = {unit: unit for unit in UNITS[field]}, table.header.reference(place)
+    return Question.about(text, Topic.UNIT, target, units, suggested, blocking=blocking)
 
 
 def measure(table: Table, column: Column) -> Measure:
@@ -205,8 +205,8 @@ def _check_not_fractions(table: Table, column: Column, values: Floats, bare: Boo
             table.warn(f"As you chose, 0.4 is read as 0.4 %: {text}")
             return
         meanings = {"fraction": "0.4 means 40 %", "%": "0.4 means 0.4 %"}
-        subject = table.header.reference(column.place)
-        raise _Doubt(Question.about(text, Topic.UNIT, subject, meanings, "fraction"))
+        target = table.header.reference(column.place)
+        raise _Doubt(Question.about(text, Topic.UNIT, target, meanings, "fraction"))
 
 
 def measures(table: Table, field: str, *, essential: bool) -> list[Measure]:

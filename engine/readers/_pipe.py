@@ -203,8 +203,8 @@ def _wall(table: Table, events: Events) -> Measure:
             "may be the wall or what is left of it."
         )
         meanings = {"wall": "The wall", "remaining_wall": "What is left of the wall"}
-        subject = table.header.reference(thickness.place)
-        table.ask(Question.about(text, Topic.COLUMN, subject, meanings))
+        target = table.header.reference(thickness.place)
+        table.ask(Question.about(text, Topic.COLUMN, target, meanings))
     return thickness
 
 
@@ -296,8 +296,8 @@ def _to_weld(fill: _Filler) -> Floats:
             "to the upstream weld."
         )
         meanings = {UNUSED: "Leave it out", "to_weld": "It is, whatever its sign"}
-        subject = fill.table.header.reference(stated.place)
-        fill.table.ask(Question.about(text, Topic.COLUMN, subject, meanings, blocking=False))
+        target = fill.table.header.reference(stated.place)
+        fill.table.ask(Question.about(text, Topic.COLUMN, target, meanings, blocking=False))
         fill.table.disuse(stated.place)
         stated = Measure.absent(fill.table.size)
     start = _last(fill.starts)

@@ -39,7 +39,7 @@ class Side:
 def read_sides(source: Source, sheet: str | None, main: Table, *, is_named: bool) -> list[Side]:
     """Where the workbook has one listing, its other sheets belong to that. Where it has several,
     only the user can say which sheet goes with which."""
-    answers = {source.named(a.subject): a.value for a in main.mapping.of(Topic.SHEET)}
+    answers = {source.named(a.target): a.value for a in main.mapping.of(Topic.SHEET)}
     others = [each for each in source.sheets if each != sheet and answers.get(each) != "skip"]
     is_whole = all(main.columns(field) for field in ("wall", "joint_length"))
     if is_named and is_whole and not any(each in answers or _has_role(each) for each in others):
@@ -93,7 +93,7 @@ def _for_sides(main: Table) -> ListingMapping:
     answers = [
         answer
         for answer in main.mapping.without(Topic.HEADER_ROW).answers
-        if not (answer.subject.startswith("col") and answer.subject[3:].isdecimal())
+        if not (answer.target.startswith("col") and answer.target[3:].isdecimal())
     ]
     return replace(main.mapping, answers=tuple(answers))
 

@@ -160,7 +160,7 @@ class Table:
 
     def is_asked_about(self, place: int) -> bool:
         reference = self.header.reference(place)
-        return any(q.subject == reference or q.topic == Topic.DECIMAL for q in self.questions)
+        return any(q.target == reference or q.topic == Topic.DECIMAL for q in self.questions)
 
     @property
     def is_in_doubt(self) -> bool:
@@ -230,8 +230,8 @@ class Table:
             stated = heading.field and not heading.unit_chosen and heading.unit
             if stated and unit and unit != stated:
                 text = f"column '{heading.text}' has the unit {unit} in row {row + 1}."
-                subject = self.header.reference(place)
-                self.ask(Question.about(text, Topic.UNIT, subject, {stated: stated, unit: unit}))
+                target = self.header.reference(place)
+                self.ask(Question.about(text, Topic.UNIT, target, {stated: stated, unit: unit}))
         return sum(map(bool, units)) > 1
 
     def _notes_below(self, rows: Ints, filled: Bools) -> Bools:

@@ -100,7 +100,7 @@ def study_listing(
         table = Table(name, grid, _NEEDS, mapping)
         progress(0.5)
         sides = read_sides(source, chosen, table, is_named=bool(sheet))
-        _check_subjects(table, sides)
+        _check_targets(table, sides)
         rows = read_rows(
             table, partial(fill_pipe, sides, table), progress=part(progress, 0.55, 0.9)
         )
@@ -135,7 +135,7 @@ def _recognised(
     return next((t for t in templates if any(t.headers) and key(t.headers) in rows), None)
 
 
-def _check_subjects(table: Table, sides: Sequence[Side]) -> None:
+def _check_targets(table: Table, sides: Sequence[Side]) -> None:
     """A mistyped header must not leave a column as it was, in silence."""
     stray = check_answers(table.name, table.header, table.mapping)
     for side in sides:
@@ -145,7 +145,7 @@ def _check_subjects(table: Table, sides: Sequence[Side]) -> None:
     if stray:
         headers = ", ".join(f"'{each.text}'" for each in table.header.headings[:60] if each.text)
         raise table.refusal(
-            f"there is no column '{stray[0].subject}' ({stray[0]}). The columns are {headers}."
+            f"there is no column '{stray[0].target}' ({stray[0]}). The columns are {headers}."
         )
 
 

@@ -46,7 +46,7 @@ def save_template(template: Template) -> Path:
     path = _path(template.name)
     content = {
         "headers": list(template.headers),
-        "answers": [[str(a.topic), a.subject, a.value] for a in template.answers],
+        "answers": [[str(a.topic), a.target, a.value] for a in template.answers],
     }
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -68,8 +68,8 @@ def read_template(path: Path) -> Template:
     try:
         only_keys(content, {"headers", "answers"})
         answers = tuple(
-            Answer(Topic(topic), str(subject), str(value))
-            for topic, subject, value in content["answers"]
+            Answer(Topic(topic), str(target), str(value))
+            for topic, target, value in content["answers"]
         )
         return Template(path.stem, tuple(map(str, content.get("headers", ()))), answers)
     except (InputError, KeyError, TypeError, ValueError) as error:

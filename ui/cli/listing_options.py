@@ -57,10 +57,10 @@ def _answers(options: Mapping[str, Any]) -> list[Answer]:
     answers = []
     for topic, (metavar, _) in _PAIRS.items():
         for text in options.get(_key(topic)) or ():
-            subject, _, value = (part.strip() for part in text.rpartition("="))
-            if not (subject and value):
+            target, _, value = (part.strip() for part in text.rpartition("="))
+            if not (target and value):
                 raise InputError(f'{topic.option} {text}: write it as "{metavar}".')
-            answers.append(Answer(topic, subject, value if topic is Topic.UNIT else value.lower()))
+            answers.append(Answer(topic, target, value if topic is Topic.UNIT else value.lower()))
     for topic in _SINGLE:
         if (value := options.get(_key(topic))) is not None:
             answers.append(Answer(topic, "", value.strip().lower()))

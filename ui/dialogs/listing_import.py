@@ -62,7 +62,9 @@ class ImportDialog(FormDialog):
         self.sheet = choice_box("Sheet", preview.sheets)
         self.sheet.setCurrentText(preview.sheet or "")
         self.sheet.activated.connect(self._change_sheet)
-        self.header_row = QSpinBox(maximum=9999, specialValueText="None", keyboardTracking=False)
+        self.header_row = QSpinBox(maximum=9999)
+        self.header_row.setSpecialValueText("None")
+        self.header_row.setKeyboardTracking(False)
         self.header_row.setAccessibleName("Header row")
         self.header_row.valueChanged.connect(self._change_header_row)
         self.decimal = choice_box("Decimal sign", ["From the values"])
@@ -92,12 +94,12 @@ class ImportDialog(FormDialog):
     def answer(self, answer: Answer) -> None:
         mapping = self.mapping
         if answer.topic == Topic.COLUMN:  # The unit was chosen for the old meaning.
-            mapping = mapping.without(Topic.UNIT, answer.subject)
+            mapping = mapping.without(Topic.UNIT, answer.target)
         self._change(mapping.with_answers([answer]))
 
     def _withdraw(self, answer: Answer) -> None:
         if answer in self.mapping.answers:
-            self.mapping = self.mapping.without(answer.topic, answer.subject)
+            self.mapping = self.mapping.without(answer.topic, answer.target)
 
     def _change(self, mapping: ListingMapping) -> None:
         self.mapping, self.is_current = mapping, False
@@ -156,7 +158,7 @@ class ImportDialog(FormDialog):
         self.reading, self.mapping, self.is_current = reading, reading.mapping, True
         preview, run = reading.preview, reading.run
         self.questions.show_questions(reading.questions, self.mapping)
-        self.columns.show_preview(preview, {question.subject for question in reading.questions})
+        self.columns.show_preview(preview, {question.target for question in reading.questions})
         self.events.show_events(preview.events)
         self.tabs.setTabEnabled(1, bool(preview.events))
         self.header_row.blockSignals(True)

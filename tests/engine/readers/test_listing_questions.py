@@ -180,7 +180,7 @@ def test_a_unit_that_the_values_prove_is_taken_and_said(read, text, column, expe
 
 def test_all_questions_come_at_once_with_a_preview(text_file):
     reading = study_listing(text_file("Title\nEvent,Depth,Length,Other\nBlip,0.4,30,x"))
-    assert [question.subject for question in reading.questions] == ["Depth", "Length", "Blip"]
+    assert [question.target for question in reading.questions] == ["Depth", "Length", "Blip"]
     assert (reading.run, reading.preview.header_row, reading.preview.rows) == (None, 2, (3,))
     shown = [(c.header, c.field, c.unit, c.cells) for c in reading.preview.columns]
     assert shown[1:] == [
