@@ -134,21 +134,23 @@ class ByHand:
         self._document.edit(f"Remove {manual.name}", replace(project, manual=others))
 
     def open_table(self) -> None:
-        manual, notes = self.workspace.manual, list[str]()
+        manual = self.workspace.manual
         unit = self._document.units.unit(Quantity.WALL)
         assert manual
 
         def work(path: Path, progress: Progress) -> ManualAssessment:
             from engine.studies.manual_files import with_file
 
-            return with_file(manual, path, None, None, notes.append, unit)
+            return with_file(manual, path, None, None, unit)
 
         def done(path: Path, read: ManualAssessment) -> None:
             if (now := self.workspace.manual) and now.id == read.id:
-                filled = replace(now, profile=read.profile, readings_mm=read.readings_mm)
+                filled = replace(
+                    now, profile=read.profile, readings_mm=read.readings_mm, assumed=read.assumed
+                )
                 self.workspace.edit(f"Read {path.name}", filled)
-                if notes:
-                    tell(self._shell.window, " ".join(notes))
+                if read.assumed:
+                    tell(self._shell.window, " ".join(read.assumed))
 
         def chosen(path: Path) -> None:
             self._shell.jobs.start(

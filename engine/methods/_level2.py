@@ -19,6 +19,8 @@ from engine.strength.limits import Limit, limit_words
 from engine.strength.pits import interacting
 from engine.strength.ratio import barlow_mpa
 
+_MARGIN = 0.05
+
 
 def _limits(site: Site, like: str) -> tuple[str, ...]:
     """Those of the method's Level 1 form; but these methods take pressure alone."""
@@ -159,9 +161,20 @@ class DnvComplex(FlawMethod):
 
     def _assess(self, site: Site) -> Outcome:
         assert site.loss.axial
-        flaw, sheet, profile = site.flaw, Sheet(site.box), site.loss.axial.corroded()
-        od, wall, x = flaw.od_mm, flaw.wall_mm, profile.position_mm
-        found = complex_shape(od, wall, flaw.smts_mpa, x, np.minimum(profile.depth_mm, wall))
+        flaw, sheet, axial = site.flaw, Sheet(site.box), site.loss.axial
+        od, wall = flaw.od_mm, flaw.wall_mm
+        # A margin of nearly sound wall can raise the result, so it is tried without as well.
+        profiles = {p.length_mm: p for p in (axial.corroded(), axial.corroded(_MARGIN * wall))}
+        found, x = min(
+            (
+                (
+                    complex_shape(od, wall, flaw.smts_mpa, p.position_mm, p.depth_mm.clip(0, wall)),
+                    p.position_mm,
+                )
+                for p in profiles.values()
+            ),
+            key=lambda pair: pair[0].burst_mpa,
+        )
         sheet.let(Lt=found.length_mm, A=found.area_mm2)
         sheet.add(
             "Mean depth of the whole profile", "da = A / Lt", found.area_mm2 / found.length_mm, "mm"

@@ -38,6 +38,8 @@ class ManualAssessment:
     defects: tuple[TypedDefect, ...] = ()
     profile: tuple[ProfilePoint, ...] = ()
     readings_mm: tuple[float | None, ...] = ()
+    assumed: tuple[str, ...] = ()
+    """In reading the profile or the readings from a file."""
     scan: Scan | None = None
     level3: Level3 = field(default_factory=Level3)
     anomaly_id: int | None = None

@@ -64,8 +64,9 @@ def manual_inputs(result: ManualResult, units: UnitSystem) -> list[Input]:
 def assumptions(result: ManualResult, units: UnitSystem) -> list[str]:
     assumed = [i for i in manual_inputs(result, units) if i.origin is Origin.ASSUMED]
     scan = result.manual.scan if result.manual.flaw.shape == "grid" else None
-    of_grid = [note for note in (scan.grid.notes if scan else ()) if "assumed" in note]
-    return [*(f"{item.label}: {item.text}" for item in assumed), *of_grid, *result.governing.notes]
+    notes = scan.grid.notes if scan else result.manual.assumed
+    of_file = [note for note in notes if "assumed" in note]
+    return [*(f"{item.label}: {item.text}" for item in assumed), *of_file, *result.governing.notes]
 
 
 def basis_sections(result: ManualResult, units: UnitSystem) -> list[Section]:
@@ -74,6 +75,7 @@ def basis_sections(result: ManualResult, units: UnitSystem) -> list[Section]:
     if shape := dimension_class_of(result):
         rows.append(("Dimension class", shape, "derived"))
     notes = [
+        *(result.manual.assumed if result.manual.flaw.shape in ("profile", "readings") else ()),
         "Depths count from the sound wall, t: as measured, or the nominal less the uniform loss.",
         "The verdict is today's. Only API 579 and Level 3 take off a future allowance.",
         "The repair rules and the sleeve's overlap of 50 mm are common practice, and were not "

@@ -21,7 +21,7 @@ _NAMED = 3
 @dataclass(frozen=True, eq=False)
 class Finding:
     kind: str
-    """spikes, gaps, gap-at-thinnest, coarse, fine, narrow, wide, level or empty."""
+    """spikes, gaps, gap-at-thinnest, gap-in-loss, coarse, fine, narrow, wide, level or empty."""
     template: str
     values: tuple[tuple[float, Quantity] | str, ...] = ()
     cells: Ints = field(default_factory=lambda: np.zeros((0, 2), int))
@@ -49,7 +49,7 @@ def findings(grid: Grid, od_mm: float, wall_mm: float) -> tuple[Finding, ...]:
     found = (
         *_level(median, wall_mm),
         *_spikes(grid, wall_mm, median, noise),
-        *_gaps(grid, sound_mm),
+        *_gaps(grid, wall_mm, sound_mm),
         *_spacing(grid, od_mm, wall_mm, sound_mm),
         _extent(grid, sound_mm),
     )
@@ -115,7 +115,28 @@ def _spikes(grid: Grid, wall_mm: float, median_mm: float, noise: float) -> Itera
             )
 
 
-def _gaps(grid: Grid, sound_mm: float) -> Iterator[Finding]:
+def _holes_in_loss(grid: Grid, missing: Bools, wall_mm: float, sound_mm: float) -> Ints:
+    """The cells of gaps that touch corroded wall, and span over two walls both ways."""
+    from scipy import ndimage
+
+    near = np.ones((3, 3), bool)
+    gaps, _ = ndimage.label(missing, near)
+    touching = np.unique(
+        gaps[missing & ndimage.binary_dilation(grid.thickness_mm < sound_mm, near)]
+    )
+    boxes, axes = ndimage.find_objects(gaps), (grid.axial_mm, grid.circumferential_mm)
+
+    def is_wide(box: tuple[slice, ...]) -> bool:
+        spans = (
+            x[min(s.stop, len(x) - 1)] - x[max(s.start - 1, 0)]
+            for x, s in zip(axes, box, strict=True)
+        )
+        return bool(min(spans) > 2.001 * wall_mm)
+
+    return np.argwhere(np.isin(gaps, [gap for gap in touching if is_wide(boxes[gap - 1])]))
+
+
+def _gaps(grid: Grid, wall_mm: float, sound_mm: float) -> Iterator[Finding]:
     missing = np.isnan(grid.thickness_mm)
     if not missing.any():
         return
@@ -124,7 +145,18 @@ def _gaps(grid: Grid, sound_mm: float) -> Iterator[Finding]:
         f"({share:.1f} %)" if share >= 0.05 else "(under 0.1 %)"
     )
     verb = "has" if missing.sum() == 1 else "have"
-    yield Finding("gaps", f"{text} {verb} no reading. None is filled in.", (), np.argwhere(missing))
+    text += f" {verb} no reading. None is filled in."
+    if missing.all(axis=1).any():
+        text += " Where a whole station has none, the profile runs straight across it."
+    yield Finding("gaps", text, (), np.argwhere(missing))
+    if len(cells := _holes_in_loss(grid, missing, wall_mm, sound_mm)):
+        yield Finding(
+            "gap-in-loss",
+            "Readings are missing over corroded wall, where a deeper pit may lie. Measure at {}.",
+            (_named(grid, cells),),
+            cells,
+            in_doubt=True,
+        )
     axial, around = grid.thinnest
     beside: Bools = np.zeros_like(missing)
     columns, count = np.arange(around - 1, around + 2), missing.shape[1]

@@ -25,9 +25,9 @@ class Profile:
         is_read = np.isfinite(depth_mm)
         return cls(position_mm[is_read], depth_mm[is_read])
 
-    def corroded(self) -> "Profile":
+    def corroded(self, deeper_than_mm: float = 0.0) -> "Profile":
         """From sound wall to sound wall, with no depth below zero."""
-        lost = np.flatnonzero(self.depth_mm > 0)
+        lost = np.flatnonzero(self.depth_mm > deeper_than_mm)
         kept = slice(max(lost[0] - 1, 0), lost[-1] + 2) if len(lost) else slice(None)
         return Profile(self.position_mm[kept], np.maximum(self.depth_mm[kept], 0.0))
 

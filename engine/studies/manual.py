@@ -23,6 +23,7 @@ from engine.studies.manual_parts import Parts, parts_of
 if TYPE_CHECKING:
     from engine.studies.level3 import Level3Result
 
+[_KASTNER] = (method for method in FLAW_METHODS if method.id == "kastner")
 _FOUND = {
     "cracks": "cracks were found",
     "dent": "in a dent",
@@ -103,28 +104,44 @@ def assess_manual(
     parts = parts_of(flaw, manual, units)
     chosen = _chosen(flaw, settings, parts, methods, level)
     lead, why = _governing(chosen, flaw, settings)
-    found = {}
+    deciding = [
+        lead,
+        *([_KASTNER] if _has_width(flaw, settings, parts) and lead is not _KASTNER else []),
+    ]
+    found, every = {}, list(dict.fromkeys([*chosen, *deciding]))
     by_flaw: tuple[Outcome, ...] = ()
-    for number, method in enumerate(chosen):
-        step = part(progress, 0.8 * number / len(chosen), 0.8 * (number + 1) / len(chosen))
+    for number, method in enumerate(every):
+        step = part(progress, 0.8 * number / len(every), 0.8 * (number + 1) / len(every))
         each = _assessed(method, parts, settings, step, every=method is lead)
         found[method] = min(each, key=lambda pair: pair[0].severity)
         if method is lead:
             by_flaw = tuple(outcome for outcome, _ in each)
-    deciding = [lead, *(m for m in chosen if m.id == "kastner" and m is not lead)]
     governing, site = found[lead]
-    for wide, at in (found[method] for method in deciding[1:]):
-        is_decided = math.isnan(governing.allowed_mpa) or advice.is_too_deep(site)
-        if wide.severity < governing.severity and not is_decided:
-            governing, site = wide, at
-            why = "The flaw's width governs: the other methods look at hoop stress alone."
+    wide, at = found[deciding[-1]]
+    is_decided = math.isnan(governing.allowed_mpa) or advice.is_too_deep(site)
+    if wide.severity < governing.severity and not is_decided:
+        governing, site = wide, at
+        why = "The flaw's width governs: the other methods look at hoop stress alone."
     margins = None
     if not math.isnan(flaw.pressure_mpa + governing.allowed_mpa):
         others = [] if lead.joins_defects else [each for each in parts.sites if each is not site]
         ordered = [parts.whole if lead.joins_defects else site, *others]
         margins = margins_of(deciding, ordered, part(progress, 0.9, 0.9))
-    results = tuple(outcome for outcome, _ in found.values())
+    shown = [each for method, (each, _) in found.items() if method in chosen or each is governing]
+    is_too_wide = governing.method == _KASTNER.id and governing.fails
+    results = tuple(
+        _with_limits(each, "its width fails Kastner's check")
+        if is_too_wide and not each.fails
+        else each
+        for each in shown
+    )
     return ManualResult(manual, flaw, parts, results, governing, site, by_flaw, why, margins)
+
+
+def _has_width(flaw: Flaw, settings: FlawSettings, parts: Parts) -> bool:
+    """Whether Kastner's check can be made. Under tension it is, even with no width."""
+    is_known = not math.isnan(parts.whole.loss.width_mm) or flaw.axial_stress_mpa > 0
+    return is_known and settings.shape in _KASTNER.shapes and _KASTNER.has_strength(flaw, settings)
 
 
 def _chosen(
@@ -134,8 +151,8 @@ def _chosen(
         return settings.shape in method.shapes + method.on_request
 
     def applies(method: FlawMethod) -> bool:
-        if method.id == "kastner" and math.isnan(parts.whole.loss.width_mm):
-            return flaw.axial_stress_mpa > 0 and takes(method)
+        if method is _KASTNER:
+            return _has_width(flaw, settings, parts)
         return settings.shape in method.shapes
 
     def named(method_id: str) -> list[FlawMethod]:
@@ -151,9 +168,7 @@ def _chosen(
     wanted = [method for method_id in dict.fromkeys(ids) for method in named(method_id)]
     if not ids:
         offered = [m for m in FLAW_METHODS if applies(m)]
-        offered = [
-            m for m in offered if level in (None, m.level) or (m.id == "kastner" and level == 1)
-        ]
+        offered = [method for method in offered if level in (None, method.level)]
         if not offered:
             raise InputError(
                 f"Level {level} needs a profile or a grid. Measure one, or use Level 1."
@@ -196,6 +211,14 @@ def _assessed(
 
 def _doubted(outcome: Outcome, settings: FlawSettings, parts: Parts) -> Outcome:
     """What the checklist found, and a grid that cannot be trusted, keep it from `accept`."""
-    doubts = (*(_FOUND[key] for key in advice.found_items(settings)), *parts.doubts)
-    verdict = Verdict.REVIEW if doubts and outcome.verdict is Verdict.ACCEPT else outcome.verdict
-    return replace(outcome, limits=(*outcome.limits, *doubts), verdict=verdict)
+    if settings.fca_mm and outcome.level < 3 and not outcome.method.startswith("api579"):
+        note = "This is today's strength: the method takes off no future allowance."
+        outcome = replace(outcome, notes=(*outcome.notes, note))
+    return _with_limits(
+        outcome, *(_FOUND[key] for key in advice.found_items(settings)), *parts.doubts
+    )
+
+
+def _with_limits(outcome: Outcome, *limits: str) -> Outcome:
+    verdict = Verdict.REVIEW if limits and outcome.verdict is Verdict.ACCEPT else outcome.verdict
+    return replace(outcome, limits=(*outcome.limits, *limits), verdict=verdict)

@@ -111,13 +111,18 @@ def measurement_of(result: ManualResult, date: datetime.date) -> Measurement:
     assert manual.anomaly_id is not None
     if math.isnan(loss.length_mm):
         raise InputError("Point readings give no length. Enter a defect, a profile or a grid.")
+    if result.parts.whole.loss.depth_mm > loss.depth_mm + 1e-6:
+        raise InputError(
+            f"{loss.name} governs, but another of the separate flaws is deeper, and one size "
+            "cannot stand for both. Crop the grid, or keep only the defects that are this row's."
+        )
     tolerance = manual.flaw.gauge_tolerance_mm
     has_wall = bool(manual.flaw.measured_wall_mm or manual.flaw.loss_mm)
     is_higher = governing.level > 1 and not math.isnan(governing.burst_mpa)
     return Measurement(
         anomaly_id=manual.anomaly_id,
         date=date,
-        depth_mm=max(result.parts.whole.loss.depth_mm - tolerance, 0.0),
+        depth_mm=max(loss.depth_mm - tolerance, 0.0),
         length_mm=loss.length_mm,
         width_mm=None if math.isnan(loss.width_mm) else loss.width_mm,
         wall_mm=result.flaw.wall_mm if has_wall else None,

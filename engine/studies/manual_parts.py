@@ -16,8 +16,10 @@ from engine.strength.extract_checks import SOUND
 from engine.strength.loss import Loss
 from engine.strength.pits import interacting
 
+_BACKGROUND = 0.02
 _DOUBTS = {
     "gap-at-thinnest": "readings are missing beside the thinnest point",
+    "gap-in-loss": "readings are missing over corroded wall",
     "coarse": "the grid is too coarse",
     "narrow": "the grid does not reach sound wall",
     "level": "the readings do not suit the wall",
@@ -48,14 +50,7 @@ def parts_of(flaw: Flaw, manual: ManualAssessment, units: UnitSystem) -> Parts:
         depths = wall - shape.thickness_mm
         return parts(Loss(depth_mm=max(float(depths.max()), 0.0), reading_depths_mm=depths))
     if isinstance(shape, RiverBottom):
-        found, ends = parts(Loss.of_river_bottom(shape)), float(shape.depth_mm[[0, -1]].max())
-        if ends <= SOUND * wall + manual.flaw.gauge_tolerance_mm:
-            return found
-        text = (
-            f"The profile ends {units.text(ends, Quantity.WALL)} deep. It is assessed as if the "
-            "loss stopped there: measure on to sound wall."
-        )
-        return replace(found, findings=(text,))
+        return _with_doubts(parts(Loss.of_river_bottom(shape)), shape, manual, units)
     if isinstance(shape, Grid):
         areas, whole = extract.separate_flaws(shape, od, wall), Loss.of_grid(shape, od, wall)
         found = parts(*_grid_losses(whole, areas, flaw))
@@ -65,6 +60,24 @@ def parts_of(flaw: Flaw, manual: ManualAssessment, units: UnitSystem) -> Parts:
     is_placed = len(shape) == 1 or any(row.centre_mm is not None for row in manual.defects)
     in_line = ("With no places round the pipe, the defects are taken to lie in one line.",)
     return replace(parts(Loss.of_pits(shape, od), *losses), findings=() if is_placed else in_line)
+
+
+def _with_doubts(
+    parts: Parts, river: RiverBottom, manual: ManualAssessment, units: UnitSystem
+) -> Parts:
+    loss, wall = parts.whole.loss, parts.whole.flaw.wall_mm
+    ends, found = float(river.depth_mm[[0, -1]].max()), {}
+    if ends > SOUND * wall + manual.flaw.gauge_tolerance_mm:
+        found["the profile does not reach sound wall"] = (
+            f"The profile ends {units.text(ends, Quantity.WALL)} deep. It is assessed as if the "
+            "loss stopped there: measure on to sound wall."
+        )
+    if loss.length_mm < loss.depth_mm:
+        found["the profile is shorter than it is deep"] = (
+            f"The loss is only {units.exact(loss.length_mm, Quantity.LENGTH)} long. Check the unit "
+            "of the positions."
+        )
+    return replace(parts, findings=tuple(found.values()), doubts=tuple(found))
 
 
 def _name(group: list[int], pits: tuple[Pit, ...]) -> str:
@@ -100,6 +113,12 @@ def _with_findings(parts: Parts, grid: Grid, units: UnitSystem) -> Parts:
     flaw = parts.whole.flaw
     found = extract.findings(grid, flaw.od_mm, flaw.wall_mm)
     words = [finding.words(units) for finding in found]
+    median = float(np.nanmedian(grid.thickness_mm))
+    if _BACKGROUND < 1 - median / flaw.wall_mm < SOUND:
+        words.append(
+            f"Half of the readings are {units.text(median, Quantity.WALL)} or less. If that is the "
+            "sound wall, give it as the measured wall: Level 1 takes no account of it otherwise."
+        )
 
     def rsf(site: Site) -> float:
         assert site.loss.axial

@@ -78,3 +78,11 @@ def test_neighbours_and_readings(run, tmp_path):
 def test_bad_input_gets_one_message(run, arguments, words):
     status, message = run(f"defect {PIPE} {arguments}")
     assert status == 2 and words in message and "Traceback" not in message
+
+
+def test_inches_that_name_no_unit_are_asked_about(run, tmp_path):
+    (tmp_path / "p.csv").write_text("0,0\n5,0.25\n10,0\n")
+    assert "--unit" in run(f"defect {PIPE} --profile p.csv")[1]
+    assert run(f"defect {PIPE} --profile p.csv --unit in")["governing"]["stretch_mm"] == [0, 254]
+    (tmp_path / "g.csv").write_text("0.39,0.39,0.39\n0.39,0.21,0.39\n0.39,0.39,0.39\n")
+    assert "0.5in" in run(f"grid g.csv {PIPE} --unit in --spacing 0.5")[1]

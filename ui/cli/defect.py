@@ -137,7 +137,9 @@ def _manual(shape: str, options: Mapping[str, Any]) -> ManualAssessment:
 def _with_file(manual: ManualAssessment, file: str, unit: str | None) -> ManualAssessment:
     from engine.studies.manual_files import with_file
 
-    return with_file(manual, *split_source(file), unit, lambda text: warn([text]))
+    manual = with_file(manual, *split_source(file), unit)
+    warn(manual.assumed)
+    return manual
 
 
 def _assess(manual: ManualAssessment, options: Mapping[str, Any]) -> None:

@@ -19,6 +19,8 @@ from ui.cli.options import parsed, terminal_progress, warn
 _UNITS = {"mm": "mm", "in": "in", "inch": "in", "inches": "in", "mil": "mil", "mils": "mil"}
 _UNITS |= {"%": "%", "percent": "%", "pct": "%"}
 _length = partial(parse_quantity, quantity=Quantity.LENGTH)
+_LEAST_MM = 5.0
+"""A bare spacing below this, beside readings in inches, was probably meant in inches."""
 
 
 def _unit(text: str) -> str:
@@ -92,6 +94,14 @@ def scan_from(
         warn(["--axial is for a matrix, and this is a list of points. Use --columns."])
         wanted = replace(wanted, axial=None)
     reading = interpret(source, wanted)
+    bare = [text for text in (spacing, around) if text and text.strip()[-1].isdigit()]
+    if reading.taken.unit in ("in", "mil") and (
+        small := [t for t in bare if _length(t) < _LEAST_MM]
+    ):
+        raise InputError(
+            f"--spacing: the readings are in inches, but a bare {small[0]} is in mm. Write "
+            f"{small[0]}in, or {small[0]}mm."
+        )
     is_settled = all(doubt.is_warning for doubt in reading.doubts)
     grid = reading.grid if reading.grid and is_settled else lay_out(source, wanted)
     for note in grid.notes:
@@ -101,7 +111,6 @@ def scan_from(
         d.text + (f" If that is wrong, {cure}." if d.key == "axial" else "") for d in reading.doubts
     )
     if reading.taken.unit in ("in", "mil"):
-        bare = [text for text in (spacing, around) if text and text.strip()[-1].isdigit()]
         warn(f"A spacing of {text} is in mm. For inches, write {text}in." for text in bare)
     return _edited(Scan(grid), options)
 

@@ -145,8 +145,9 @@ def test_the_checklist_stands_beside_the_verdict_and_sets_the_digging_pressure()
 
 def test_a_wide_flaw_under_tension_fails_on_its_width():
     result = assess_manual(one(6, 20, width_mm=800, axial_stress_mpa=60))
-    assert by(result, "modified-b31g").verdict is Verdict.ACCEPT
+    assert by(result, "modified-b31g").verdict is Verdict.REVIEW
     assert result.governing.method == "kastner" and result.governing.fails
+    assert assess_manual(result.manual, ["effective-area"]).governing == result.governing
 
 
 def test_part_5_fails_near_a_discontinuity_and_in_a_sharp_groove():
@@ -184,6 +185,30 @@ def test_separate_flaws_in_a_scan_are_each_assessed():
     assert sorted(each.burst_mpa for each in result.by_flaw) == pytest.approx(alone)
     assert result.governing.burst_mpa == pytest.approx(alone[0])
     assert result.stretch_mm[0] < 1100 < result.stretch_mm[1]
+
+
+def test_lost_echoes_over_a_second_pit_keep_a_scan_from_being_accepted():
+    manual = grid((300, 300, 3, 60), (1000, 300, 7, 100))
+    scanned = manual.scan.grid
+    wall = np.where(scanned.thickness_mm < 7.5, np.nan, scanned.thickness_mm)
+    wall[25:36] = scanned.thickness_mm[25:36]
+    result = assess_manual(replace(manual, scan=Scan(replace(scanned, thickness_mm=wall))))
+    assert result.verdict is Verdict.REVIEW and "missing" in result.governing.limits[0]
+
+
+def test_a_trace_of_loss_round_a_flaw_does_not_raise_its_complex_shape_pressure():
+    clean = grid((700, 300, 7, 100))
+    worn = replace(clean.scan.grid, thickness_mm=clean.scan.grid.thickness_mm - 1e-4)
+    first, second = (
+        assess_manual(manual, ["dnv-complex"]).governing.burst_mpa
+        for manual in (clean, replace(clean, scan=Scan(worn)))
+    )
+    assert second == pytest.approx(first, rel=1e-3)
+
+
+@pytest.mark.parametrize("points", [[(0, 3), (50, 4)], [(0, 0), (0.2, 7), (0.4, 0)]])
+def test_a_profile_that_is_cut_off_or_in_metres_is_never_accepted(points):
+    assert assess_manual(profile(*points)).verdict is Verdict.REVIEW
 
 
 def test_a_grid_that_does_not_reach_sound_wall_is_never_accepted():
