@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
+from engine.model.case import Workbench
 from engine.model.comparison import Comparison
 from engine.model.dossier import Dossier
 from engine.model.letterhead import Letterhead
@@ -54,6 +55,7 @@ class Project:
     records: Records = field(default_factory=Records)
     comparison: Comparison = field(default_factory=Comparison)
     manual: tuple[ManualAssessment, ...] = ()
+    workbench: Workbench = field(default_factory=Workbench)
     letterhead: Letterhead = field(default_factory=Letterhead)
     dossier: Dossier = field(default_factory=Dossier)
 
@@ -83,7 +85,11 @@ class Project:
     def assesses_like(self, other: "Project") -> bool:
         """Whether the two differ only in what cannot change the line's results."""
         return other == replace(
-            self, manual=other.manual, letterhead=other.letterhead, dossier=other.dossier
+            self,
+            manual=other.manual,
+            workbench=other.workbench,
+            letterhead=other.letterhead,
+            dossier=other.dossier,
         )
 
     def decisions_in_force(self) -> dict[int, Decision]:
