@@ -6,6 +6,7 @@ from types import MappingProxyType
 from engine.methods._b31g import ModifiedB31G, OriginalB31G
 from engine.methods._dnv import DnvPartA, DnvPartB
 from engine.methods._others import ModifiedDnv, Pcorrc, Shell92
+from engine.methods._plastic_flow import PlasticFlow
 from engine.methods.method import Method
 from engine.model.errors import InputError
 
@@ -22,6 +23,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             Pcorrc(),
             Shell92(),
             ModifiedDnv(),
+            PlasticFlow(),
         )
     }
 )

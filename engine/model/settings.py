@@ -21,6 +21,7 @@ METHOD_NAMES = {
     "pcorrc": "PCORRC",
     "shell-92": "Shell-92",
     "modified-dnv": "Modified DNV (research)",
+    "plastic-flow": "Plastic flow (research)",
 }
 INTERACTION_RULES = {
     "3t": "3t × 3t",
