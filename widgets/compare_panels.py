@@ -15,8 +15,8 @@ from widgets.table_data import TableData
 from widgets.text_panel import TextPanel
 
 _PAIR_COLUMNS = (
-    "old_row", "new_row", "status", "probability", "old_depth_pct", "new_depth_pct", "growth_mm",
-    "change", "error_limit_mm", "growth_mm_yr", "group", "distance_m", "joint", "clock",
+    "old_row", "new_row", "status", "probability", "old_depth_pct", "new_depth_pct", "group",
+    "growth_mm", "change", "error_limit_mm", "growth_mm_yr", "distance_m", "joint", "clock",
     "old_length_mm", "new_length_mm",
 )  # fmt: skip
 _MATCHED = ("matched", "made by you")

@@ -81,8 +81,8 @@ def _learned(old: Marks, new: Marks, chain: Chain, first: Odometers) -> Odometer
     x, y = x[alike], y[alike]
     scale = float(np.median((y / x)[x >= np.median(x)]))
     spread = 1.48 * np.median(np.abs(y - scale * x) / (first.sd_m + first.sd_per_m * x))
-    spread = float(np.clip(spread, 0.15, 4))
-    return replace(first, scale=scale, sd_m=spread * first.sd_m, sd_per_m=spread * first.sd_per_m)
+    factor = float(np.clip(spread, 0.15, 4))
+    return replace(first, scale=scale, sd_m=factor * first.sd_m, sd_per_m=factor * first.sd_per_m)
 
 
 def _spans(at: Floats, reach: int) -> Floats:

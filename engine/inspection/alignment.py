@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 from scipy.ndimage import median_filter
+from scipy.special import bdtrc
 
 from engine.inspection._chain import Chain, Odometers, chain_of, chance_evidence
 from engine.inspection.landmarks import (
@@ -30,6 +31,7 @@ _FIRST_GUESS = {
 # The least share of the marks in the overlap that must pair.
 _LEAST_PAIRED = {Basis.WELDS: 0.4, Basis.IMPLIED: 0.3, Basis.DEFECTS: 0.2}
 _BEYOND_CHANCE = 8.0
+_BY_CHANCE = 1e-3
 _JOINT_M = 13.0
 _MISPLACED_M = 1.5
 _EXTRAPOLATED_M = {Basis.WELDS: 40.0, Basis.IMPLIED: 100.0, Basis.DEFECTS: 100.0}
@@ -109,12 +111,30 @@ def align(old: Run, new: Run, pins: Sequence[Pin] = (), progress: Progress = sil
         if proven:
             break
     if fallback is None:
+        fallback = _by_agreeing_odometers(old, new, pinned)
+    if fallback is None:
         raise AlignmentError(
             f"{old.name} and {new.name} cannot be aligned: neither their joint lengths nor their "
             "defects form a common pattern, in either direction. Check that both are of the same "
             "line, and the unit of their distances. If they are, pin a weld that both have."
         )
     return replace(fallback, pins=used)
+
+
+def _by_agreeing_odometers(old: Run, new: Run, pinned: Floats) -> Alignment | None:
+    """A listing too short for a pattern may still have its defects at the other's distances."""
+    marks = landmarks(old, new, Basis.DEFECTS)
+    x, y = marks[0].at_m, marks[1].at_m
+    if min(len(x), len(y)) < 2:
+        return None
+    partner, reach = nearest(x, y), 0.5 + 0.002 * np.abs(x - x[0]).clip(max=2000)
+    hits = np.flatnonzero(np.abs(y[partner] - x) < reach)
+    hits = hits[np.unique(partner[hits], return_index=True)[1]]
+    chance = bdtrc(len(hits) - 1, len(x), min(2 * reach.mean() * len(y) / np.ptp(y), 1.0))
+    if len(hits) < max(2, min(len(x), len(y)) / 2) or not chance < _BY_CHANCE:
+        return None
+    chain = Chain(hits, partner[hits], float(-np.log(max(chance, 1e-300))))
+    return _alignment(old, new, marks, chain, Basis.DEFECTS, False, pinned)
 
 
 def _own_pins(old: Run, new: Run, pins: Sequence[Pin]) -> tuple[tuple[Pin, ...], Floats]:
@@ -175,7 +195,7 @@ def _alignment(
 ) -> Alignment:  # fmt: skip
     sign = -1 if opposite else 1
     x, y = marks[0].at_m[chain.old], marks[1].at_m[chain.new]
-    if basis is Basis.DEFECTS and not len(pinned):
+    if basis is Basis.DEFECTS and not len(pinned) and len(x) > 10:
         # One defect's place is no better than its tool; several together are.
         smooth = chain.scale * x + median_filter(y - chain.scale * x, 5, mode="nearest")
         y = np.maximum.accumulate(smooth)
@@ -204,7 +224,7 @@ def _with_margins(
     """The map also holds a little beyond the pairs: at its ends, and into a changed stretch."""
     x, y, same = knots
     added = []
-    for k in np.flatnonzero(~same):
+    for k in np.flatnonzero(~same).tolist():
         room = min(x[k + 1] - x[k], y[k + 1] - y[k]) - 1e-3
         if basis is Basis.WELDS:
             ahead, behind = (_common_joint(marks, chain, k + end, 1 - 2 * end) for end in (0, 1))

@@ -79,13 +79,17 @@ def landmarks(old: Run, new: Run, basis: Basis) -> tuple[Marks, Marks]:
     if basis is Basis.IMPLIED:
         return _plain(implied_welds(old)), _plain(implied_welds(new))
     peaks = [_colony_peaks(run) for run in (old, new)]
-    density = min(len(at) / max(np.ptp(at), 1.0) if len(at) else np.inf for at in peaks)
+    density = min(len(at) / _extent(at) if len(at) else np.inf for at in peaks)
     marks = []
     for run, at in zip((old, new), peaks, strict=True):
         # A keener tool's extra, shallow defects would only hide the pattern.
-        kept = at[: int(1.3 * density * max(np.ptp(at), 1.0)) + 1] if len(at) else at
+        kept = at[: int(1.3 * density * _extent(at)) + 1] if len(at) else at
         marks.append(_plain(np.unique(np.concatenate([kept, _fittings(run)[0]]))))
     return marks[0], marks[1]
+
+
+def _extent(at_m: Floats) -> float:
+    return max(float(np.ptp(at_m)), 1.0)
 
 
 def _plain(at_m: Floats) -> Marks:

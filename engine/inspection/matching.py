@@ -244,7 +244,7 @@ class _Graph:
         by_chance = (differing.sum() + 3) / (known.sum() + 10)
         in_links = (linked[differing].sum() + 0.5) / (linked[known].sum() + 5)
 
-        def by_area(values: Floats) -> Floats:
+        def by_area(values: np.ndarray) -> np.ndarray:
             classes = len(_AREAS) + 1
             return np.bincount(self.run * classes + self.area, values, 2 * classes).reshape(2, -1)
 

@@ -109,7 +109,8 @@ def pair_of(
     alignment: Alignment, learned: Learned, rulings: Ints, links: pd.DataFrame, confidence: float,
 ) -> RunPair:  # fmt: skip
     links = links.assign(confident=links["probability"] > confidence)
-    statuses, seen = [], []
+    statuses: list[Ints] = []
+    seen: list[np.ndarray] = []
     for side, table, at in zip(
         ("old", "new"), readings, _places(*readings, alignment), strict=True
     ):
@@ -130,7 +131,9 @@ def pair_of(
         own = np.where((stand_in < 0) | matched, np.arange(len(table)), stand_in)
         statuses.append(status[own])
         seen.append(chance[own])
-    return RunPair(*numbers, alignment, learned, rulings, links, *statuses, *seen)
+    return RunPair(
+        *numbers, alignment, learned, rulings, links, statuses[0], statuses[1], seen[0], seen[1]
+    )
 
 
 def under_repair(run: Run, at_m: Floats, length_mm: pd.Series) -> Bools:

@@ -40,7 +40,8 @@ def read_digs(path: str | Path, sheet: str | None, run: Run) -> tuple[Dig, ...]:
     would flatter the tool.
     """
     name, grid, top, columns = _table(Path(path), sheet)
-    loss, digs, problems, seen = run.metal_loss(), [], [], {}
+    loss, digs, problems = run.metal_loss(), [], []
+    seen: dict[int, int] = {}
     rows = np.arange(top + 1, grid.height)
     shifted = grid.shifted(top, rows)
     cells = {key: _texts(grid, place, rows) for key, (place, _) in columns.items()}

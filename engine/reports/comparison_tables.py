@@ -1,5 +1,6 @@
 """The comparison of runs as tables, in the engine's units. Runs are counted from 1."""
 
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
@@ -170,7 +171,8 @@ def aligned_table(compared: Compared) -> pd.DataFrame:
     tolerance = np.hypot(
         *(_taken(compared.readings[k]["tolerance_mm"], tracks.deepest[:, k]) for k in (-2, -1))
     )
-    table |= growth_between(compared, last - 1, last, *tracks.depth_mm[:, -2:].T, tolerance)
+    before, now = tracks.depth_mm[:, -2:].T
+    table |= growth_between(compared, last - 1, last, before, now, tolerance)
     frame = pd.DataFrame(table).sort_values("distance_m", kind="stable", ignore_index=True)
     frame.insert(0, "track", frame.index + 1)
     return frame
@@ -188,8 +190,9 @@ def write_aligned(
     if path.name.casefold() in {run.file_name.casefold() for run in runs}:
         raise InputError(f"{path.name} is the name of a listing. Choose another.")
     if path.suffix.lower() == ".csv":
-        with replacing(path) as scratch:
-            write_csv(table, scratch, progress)
+        with tempfile.TemporaryDirectory() as folder, replacing(path) as file:
+            write_csv(table, Path(folder, "aligned.csv"), progress)
+            file.write(Path(folder, "aligned.csv").read_bytes())
         return path
     names = {"run": range(1, len(runs) + 1), "listing": [run.name for run in runs]}
     listed = pd.DataFrame(names | {"date": [str(run.date or "") for run in runs]})

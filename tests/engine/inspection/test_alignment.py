@@ -8,7 +8,9 @@ from engine.inspection import _chain
 from engine.inspection.alignment import align
 from engine.inspection.landmarks import Basis, welds_of
 from engine.inspection.simulate import TOOLS, simulate
+from engine.model.anomalies import anomaly_table
 from engine.model.comparison import AlignmentError, Pin
+from engine.model.run import Run
 from tests.validation.comparison import cut, moved
 
 
@@ -90,3 +92,14 @@ def test_one_pin_settles_a_line_of_equal_joints(line):
     assert pairs["pinned"].sum() == 1
     with pytest.raises(AlignmentError, match="contradict"):
         align(old, new, [Pin(120.0, 161.0), Pin(240.0, 101.0), Pin(360.0, 401.0)])
+
+
+def test_a_few_defects_at_the_same_distances_are_enough():
+    def listing(*at_m):
+        return Run("synthetic.csv", anomaly_table({"distance_m": at_m}))
+
+    old = listing(120.0, 431.0, 985.0, 1500.0)
+    alignment = align(old, listing(120.1, 431.3, 700.0, 985.4, 1500.9))
+    assert alignment.to_new(np.array([431.0])) == pytest.approx(431.3)
+    with pytest.raises(AlignmentError):
+        align(old, listing(90.0, 431.3, 700.0, 1210.0))

@@ -84,3 +84,11 @@ def test_the_newest_run_is_assessed_even_if_the_runs_cannot_be_aligned(line):
     assert alone.comparison is None and "cannot be aligned" in result.comparison.failure
     assert headline(result).answer == headline(alone).answer
     assert "could not be compared" in headline(result).doubt
+
+
+def test_a_deep_defect_that_is_now_reported_shallow_is_named(line, lone):
+    table, new = line.runs[2].anomalies, lone[0, 1]
+    shallow = table.assign(depth_pct=table["depth_pct"].mask(table.index == new, 15))
+    runs = (line.runs[1], replace(line.runs[2], anomalies=shallow))
+    found = cautions(assess(replace(line.project(), runs=runs)))
+    assert any(f"row {table['row'][new]} (15 %, was" in text for text in found)
