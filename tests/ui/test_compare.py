@@ -158,13 +158,11 @@ def test_digs_are_imported_and_the_aligned_table_is_exported(user, line, tmp_pat
     user.qtbot.waitUntil(lambda: "0 of 8" in space.unity.summary.text(), timeout=120_000)
     user.window.document.set_units(UnitSystem.US)
     settle(user)
-    user.press("export-aligned")
-    user.choose_file(tmp_path / "aligned.xlsx")
-    settle(user)
-    user.press("export-aligned")
-    user.choose_file(tmp_path / "aligned.csv")
-    settle(user)
-    assert pd.read_csv(tmp_path / "aligned.csv")["run2_rows"].sum() == len(line.runs[1].anomalies)
+    for name in ("tracks.csv", "aligned.xlsx"):
+        user.press("export-aligned")
+        user.choose_file(tmp_path / name)
+        settle(user)
+    assert pd.read_csv(tmp_path / "tracks.csv")["run2_rows"].sum() == len(line.runs[1].anomalies)
     sheet = pd.read_excel(tmp_path / "aligned.xlsx", engine="openpyxl")
     assert sheet["Run2 distance (ft)"].max() == pytest.approx(
         line.runs[1].anomalies["distance_m"].max() / 0.3048, abs=0.5
