@@ -4,9 +4,15 @@ import numpy as np
 import pandas as pd
 from scipy import integrate, stats
 
+from engine.model.flaw_settings import FlawSettings
+from engine.model.grid import Scan
+from engine.model.manual import ManualAssessment
+from engine.model.settings import Settings
 from engine.readers.case import read_case
 from engine.reliability.limit_state import LimitState
+from engine.studies.manual import assess_manual
 from engine.studies.workbench_sweeps import PAPER_PIPES, paper_case
+from tests.validation.level3 import x52_flaw
 from tests.validation.pof import CASES
 
 
@@ -32,6 +38,16 @@ def time_dependent(data):
         for name in CASES
         for row in pd.read_csv(data / "pof" / f"{name}.expected.csv").itertuples()
     ]
+
+
+def grid_result(data):
+    """The 20-inch grid, as the Defect workspace has it."""
+    manual = ManualAssessment(
+        pipe=Settings(od_mm=502, wall_mm=13.43, smys_mpa=360, smts_mpa=490, maop_mpa=6.4),
+        flaw=FlawSettings(shape="grid"),
+        scan=Scan(x52_flaw(data).shape),
+    )
+    return assess_manual(manual)
 
 
 def _state(size, *modes):

@@ -1,0 +1,183 @@
+"""Probabilistic Level 3: a Kriging surrogate of finite-element runs, sampled year by year.
+
+Depth error and growth both deepen all that is corroded, so they are one input. The others are the
+wall, the strength and the length. The surrogate gives the ratio to DNV's capacity of the box.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.stats import qmc
+
+from engine.model.arrays import Floats
+from engine.model.case import Case
+from engine.model.errors import InputError
+from engine.model.flaw import Flaw, RiverBottom, Shape
+from engine.model.grid import Grid
+from engine.model.level3 import Level3
+from engine.model.progress import Progress, part, silent
+from engine.model.random_variable import RandomVariable
+from engine.reliability.corrosion import Corrosion
+from engine.reliability.kriging import Kriging
+from engine.reliability.limit_state import USUAL, Effort
+from engine.reliability.samplers import Estimate, estimate_of
+from engine.strength.dnv import capacity_mpa
+from engine.studies.level3 import assess_level3
+
+MODEL_ERROR = RandomVariable(0.97, 0.058, "lognormal")
+"""Test over predicted by finite elements, on machined defects."""
+TOLERANCE = 0.02
+DEEPEST = 0.92
+"""Of the wall. Beyond it, the burst pressure falls as DNV's does."""
+_REACH = 4.0
+"""The runs span so many standard scores of each variable."""
+
+
+@dataclass(frozen=True)
+class FeRun:
+    depth_mm: float
+    wall_mm: float
+    tensile_mpa: float
+    length_mm: float
+    burst_mpa: float
+    predicted_mpa: float = math.nan
+    """By the surrogate, for a run that it has not seen."""
+
+    @property
+    def error(self) -> float:
+        return self.predicted_mpa / self.burst_mpa - 1
+
+
+@dataclass(frozen=True)
+class ProbabilisticLevel3:
+    trained: tuple[FeRun, ...]
+    unseen: tuple[FeRun, ...]
+    lost: int
+    """Runs that did not converge."""
+    model_error: RandomVariable
+    by_year: Estimate
+    limits: tuple[str, ...]
+    """Those of the finite elements, on the flaw as it was measured."""
+
+    @property
+    def worst_error(self) -> float:
+        return max(abs(run.error) for run in self.unseen)
+
+
+def probabilistic_level3(
+    case: Case,
+    flaw: Flaw,
+    level3: Level3,
+    effort: Effort = USUAL,
+    progress: Progress = silent,
+    runs: int = 30,
+    tests: int = 6,
+) -> ProbabilisticLevel3:
+    """The flaw gives the shape and the ratio of the strengths; the case gives all the scatter."""
+    if level3.settings.curve == "test":
+        raise InputError(
+            "A tensile test has one strength, and here strength is random. For this, choose "
+            "another stress-strain curve in the Defect workspace."
+        )
+    if case.uts_mpa is None:
+        raise InputError("Level 3 needs the tensile strength. Give the grade in the form.")
+    flaw = replace(flaw, fca_mm=0.0)
+    measured = assess_level3(flaw, level3, part(progress, 0.0, 0.03))
+    low, high = _ranges(case)
+    rng, span = np.random.default_rng(effort.seed), np.maximum(high - low, 1e-9)
+    design = qmc.LatinHypercube(4, optimization="random-cd", seed=rng).random(runs)
+    design = 0.5 - np.cos(np.pi * design) / 2  # Closer towards the edges, where a fit is weakest.
+    points = np.vstack([design, qmc.LatinHypercube(4, seed=rng).random(tests)]) * span + low
+    deepest, found = float(measured.surface.depth_mm.max()), []
+    length_now = case.profile and case.profile.position_mm[-1] - case.profile.position_mm[0]
+    for k, (ratio, wall, tensile, length) in enumerate(points.tolist()):
+        longer = length / (length_now or measured.site.loss.length_mm)
+        changed = replace(
+            flaw,
+            shape=_changed(flaw, wall, ratio * wall - deepest, longer),
+            wall_mm=wall,
+            smys_mpa=flaw.smys_mpa * tensile / flaw.smts_mpa,
+            smts_mpa=tensile,
+        )
+        step = part(progress, 0.03 + 0.93 * k / len(points), 0.03 + 0.93 * (k + 1) / len(points))
+        burst = assess_level3(changed, level3, step).burst_mpa
+        found.append(FeRun(ratio * wall, wall, tensile, length, burst))
+    trained, unseen = (
+        [r for r in rows if r.burst_mpa > 0] for rows in (found[:runs], found[runs:])
+    )
+    if len(trained) < 0.7 * runs or not unseen:
+        raise InputError("Too few finite-element runs converged. Try Level 3 with a finer mesh.")
+    surrogate = _surrogate(trained, flaw.od_mm, low, span)
+    predicted = surrogate(np.array(flaw.od_mm), *_columns(unseen))
+    unseen = [replace(r, predicted_mpa=float(p)) for r, p in zip(unseen, predicted, strict=True)]
+    error = MODEL_ERROR if "model_error" in case.assumed else case.model_error
+    corrosion = Corrosion(replace(case, method="dnv-b", model_error=error), surrogate)
+    years = range(case.years + 1)
+    by_year = estimate_of(corrosion, "importance", years, effort, part(progress, 0.96, 1.0))
+    lost = len(found) - len(trained) - len(unseen)
+    return ProbabilisticLevel3(tuple(trained), tuple(unseen), lost, error, by_year, measured.limits)
+
+
+def _ranges(case: Case) -> tuple[Floats, Floats]:
+    """Of depth over wall, the wall, the tensile strength and the length."""
+    assert case.uts_mpa
+    ends = [-_REACH, _REACH]
+    wall, tensile = (np.maximum(v.at(ends), v.mean / 2) for v in (case.wall_mm, case.uts_mpa))
+    growth = np.maximum([case.depth_rate_mm_yr.at(3.0), case.length_rate_mm_yr.at(2.0)], 0.0)
+    depth = case.depth_mm.at([-2.0, 2 * _REACH]) + np.array([0.0, case.years * growth[0]])
+    length = case.length_mm.at([-3.0, 3.0]) + np.array([0.0, case.years * growth[1]])
+    ratio = np.clip(depth / wall[::-1], [0.05, 0.15], [DEEPEST - 0.1, DEEPEST])
+    low, high = np.array([ratio, wall, tensile, np.maximum(length, case.length_mm.mean / 2)]).T
+    return low, high
+
+
+def _changed(flaw: Flaw, wall_mm: float, deeper_mm: float, longer: float) -> Shape:
+    def depths(old: Floats) -> Floats:
+        return np.where(old > 0, np.maximum(old + deeper_mm, 0.0), old)
+
+    shape = flaw.shape
+    if isinstance(shape, Grid):
+        thickness = wall_mm - depths(flaw.wall_mm - shape.thickness_mm)
+        return replace(shape, axial_mm=shape.axial_mm * longer, thickness_mm=thickness)
+    if isinstance(shape, RiverBottom):
+        return RiverBottom(shape.position_mm * longer, depths(shape.depth_mm), shape.width_mm)
+    assert isinstance(shape, tuple)
+    return tuple(
+        replace(
+            pit,
+            depth_mm=pit.depth_mm + deeper_mm,
+            start_mm=pit.start_mm * longer,
+            length_mm=pit.length_mm * longer,
+        )
+        for pit in shape
+        if pit.depth_mm + deeper_mm > 0
+    )
+
+
+def _columns(runs: list[FeRun]) -> Floats:
+    return np.array([(r.wall_mm, r.depth_mm, r.length_mm, r.tensile_mpa) for r in runs]).T
+
+
+def _surrogate(
+    runs: list[FeRun], od_mm: float, low: Floats, span: Floats
+) -> Callable[[Floats, Floats, Floats, Floats, Floats], Floats]:
+    """Outside the runs' ranges, the ratio is that at their edge."""
+
+    def scaled(wall: Floats, depth: Floats, length: Floats, tensile: Floats) -> Floats:
+        share = np.clip((np.column_stack([depth / wall, wall, tensile, length]) - low) / span, 0, 1)
+        # The ratio grows much as 1 / ligament does, and is smooth in its logarithm.
+        left = np.log(1 - low[0] - span[0] * np.array([0.0, 1.0]))
+        share[:, 0] = (np.log(1 - low[0] - span[0] * share[:, 0]) - left[0]) / (left[1] - left[0])
+        return 3.5 * (share - 0.5) * (span > 1e-8)
+
+    model, columns = Kriging(), _columns(runs)
+    bursts = np.array([run.burst_mpa for run in runs])
+    model.fit(scaled(*columns), np.log(bursts / capacity_mpa(od_mm, *columns)))
+
+    def burst(od: Floats, wall: Floats, depth: Floats, length: Floats, tensile: Floats) -> Floats:
+        ratio = np.exp(model.mean(scaled(wall, depth, length, tensile)))
+        return ratio * capacity_mpa(od, wall, depth, length, tensile)
+
+    return burst
