@@ -13,6 +13,8 @@ _STAGES = 24
 _MOST = 1_000_000
 _GIVE_UP = 20_000
 """With nothing but zeros among so many, more will not help."""
+_STOPPING = 1.1
+"""A run stops when its scatter looks small, which understates it. So the interval is wider."""
 _LEAST_COV = 1e-4
 """The crossings of a line are found no better than this."""
 
@@ -70,7 +72,7 @@ def _stages(
     counts, sums, squares = (each[sums > 1e-100] for each in (counts, sums, squares))
     freedom = np.maximum(counts - 1, 1)
     cov = np.sqrt(np.maximum(counts * squares / sums**2 - 1, 0.0) / freedom)
-    reach = np.exp(stdtrit(freedom, 0.975) * np.maximum(cov, _LEAST_COV))
+    reach = np.exp(_STOPPING * stdtrit(freedom, 0.975) * np.maximum(cov, _LEAST_COV))
     mean = scale * sums / counts
     rows = np.minimum([mean, mean / reach, mean * reach], 1.0)
     rows = 1 - rows[[0, 2, 1]] if is_turned else rows

@@ -155,7 +155,7 @@ def _row(kept: KeptCase, found: Findings) -> YearEstimate:
 
 
 def cautions(case: Case, year: int) -> list[str]:
-    """Where the mean defect of that year is outside its method's limits, and what is no standard."""
+    """Where that year's mean defect is outside its method's limits, and what is no standard."""
     method, wall = box_method(case), case.wall_mm.mean
     box = Box(
         od_mm=case.od_mm.mean,
