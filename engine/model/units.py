@@ -26,6 +26,8 @@ class Quantity(Enum):
     PER_DISTANCE = "frequency"
     FORCE = "force"
     MOMENT = "moment"
+    ENERGY = "energy"
+    TOUGHNESS = "toughness"
 
 
 _MM = {"mm": 1.0, "cm": 10.0, "m": 1e3, "km": 1e6, "in": MM_PER_IN, "mil": MM_PER_IN / 1e3}
@@ -48,12 +50,16 @@ _FACTORS: dict[Quantity, dict[str, float]] = {
     Quantity.PER_DISTANCE: {"per km": 1.0, "per mile": 1e6 / _MM["mi"]},
     Quantity.FORCE: {"kN": 1.0, "N": 1e-3, "MN": 1e3, "kip": 4.4482216153, "lbf": 4.4482216153e-3},
     Quantity.MOMENT: {"kNm": 1.0, "Nm": 1e-3, "kip-ft": 1.3558179483, "lbf-ft": 1.3558179483e-3},
+    Quantity.ENERGY: {"J": 1.0, "ft-lbf": 1.3558179483, "ft-lb": 1.3558179483},
+    Quantity.TOUGHNESS: {"MPa√m": 1.0, "ksi√in": 1.0988434941, "N/mm^1.5": 1000**-0.5},
 }
 _SPELLINGS = {
     '"': "in", "inch": "in", "inches": "in", "mils": "mil", "feet": "ft", "foot": "ft", "'": "ft",
     "mile": "mi", "miles": "mi", "psig": "psi", "barg": "bar", "n/mm2": "mpa", "kg/cm2": "kgf/cm2",
     "mpy": "mil/yr", "mm/y": "mm/yr", "mm/a": "mm/yr", "mm/year": "mm/yr", "year": "years",
-    "yr": "years", "y": "years",
+    "yr": "years", "y": "years", "ftlb": "ft-lb", "ft lb": "ft-lb", "ft.lb": "ft-lb",
+    "ftlbf": "ft-lb", "mpa √m": "mpa√m", "ksi √in": "ksi√in", "mpa.m^0.5": "mpa√m",
+    "ksi.in^0.5": "ksi√in",
 }  # fmt: skip
 _TYPED = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
 
@@ -134,6 +140,8 @@ _SHOWN: dict[Quantity, tuple[tuple[str, int], tuple[str, int]]] = {
     Quantity.PER_DISTANCE: (("per km", 4), ("per mile", 4)),
     Quantity.FORCE: (("kN", 0), ("kip", 1)),
     Quantity.MOMENT: (("kNm", 1), ("kip-ft", 1)),
+    Quantity.ENERGY: (("J", 1), ("ft-lbf", 1)),
+    Quantity.TOUGHNESS: (("MPa√m", 0), ("ksi√in", 0)),
 }
 
 

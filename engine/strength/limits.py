@@ -22,6 +22,15 @@ class Limit(IntFlag):
     ON_SEAM = auto()
     IN_DENT = auto()
     GOUGE = auto()
+    BRITTLE_SEAM = auto()
+    NO_RESIDUAL_STRESS = auto()
+    CRACK_TOO_SHORT = auto()
+    FITTED_PIPE = auto()
+    FITTED_DEPTH = auto()
+    FITTED_ASPECT = auto()
+    ABOVE_SOUND_PIPE = auto()
+    NOT_AXIAL = auto()
+    BURIED = auto()
 
 
 _WORDS = {
@@ -37,6 +46,15 @@ _WORDS = {
     Limit.ON_SEAM: "on the seam of ERW, flash, lap or unknown pipe",
     Limit.IN_DENT: "in a dent",
     Limit.GOUGE: "a gouge, which the corrosion methods do not cover",
+    Limit.BRITTLE_SEAM: "in a seam that may be brittle, where Ln-Sec is unsafe",
+    Limit.NO_RESIDUAL_STRESS: "in a weld, but with no residual stress",
+    Limit.CRACK_TOO_SHORT: "deeper than it is long",
+    Limit.FITTED_PIPE: "D/t outside α's range of 22 to 100",
+    Limit.FITTED_DEPTH: "a/t outside α's range of 0.19 to 0.99",
+    Limit.FITTED_ASPECT: "a/c outside α's range of 0.0032 to 0.514",
+    Limit.ABOVE_SOUND_PIPE: "α makes it stronger than sound pipe",
+    Limit.NOT_AXIAL: "taken as an axial crack, but it may run round the pipe",
+    Limit.BURIED: "taken as a surface crack, but it lies within the wall",
 }
 
 
