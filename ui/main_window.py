@@ -28,6 +28,7 @@ from ui.repairs import Repairs
 from ui.shell import Shell
 from ui.studies import Studies
 from ui.switcher import Switcher
+from ui.workbench import Reliability
 from widgets.job_status import JobStatus
 from widgets.start_page import StartPage
 from widgets.style import choice_box
@@ -40,6 +41,7 @@ _MENUS = {
     "&Repairs": ("details", "whole-dig", None, "move", "done", "reset", None, "check"),
     "&Defect": (),
     "&Compare": (),
+    "Re&liability": (),
     "Re&port": (),
     "&View": ("layout", None),
     "&Help": ("about",),
@@ -76,6 +78,7 @@ class MainWindow(QMainWindow):
         self.quality = Quality(shell)
         self.joint_view = JointView(shell)
         self.compare = CompareWorkspace(shell, self.listings, self.files)
+        self.reliability = Reliability(shell)
         Overview(shell)
         self.switcher = Switcher(shell, self.start_page)
         self.units = choice_box("Units")
