@@ -25,7 +25,8 @@ class FieldView(QWidget):
         self._units = UnitSystem.SI
         self.field = choice_box("Shown in colour", ("Stress", "Plastic strain", "Metal loss"))
         self.whole = QCheckBox("Whole pipe")
-        self.slider = QSlider(Qt.Orientation.Horizontal, pageStep=1)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setPageStep(1)
         self.slider.setAccessibleName("Load step")
         self.load = plain_label()
         self.load.setMinimumWidth(self.fontMetrics().horizontalAdvance("000.00 MPa, past the peak"))

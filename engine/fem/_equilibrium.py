@@ -53,7 +53,7 @@ class Equilibrium:
         """`check` is called at every iteration, and may raise to stop the work."""
         self._system, self._check = system, check
         self.factorisations = 0
-        self.per_pressure = np.zeros(system.size)
+        self.per_pressure: Floats = np.zeros(system.size)
         """The motion for a rise in pressure of 1, at the last equilibrium that was found."""
 
     def _unbalanced(self, x: Floats, pressure: float, added: Floats) -> tuple[Floats, Floats]:
@@ -72,12 +72,13 @@ class Equilibrium:
                 return None
             inverse = _Inverse(self._system, x, pressure)
             self.factorisations += 1
-            motion, works = inverse.times(forces), []
+            motion = inverse.times(forces)
+            works: list[float] = []
             for reuse in range(_MOST_REUSES):
-                rise = 0.0 if gauge is None else -(gauge @ motion) / (gauge @ inverse.per_pressure)
+                rise = 0.0 if gauge is None else -float(gauge @ motion / (gauge @ inverse.per_pressure))
                 move, pressure = motion + rise * inverse.per_pressure, pressure + rise
                 before = forces + rise * load
-                works.append(abs(move @ before))
+                works.append(abs(float(move @ before)))
                 if reuse >= 4 and works[-1] > 0.3 * works[-3]:
                     pressure -= rise
                     break
@@ -100,7 +101,7 @@ class Equilibrium:
         low, high = (0.0, 1.0), (np.inf, -1.0)
         for trial in range(6):
             forces, load = self._unbalanced(x + share * move, pressure, added)
-            left = move @ forces / start
+            left = float(move @ forces / start)
             if abs(left) < _SLACK or (left > 0 and high[0] == np.inf) or trial == 5:
                 break
             if left > 0:

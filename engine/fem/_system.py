@@ -73,7 +73,7 @@ class System:
         """For a pressure of 1, on the bore and on the cap, as they now lie."""
         nodes = self.model.mesh.nodes + self.split(x)[0]
         on_bore = face_forces(nodes[self._face_nodes])
-        forces = np.bincount(self._face_unknowns, on_bore.ravel(), self.size)
+        forces = np.bincount(self._face_unknowns, on_bore.ravel(), self.size).astype(float)
         end = self.model.mesh.numbers[-1].ravel()
         self.split(forces)[0][end] += self.model.cap_forces(nodes)
         return forces
@@ -121,5 +121,5 @@ class System:
         weight = np.repeat((by_cell / by_cell.max()) ** 8, mesh.layers)
         direction = now @ strain * (2 / 3 * weight / weight.sum() / size)[:, None, None]
         on_nodes = (direction @ slopes).transpose(0, 2, 1)
-        gauge = np.bincount(self._unknowns.ravel(), on_nodes.ravel(), self.size)
+        gauge = np.bincount(self._unknowns.ravel(), on_nodes.ravel(), self.size).astype(float)
         return gauge, float(gauge @ change)

@@ -84,7 +84,7 @@ def mesh_flaw(
     axial, loss, mirrored = _fold(surface.axial_mm, surface.loss_mm, 1)
     around, loss, half = _fold(surface.around_mm, loss, 2)
     depth = loss.sum(axis=0)
-    i, j = np.unravel_index(depth.argmax(), depth.shape)
+    i, j = divmod(int(depth.argmax()), depth.shape[1])
     origin = around[0] if half else around[j]
     around = around - origin
     weight = _severity(axial, depth, decay)
@@ -93,7 +93,7 @@ def mesh_flaw(
     along = _Direction(
         axial, np.hstack(list(loss)), np.hstack([weight] * 2), axial[i],
         (axial[0] - reach * (not mirrored), axial[-1] + reach),
-        (decay, max(0.6 * od_mm, np.ptp(axial) / 20)),
+        (decay, max(0.6 * od_mm, float(np.ptp(axial)) / 20)),
     )  # fmt: skip
     round_ = _Direction(
         around, np.vstack(list(loss)).T, np.vstack([weight] * 2).T, around[j],
@@ -174,4 +174,4 @@ def _severity(axial: Floats, depth: Floats, decay: float) -> Floats:
         _stations.interpolated(np.clip(axial + offset, axial[0], axial[-1]), axial, area)
         for offset in (-decay, decay)
     )
-    return sum(part / max(part.max(), 1e-12) for part in (depth, end - start)) / 2
+    return np.mean([part / max(part.max(), 1e-12) for part in (depth, end - start)], axis=0)

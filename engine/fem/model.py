@@ -62,7 +62,7 @@ class Model:
         mesh = self.mesh
         faces = mesh.elements[mesh.end_elements][:, END_FACE]
         shares = face_forces(mesh.nodes[faces])[..., 2]
-        area = np.bincount(faces.ravel(), shares.ravel(), len(mesh.nodes))
+        area = np.bincount(faces.ravel(), shares.ravel(), len(mesh.nodes)).astype(float)
         x = mesh.nodes[:, 0] - area @ mesh.nodes[:, 0] / area.sum()
         stress = self.axial_force_n / area.sum() + self.moment_nmm * x / (area @ x**2)
         return area, stress / (2 if mesh.half else 1)

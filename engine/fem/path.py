@@ -107,7 +107,7 @@ def _walk(
     step = _FIRST_STRAIN * material.yield_mpa / material.modulus_mpa
     while len(states) < _MOST_STEPS:
         gauge, before = system.strain_gauge(x, last)[0], solver.factorisations
-        rise = step / (gauge @ tangent)
+        rise = float(step / (gauge @ tangent))
         if pressure and abs(rise) > _GREATEST_RISE * pressure:
             shorter = _GREATEST_RISE * pressure / abs(rise)
             step, rise = step * shorter, rise * shorter
@@ -144,7 +144,8 @@ def _is_level(states: list[State]) -> bool:
 
 
 def _add_loads(system: System, solver: Equilibrium, added: Floats) -> Floats | None:
-    x, moved = np.zeros(system.size), np.zeros(system.size)
+    x: Floats = np.zeros(system.size)
+    moved = np.zeros_like(x)
     system.internal_forces(x)
     if not system.model.has_added_loads:
         return x

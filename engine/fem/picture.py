@@ -55,7 +55,7 @@ class Patch:
     def points(self, state: State) -> Floats:
         """Of the outside, deformed: x along the pipe, with the flaw facing z."""
         mesh = self.meshed.mesh
-        nodes = self.values(mesh.numbers[..., -1])
+        nodes = mesh.numbers[self.along[:, None], self.around, -1]
         x, y, z = np.moveaxis(mesh.nodes[nodes] + state.displacement_mm[nodes], -1, 0)
         z = mesh.axial_mm[0] + (z - mesh.axial_mm[0]) * self.along_sign[:, None]
         return np.stack([z, -y * self.around_sign, x], axis=-1)

@@ -185,7 +185,7 @@ def _of_grid(grid: Grid, flaw: Flaw) -> Surface:
     else:
         margin = min(max(pitch, finest), gap / 2.5)
         depth, around = np.pad(depth, ((0, 0), (1, 1))), _with_margins(around, margin)
-    axial = _with_margins(axial, max(np.median(np.diff(axial)), finest))
+    axial = _with_margins(axial, max(float(np.median(np.diff(axial))), finest))
     loss = _on_side(np.pad(depth, ((1, 1), (0, 0))), flaw.inside)
     remarks = frozenset(remark for remark, holds in found.items() if holds)
     return Surface(axial, around, loss, finest, wraps, remarks)

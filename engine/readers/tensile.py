@@ -45,9 +45,9 @@ def _test(cells: Sheet, notes: list[str]) -> TensileTest:
     headers = {int(c): " ".join(cells.line(above, c)).lower() for c in filled}
     columns = _columns(cells, headers, notes)
     rows = np.arange(first, np.flatnonzero(paired)[-1] + 1)
-    whole = is_number[np.ix_(rows, columns)]
+    whole = is_number[rows][:, columns]
     stray = (
-        whole.any(axis=1) | (cells.kinds[np.ix_(rows, columns)] == TEXT).any(axis=1)
+        whole.any(axis=1) | (cells.kinds[rows][:, columns] == TEXT).any(axis=1)
     ) & ~whole.all(axis=1)
     if stray.any():
         row = int(rows[stray][0])
