@@ -14,6 +14,7 @@ from engine.fem.model import BORE_FACE, Model
 from engine.model.arrays import Floats
 
 _ELEMENTS_A_CORE = 400
+_LEAST_STRESS = 1e-6
 _ON_BORE = (3 * np.array(BORE_FACE)[:, None] + np.arange(3)).ravel()
 
 
@@ -40,8 +41,8 @@ class System:
         self.free = np.append(~model.held, np.ones(self.size - self._nodal, bool))
         self.points = np.zeros((count, 8, _element.POINT_VALUES))
         """What `internal_forces` last found at each integration point."""
-        self.mean_stress = np.zeros((count, 8))
-        """That of the last equilibrium, which the tangent uses: an iterate's own is far out."""
+        self.triaxiality: Floats = np.zeros((count, 8))
+        """Of the last equilibrium. The tangent uses it: an iterate's own mean stress is far out."""
         self.force_scale = self._force_scale()
 
     def _force_scale(self) -> Floats:
@@ -80,9 +81,10 @@ class System:
 
     def factorise(self, x: Floats, pressure_mpa: float) -> None:
         """At the x that `internal_forces` last had."""
+        mean = self.triaxiality * np.maximum(self.points[..., _element.MISES], _LEAST_STRESS)
         self._cores.split(
             lambda s: _element.stiffen(
-                self.points[s], self.mean_stress[s], self._gradients[s], self._volume[s],
+                self.points[s], mean[s], self._gradients[s], self._volume[s],
                 self._basis[s], self._bulk, self._eliminated[s], self._stiffness[s],
             ),
             len(self._nodes),
@@ -104,7 +106,11 @@ class System:
     def commit(self) -> None:
         """Make what `internal_forces` last found the start of the next step."""
         _element.commit(self.points, self._shear, self._state)
-        self.mean_stress = self.points[..., _element.MEAN].copy()
+        self.note_triaxiality()
+
+    def note_triaxiality(self) -> None:
+        mises = np.maximum(self.points[..., _element.MISES], _LEAST_STRESS)
+        self.triaxiality = self.points[..., _element.MEAN] / mises
 
     def strain_gauge(self, x: Floats, change: Floats) -> tuple[Floats, float]:
         """A gauge on the ligaments that a change strains most, and its reading for that change.

@@ -104,6 +104,9 @@ def _walk(
     system.factorise(x, pressure)
     last = tangent = system.solve(system.pressure_forces(x))
     record(x, pressure, 0.0)
+    if not system.model.has_added_loads:
+        system.internal_forces(0.01 * tangent)
+        system.note_triaxiality()
     step = _FIRST_STRAIN * material.yield_mpa / material.modulus_mpa
     while len(states) < _MOST_STEPS:
         gauge, before = system.strain_gauge(x, last)[0], solver.factorisations
@@ -168,8 +171,7 @@ def _state(system: System, x: Floats, pressure: float, travel: float) -> State:
     mesh, points = system.model.mesh, system.points
     motion, swelling = system.split(x)[0], points[..., _element.SWELLING]
     mises, plastic = points[..., _element.MISES], points[..., _element.PLASTIC]
-    triaxiality = points[..., _element.MEAN] / np.maximum(mises, 1.0)
-    limit = system.model.material.strain_limit(np.clip(triaxiality, -3, 3))
+    limit = system.model.material.strain_limit(np.clip(system.triaxiality, -3, 3))
     # Steel keeps its volume, so the element's as a whole is the one to divide by.
     swelling = swelling.mean(axis=1, keepdims=True)
     stress = np.einsum("eg,egi->ei", points[..., _element.SECANT] / 4, points[..., _element.TRIAL])

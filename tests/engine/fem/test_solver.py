@@ -90,7 +90,7 @@ def test_tangent_is_the_derivative_of_the_forces(scale):
     system.commit()
     system.internal_forces(x)
     assert (system.points[..., _element.PLASTIC] > 0).any() == (scale > 5)
-    system.mean_stress = system.points[..., _element.MEAN].copy()
+    system.note_triaxiality()
     system.factorise(x, pressure)
     forces = np.random.default_rng(2).normal(size=system.size) * system.free
     move = system.solve(forces)
