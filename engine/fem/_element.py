@@ -134,7 +134,7 @@ def commit(points: Floats, shear: float, state: Floats) -> None:
 @kernel
 def stiffen(
     points: Floats, mean: Floats, gradients: Floats, volume: Floats, basis: Floats, bulk: float,
-    eliminated: Floats, stiffness: Floats,
+    springs: Floats, eliminated: Floats, stiffness: Floats,
 ) -> None:  # fmt: skip
     """Each element's tangent at its nodes, and the rows by which its modes were eliminated."""
     spatial, moduli = np.empty((3, _PADDED)), np.empty((3, 3, 3, 3))
@@ -180,6 +180,9 @@ def stiffen(
                     + y * swelling[2, c]
                     + z * swelling[3, c]
                 )
+        for m in range(MODES):
+            for j in range(3):
+                full[m, m - m % 3 + j] += springs[n, m // 3, m % 3, j]
         for m in range(MODES):
             pivot = 1 / full[m, m]
             for c in range(UNKNOWNS):

@@ -44,6 +44,17 @@ class System:
         self.triaxiality: Floats = np.zeros((count, 8))
         """Of the last equilibrium. The tangent uses it: an iterate's own mean stress is far out."""
         self.force_scale = self._force_scale()
+        self._springs = self._mode_springs(np.eye(3)[None])
+
+    def _mode_springs(self, inverse_deformation: Floats) -> Floats:
+        """On each enhanced mode's stretch, as stiff as the tensile strength is high.
+
+        Once the steel hardens by less than its stress, the modes would let elements neck one by
+        one, in an hourglass pattern. Their shear stays free, so bending does not lock.
+        """
+        slopes = self._gradients[..., :3].transpose(0, 3, 1, 2) @ inverse_deformation[:, None]
+        weighted = slopes * self._volume[:, None, :, None]
+        return self.model.material.true_tensile_mpa * (weighted.transpose(0, 1, 3, 2) @ slopes)
 
     def _force_scale(self) -> Floats:
         """What the yield stress gives on the smallest section of the elements round an unknown."""
@@ -68,7 +79,8 @@ class System:
             len(modes),
         )  # fmt: skip
         on_nodes = np.bincount(self._unknowns.ravel(), self._forces[:, _element.MODES :].ravel())
-        return np.append(on_nodes, self._forces[:, : _element.MODES])
+        sprung = np.einsum("emij,emj->emi", self._springs, modes.reshape(-1, 3, 3))
+        return np.append(on_nodes, self._forces[:, : _element.MODES] + sprung.reshape(modes.shape))
 
     def pressure_forces(self, x: Floats) -> Floats:
         """For a pressure of 1, on the bore and on the cap, as they now lie."""
@@ -85,7 +97,8 @@ class System:
         self._cores.split(
             lambda s: _element.stiffen(
                 self.points[s], mean[s], self._gradients[s], self._volume[s],
-                self._basis[s], self._bulk, self._eliminated[s], self._stiffness[s],
+                self._basis[s], self._bulk, self._springs[s], self._eliminated[s],
+                self._stiffness[s],
             ),
             len(self._nodes),
         )  # fmt: skip
@@ -106,6 +119,7 @@ class System:
     def commit(self) -> None:
         """Make what `internal_forces` last found the start of the next step."""
         _element.commit(self.points, self._shear, self._state)
+        self._springs = self._mode_springs(self.points[..., :9].mean(axis=1).reshape(-1, 3, 3))
         self.note_triaxiality()
 
     def note_triaxiality(self) -> None:

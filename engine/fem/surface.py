@@ -76,13 +76,15 @@ class _Outline:
 
     @classmethod
     def of(cls, depth: float, length: float, width: float, flaw: Flaw) -> "_Outline":
-        remarks = {Remark.ROUNDED}
+        # Edges much finer than the wall make slivers of the elements, which then turn unstable.
+        remarks, least = {Remark.ROUNDED}, max(depth, flaw.wall_mm / 2)
         if math.isnan(width):
-            width = ASSUMED_WIDTH_DEPTHS * depth
+            width = ASSUMED_WIDTH_DEPTHS * least
             remarks.add(Remark.WIDTH_ASSUMED)
         if min(length, width) < depth:
-            remarks |= {Remark.WIDENED, Remark.SHARP}
-        least = max(depth, flaw.wall_mm / 4)
+            remarks.add(Remark.SHARP)
+        if min(length, width) < least:
+            remarks.add(Remark.WIDENED)
         length, width = max(length, least), max(width, least)
         run = min(least, length / 3, width / 3)
         all_round = width >= math.pi * flaw.od_mm - run

@@ -17,10 +17,10 @@ MESH_TOLERANCE = 0.03
 
 _SHAPE = {
     Remark.ROUNDED: "The floor rises to the surface along a parabola, within the given size "
-    "and over a distance of about the depth.",
+    "and over its depth or half the wall.",
     Remark.WIDTH_ASSUMED: "With no width, the flaw is a groove, "
-    f"{ASSUMED_WIDTH_DEPTHS} times as wide as it is deep.",
-    Remark.WIDENED: "A flaw that is narrower or shorter than it is deep is enlarged to its depth.",
+    f"{ASSUMED_WIDTH_DEPTHS} times as wide as its edge.",
+    Remark.WIDENED: "The flaw is enlarged to its depth, or half the wall, each way.",
     Remark.GAPS: "A gap in the grid has the deeper of the straight lines across it.",
     Remark.COARSENED: "The mesh is coarser than the measurements. It keeps their deepest point.",
 }

@@ -32,6 +32,8 @@ SYNTHETIC = {
 
 SYNTHETIC_CALCULIX = {
     "box": (22.78, 21.24),
+    "inside profile, restrained": (26.29, 24.33),
+    "wide box, pulled and bent": (28.60, 26.33),
 }
 """Instability and ligament pressure from CalculiX 2.23 on our decks: `benchmark level3`."""
 

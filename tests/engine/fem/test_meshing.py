@@ -88,8 +88,8 @@ def test_symmetry_is_used_only_where_it_exists():
 
 def test_box_loses_the_metal_of_its_rounded_shape():
     # A parabolic edge of run d leaves a third of d × d standing.
-    expected = 4 * (200 - 2 * 4 / 3) * (80 - 2 * 4 / 3)
-    assert lost_volume(meshed((Pit(4, 200, 80),)).mesh) == pytest.approx(expected, rel=0.01)
+    expected = 5 * (200 - 2 * 5 / 3) * (80 - 2 * 5 / 3)
+    assert lost_volume(meshed((Pit(5, 200, 80),)).mesh) == pytest.approx(expected, rel=0.01)
 
 
 def test_inside_loss_moves_the_bore_alone():
