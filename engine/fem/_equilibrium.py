@@ -75,7 +75,11 @@ class Equilibrium:
             motion = inverse.times(forces)
             works: list[float] = []
             for reuse in range(_MOST_REUSES):
-                rise = 0.0 if gauge is None else -float(gauge @ motion / (gauge @ inverse.per_pressure))
+                rise = (
+                    0.0
+                    if gauge is None
+                    else -float(gauge @ motion / (gauge @ inverse.per_pressure))
+                )
                 move, pressure = motion + rise * inverse.per_pressure, pressure + rise
                 before = forces + rise * load
                 works.append(abs(float(move @ before)))

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.model.arrays import Floats, Numbers
 from engine.model.errors import InputError
+from engine.strength.plastic_flow import flow_stress_mpa, hardening_exponent
 
 POISSON = 0.3
 _LAST_STRAIN = 3.0
@@ -75,15 +76,10 @@ def mpc_material(yield_mpa: float, tensile_mpa: float, modulus_mpa: float) -> Ma
     )
 
 
-def hardening_exponent(yield_mpa: float, tensile_mpa: float) -> float:
-    """Zhu and Leis's fit for line pipe."""
-    return 0.239 * (tensile_mpa / yield_mpa - 1) ** 0.596
-
-
 def power_law_material(yield_mpa: float, tensile_mpa: float, modulus_mpa: float) -> Material:
     """K (e0 + plastic strain)^n, which starts at the yield strength."""
     _check_strengths(yield_mpa, tensile_mpa)
-    n = hardening_exponent(yield_mpa, tensile_mpa)
+    n = float(hardening_exponent(yield_mpa, tensile_mpa))
     k = tensile_mpa * (math.e / n) ** n
     strain = np.append(0, _STRAINS)
     stress = k * ((yield_mpa / k) ** (1 / n) + strain) ** n
@@ -97,8 +93,7 @@ def intact_burst_mpa(
 
     k is 2/√3 for von Mises, 1 for Tresca, and their mean for Zhu and Leis.
     """
-    n = hardening_exponent(yield_mpa, tensile_mpa)
-    return (k / 2) ** (n + 1) * 4 * wall_mm * tensile_mpa / (od_mm - wall_mm)
+    return float(flow_stress_mpa(yield_mpa, tensile_mpa, k)) * 2 * wall_mm / (od_mm - wall_mm)
 
 
 def tested_material(strain: Floats, stress_mpa: Floats, modulus_mpa: float) -> Material:

@@ -46,9 +46,9 @@ def _test(cells: Sheet, notes: list[str]) -> TensileTest:
     columns = _columns(cells, headers, notes)
     rows = np.arange(first, np.flatnonzero(paired)[-1] + 1)
     whole = is_number[rows][:, columns]
-    stray = (
-        whole.any(axis=1) | (cells.kinds[rows][:, columns] == TEXT).any(axis=1)
-    ) & ~whole.all(axis=1)
+    stray = (whole.any(axis=1) | (cells.kinds[rows][:, columns] == TEXT).any(axis=1)) & ~whole.all(
+        axis=1
+    )
     if stray.any():
         row = int(rows[stray][0])
         bad = next(column for column in columns if not is_number[row, column])

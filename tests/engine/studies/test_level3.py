@@ -160,8 +160,9 @@ def test_command_refuses_bad_options(options, words, capsys):
     assert words in capsys.readouterr().err
 
 
-def test_mesh_check_halves_the_elements_and_keeps_the_lower_pressure(result):
-    checked = check_mesh(result)
+def test_mesh_check_halves_the_elements_and_keeps_the_lower_pressure():
+    small = replace(FLAW, shape=(Pit(5, 40, 20),), od_mm=60.3, wall_mm=11)
+    checked = check_mesh(assess_level3(small, COARSE))
     first, second = (run.analysis for run in checked.runs)
     assert len(second.model.mesh.elements) > 4 * len(first.model.mesh.elements)
     assert checked.burst_mpa == min(first.failure.burst_mpa, second.failure.burst_mpa)
