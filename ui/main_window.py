@@ -49,7 +49,7 @@ _MENUS = {
 _TOOLBAR = ("open", "save", "export", None, "settings", "rules", None, "undo", "redo", None)
 _ABOUT = (
     f"wallwise {engine.__version__}\n\nIt implements the published equations of ASME B31G, "
-    "DNV-RP-F101, PCORRC and Shell-92. It is not certified by their publishers: the engineer who "
+    "DNV-RP-F101, API 579 and others. It is not certified by their publishers: the engineer who "
     "signs a result answers for it."
 )
 
