@@ -78,8 +78,9 @@ class ByHand:
         }
         # fmt: on
 
-    def new(self) -> None:
-        self._add(self._blank())
+    def new(self, flaw: FlawSettings | None = None) -> None:
+        blank = self._blank()
+        self._add(replace(blank, name=f"Crack {blank.id}", flaw=flaw) if flaw else blank)
         fields = self.workspace.form.fields
         fields["od_mm" if fields["od_mm"].is_blank else "depth"].setFocus()
 

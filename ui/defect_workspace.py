@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget, QToolButton, QWidget
 
+from engine.model.crack import CRACK_METHOD_NAMES
 from engine.model.errors import InputError
 from engine.model.flaw_settings import FLAW_METHOD_NAMES
 from engine.model.grid import Scan
@@ -18,6 +19,7 @@ from engine.model.sections import Table
 from engine.model.units import UnitSystem
 from ui.shell import Shell
 from ui.workspace import Workspace
+from widgets.chart_view import ChartTabs
 from widgets.defect_banner import DefectBanner
 from widgets.defect_form import DefectForm, name_of
 from widgets.flaw_plot import FlawPlot
@@ -27,7 +29,9 @@ from widgets.style import lay_out, narrow_box, plain_label
 from widgets.view3d import PipeView
 
 if TYPE_CHECKING:
+    from engine.studies.crack import CrackResult
     from engine.studies.manual import ManualResult
+    from ui.crack_results import FoundCrack
     from ui.defect_results import Found, Shown
 
 _COLUMNS = ((26, (("form",),)), (41, (("results",),)), (33, (("profiles",), ("view",))))
@@ -50,6 +54,8 @@ class DefectWorkspace(Workspace):
         self._found: Found | None = None
         self.result: ManualResult | None = None
         """Of what is typed now, with any Level 3; None while there is none."""
+        self.crack_result: CrackResult | None = None
+        """In its place, where what is typed is a crack."""
         self.level3: Any = None
         self.form = DefectForm(
             [actions[name] for name in ("grid-open", "grid-paste", "grid-type", "grid-edit")],
@@ -60,7 +66,10 @@ class DefectWorkspace(Workspace):
         self._empty = plain_label(_NO_MANUAL, wrap=True)
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._pictures = QStackedWidget()
-        for picture in (self._empty, self.plot, self.map):
+        self.crack_sizes, self.crack_life, self._below = ChartTabs(), ChartTabs(), QStackedWidget()
+        for picture in (self.view, self.crack_life):
+            self._below.addWidget(picture)
+        for picture in (self._empty, self.plot, self.map, self.crack_sizes):
             self._pictures.addWidget(picture)
         buttons = {name: QToolButton() for name in ("new-defect", "rename-defect", "use-measured")}
         for name, button in buttons.items():
@@ -75,7 +84,7 @@ class DefectWorkspace(Workspace):
         self.add("form", "Pipe and flaw", panel)
         self.add("results", "Results", self.results)
         self.add("profiles", "Grid and profiles", self._pictures)
-        self.add("view", "3D view", self.view)
+        self.add("view", "3D view", self._below)
 
         self._stale = QTimer(self, singleShot=True, interval=_STALE_AFTER_MS)
         self._stale.timeout.connect(self._show_stale)
@@ -117,7 +126,11 @@ class DefectWorkspace(Workspace):
 
     def _choose_governing(self, method: str | None) -> None:
         assert self.manual
-        chosen = replace(self.manual, flaw=self.manual.flaw.replace(governing=method))
+        if self.manual.flaw.shape == "crack":
+            settings = self.manual.crack.settings.replace(crack_method=method)
+            chosen = replace(self.manual, crack=replace(self.manual.crack, settings=settings))
+        else:
+            chosen = replace(self.manual, flaw=self.manual.flaw.replace(governing=method))
         self.edit(f"Choose the method of {chosen.name}", chosen)
 
     def _edit_scan(self, name: str, scan: Scan) -> None:
@@ -126,7 +139,11 @@ class DefectWorkspace(Workspace):
 
     def _follow(self) -> None:
         manual, units, project = self.manual, self._document.units, self._document.project
+        is_crack = manual is not None and manual.flaw.shape == "crack"
+        self.docks["profiles"].setWindowTitle("Crack size" if is_crack else "Grid and profiles")
+        self.docks["view"].setWindowTitle("Crack life" if is_crack else "3D view")
         if manual is None or project is None:
+            self._below.setCurrentWidget(self.view)
             self._assessed = self._found = None
             self._withdraw()
             self._empty.setText(_NO_MANUAL)
@@ -144,7 +161,10 @@ class DefectWorkspace(Workspace):
         self._assessed = (manual, units, self.form.problem)
         self._withdraw()
         self._stale.start()
-        if not self.form.problem:
+        if is_crack and not self.form.problem:
+            work = partial(_found_crack, manual, units)
+            self.shell.jobs.start(_SLOT, "", work, self._crack_arrived, self._stopped)
+        elif not self.form.problem:
             label = "Assessing the grid" * (manual.flaw.shape == "grid")
             self.shell.jobs.start(
                 _SLOT, label, partial(_found, manual, units), self._arrived, self._stopped
@@ -152,12 +172,12 @@ class DefectWorkspace(Workspace):
 
     def _withdraw(self) -> None:
         self.shell.jobs.drop(_SLOT)
-        self.result = None
+        self.result = self.crack_result = None
         self.result_changed.emit()
         self.shell.refresh()
 
     def _show_stale(self) -> None:
-        if self.result is None and self.manual:
+        if self.result is None and self.crack_result is None and self.manual:
             self._show_nothing(self.form.problem or "Calculating…")
 
     def _stopped(self, reason: str) -> None:
@@ -167,7 +187,7 @@ class DefectWorkspace(Workspace):
     def _show_nothing(self, message: str) -> None:
         self._stale.stop()
         self.headline.show_message(message)
-        for panel in (self.results.body, self.plot, self.view):
+        for panel in (self.results.body, self.plot, self.view, self.crack_sizes, self.crack_life):
             panel.setEnabled(False)
 
     def _arrived(self, found: "Found") -> None:
@@ -187,20 +207,44 @@ class DefectWorkspace(Workspace):
             self.results.show_results(Table("", (), ()), 0, (), (), ())
             self._show_pictures()
         self.view.setEnabled(True)
+        self._below.setCurrentWidget(self.view)
         if found.relief:
             self.view.show_relief(found.relief, units)
         else:
             self.view.clear("Point readings have no shape to draw." if found.flaw else _NO_FLAW)
 
+    def _crack_arrived(self, found: "FoundCrack") -> None:
+        assert self.manual
+        self._stale.stop()
+        self._found = None
+        self.results.show_choices(CRACK_METHOD_NAMES, self.manual.crack.settings.crack_method)
+        self.crack_sizes.show_charts(found.charts[:2])
+        self.crack_life.show_charts(found.charts[2:])
+        self._empty.setText(_NO_FLAW)
+        self.view.clear("A crack's growth is drawn here, once its sizes and the MAOP are given.")
+        self._pictures.setCurrentWidget(self.crack_sizes if found.charts else self._empty)
+        self._below.setCurrentWidget(self.crack_life if found.charts[2:] else self.view)
+        if found.shown:
+            self.crack_result = found.result
+            self._show_methods(found.shown)
+        else:
+            assert found.error
+            self._show_nothing(_in_form_words(found.error))
+            self.results.show_results(Table("", (), ()), 0, (), (), ())
+
     def _show_result(self, shown: "Shown") -> None:
-        result = self.result = shown.result
+        self.result = shown.result
+        self._show_pictures()
+        self._show_methods(shown)
+
+    def _show_methods(self, shown: "Shown") -> None:
+        result = shown.result
         governs = next(n for n, each in enumerate(result.results) if each is result.governing)
         self.headline.show_headline(shown.headline)
         self.results.body.setEnabled(True)
         self.results.show_results(
             shown.methods, governs, shown.workings, shown.advice, shown.inputs
         )
-        self._show_pictures()
         self.result_changed.emit()
         self.shell.refresh()
 
@@ -230,6 +274,12 @@ def _found(manual: ManualAssessment, units: UnitSystem, progress: Progress) -> "
     from ui.defect_results import found_of
 
     return found_of(manual, units, progress)
+
+
+def _found_crack(manual: ManualAssessment, units: UnitSystem, progress: Progress) -> "FoundCrack":
+    from ui.crack_results import found_crack
+
+    return found_crack(manual, units, progress)
 
 
 def _in_form_words(error: InputError) -> str:

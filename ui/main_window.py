@@ -9,6 +9,7 @@ from engine.model.units import UnitSystem
 from ui.actions import Command
 from ui.by_hand import ByHand
 from ui.compare import CompareWorkspace
+from ui.cracks import Cracks
 from ui.dialogs.prompts import tell
 from ui.dialogs.rules import RulesDialog
 from ui.dialogs.settings import SettingsDialog
@@ -72,6 +73,7 @@ class MainWindow(QMainWindow):
         self.by_hand = ByHand(shell)
         self.defect, self.files.open_grid = self.by_hand.workspace, self.by_hand.open_grid
         self.level3 = Level3Runner(shell)
+        self.cracks = Cracks(shell, self.by_hand)
         self.studies = Studies(self.document, self.jobs, self.panels)
         self.exports = Exports(shell, self.studies)
         self.dossiers = Dossiers(shell)

@@ -25,6 +25,7 @@ from engine.model.pipe_sizes import PIPE_SIZES, size_of
 from engine.model.setting import SettingGroup
 from engine.model.settings import Settings
 from engine.model.units import Quantity, UnitSystem
+from widgets.crack_fields import CrackFields
 from widgets.entry_table import Entry, EntryTable
 from widgets.setting_field import SettingField
 from widgets.style import narrow_box, plain_label
@@ -37,8 +38,8 @@ _FLAW = (
     "gauge_tolerance_mm",
 )  # fmt: skip
 _SHAPES_OF = {
-    "depth": ("defect",),
-    "length_mm": ("defect",),
+    "depth": ("defect", "crack"),
+    "length_mm": ("defect", "crack"),
     "width_mm": ("defect", "profile"),
     "interaction": ("defects",),
     "groove_angle": ("defect",),
@@ -57,6 +58,11 @@ _MORE = {
         "depth_tolerance", "certainty_pct", "safety_class", "alpha_u", "incidental_factor",
     ),
 }  # fmt: skip
+_FOR_CRACKS = (
+    "smys_mpa", "smts_mpa", "grade_edition", "design_factor", "loss_mm", "depth_tolerance",
+    "certainty_pct",
+)  # fmt: skip
+"""Of those under More."""
 _LABELS = {
     "od_mm": "Diameter", "wall_mm": "Nominal wall", "rate_mm_yr": "Depth rate",
     "length_rate_mm_yr": "Length rate", "certainty_pct": "Its certainty", "alpha_u": "Material αu",
@@ -121,13 +127,13 @@ class DefectForm(QScrollArea):
         )
         self.more = QToolButton(autoRaise=True)
         self.more.setCheckable(True)
-        self.more.setText("More: steel, growth, API 579, DNV")
         self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self._lay_out()
         self.nominal.activated.connect(lambda: self._pick("od_mm", self.nominal.currentData()))
         self.schedule.activated.connect(lambda: self._pick("wall_mm", self.schedule.currentData()))
         self.shape.currentIndexChanged.connect(lambda: self._take("shape"))
         self.more.toggled.connect(self._show_rows)
+        self.crack.changed.connect(self._take)
         for name, table in self.tables.items():
             table.edited.connect(partial(self._take, name))
             table.refused.connect(self.refused)
@@ -146,14 +152,14 @@ class DefectForm(QScrollArea):
         for table in self.tables.values():
             table.setFixedHeight(10 * self.fontMetrics().height())
         self._add(_FLAW)
+        self.crack = CrackFields(form, without=("crack_method",))
         form.addRow(_heading("Found at the flaw?"))
-        checklist = QGridLayout()
+        checklist, self._ticks = QGridLayout(), dict[str, QWidget]()
         checklist.setHorizontalSpacing(6)
         for number, key in enumerate(CHECKLIST):
             row, column = divmod(number, 2)
-            checklist.addWidget(
-                plain_label(label_of(key).replace("Loss on a s", "S")), row, 2 * column
-            )
+            self._ticks[key] = plain_label(label_of(key).replace("Loss on a s", "S"))
+            checklist.addWidget(self._ticks[key], row, 2 * column)
             checklist.addWidget(self._field(key, hint=False), row, 2 * column + 1)
             checklist.setColumnStretch(2 * column + 1, 1)
         form.addRow(checklist)
@@ -183,6 +189,7 @@ class DefectForm(QScrollArea):
         given = {**manual.pipe.given, **manual.flaw.given}
         for key, field in self.fields.items():
             field.show_value(given.get(key), units)
+        self.crack.show_basis(manual.crack, units)
         with QSignalBlocker(self.shape):
             self.shape.setCurrentIndex(self.shape.findData(manual.flaw.shape))
         for name, records in (("defects", manual.defects), ("profile", manual.profile)):
@@ -210,6 +217,7 @@ class DefectForm(QScrollArea):
             flaw=self._group(
                 old.flaw.replace(shape=shape) if key == "shape" else old.flaw, key, problems.append
             ),
+            crack=self.crack.basis(old.crack, key, problems.append if shape == "crack" else len),
             defects=tuple(TypedDefect(*row) for row in tables["defects"].rows()),
             profile=tuple(ProfilePoint(*row) for row in tables["profile"].rows()),
             readings_mm=tuple(value for (value,) in tables["readings"].rows()),
@@ -221,7 +229,9 @@ class DefectForm(QScrollArea):
             self.problem_changed.emit()
         else:
             what = name_of(key) if key in self.fields else "measurements"
-            is_typed = key in self.fields and not isinstance(self.fields[key].editor, QComboBox)
+            field = (self.fields | self.crack.fields).get(key)
+            what = "toughness or fatigue" if self.manual.crack != old.crack else what
+            is_typed = field is not None and not isinstance(field.editor, QComboBox)
             self.edited.emit(
                 f"Change the {what} of {old.name}", self.manual, f"{old.id}/{key}" * is_typed
             )
@@ -244,6 +254,8 @@ class DefectForm(QScrollArea):
             return old.replace(**{edited: None}) if edited in values else old
 
     def _applies(self, key: str) -> bool:
+        if self.shape.currentData() == "crack" and any(key in keys for keys in _MORE.values()):
+            return key in _FOR_CRACKS
         return key not in _SHAPES_OF or self.shape.currentData() in _SHAPES_OF[key]
 
     def _show_rows(self) -> None:
@@ -251,10 +263,16 @@ class DefectForm(QScrollArea):
         form, manual, is_open = self._form, self.manual, self.more.isChecked()
         shape = manual.flaw.shape
         self.more.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+        is_crack = shape == "crack"
+        self.more.setText("More: steel, growth, " + ("scatter" if is_crack else "API 579, DNV"))
+        unused = "charpy_j" if manual.flaw.seam_weld == "yes" else "seam_charpy_j"
+        self.crack.show_rows(is_crack, is_open, [unused])
+        for widget in (self._ticks["cracks"], self.fields["cracks"]):
+            widget.setVisible(not is_crack)
         for key in _FLAW:
             form.setRowVisible(self.fields[key], self._applies(key))
         for title, keys in _MORE.items():
-            form.setRowVisible(self._headings[title], is_open)
+            form.setRowVisible(self._headings[title], is_open and not is_crack)
             for key in keys:
                 field = self.fields[key]
                 is_used = not field.is_blank or field.editor.hasFocus()

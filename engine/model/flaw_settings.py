@@ -38,7 +38,7 @@ class FlawSettings(SettingGroup):
         label="Measured as", default="defect", option="", group="Flaw",
         choices={
             "defect": "One defect", "defects": "Several defects", "profile": "River-bottom profile",
-            "readings": "Point readings", "grid": "Thickness grid",
+            "readings": "Point readings", "grid": "Thickness grid", "crack": "Crack",
         })
     depth: Setting[Depth | None] = DepthSetting(
         label="Depth", default=None, max_pct=100.0, max_mm=100.0, option="--depth", group="Flaw",

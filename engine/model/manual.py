@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from engine.model.crack import CrackBasis
 from engine.model.flaw_settings import FlawSettings
 from engine.model.grid import Scan
 from engine.model.level3 import Level3
+from engine.model.policy import PolicySettings
 from engine.model.settings import Settings
 from engine.model.units import Depth
 
@@ -44,6 +46,8 @@ class ManualAssessment:
     level3: Level3 = field(default_factory=Level3)
     anomaly_id: int | None = None
     """The listing's anomaly from which it was opened."""
+    crack: CrackBasis = field(default_factory=CrackBasis)
+    policy: PolicySettings = field(default_factory=PolicySettings)
 
     @property
     def sound_wall_mm(self) -> float | None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from engine.model.case import Workbench
 from engine.model.comparison import Comparison
+from engine.model.crack import CrackBasis
 from engine.model.dossier import Dossier
 from engine.model.letterhead import Letterhead
 from engine.model.manual import ManualAssessment
@@ -58,6 +59,7 @@ class Project:
     workbench: Workbench = field(default_factory=Workbench)
     letterhead: Letterhead = field(default_factory=Letterhead)
     dossier: Dossier = field(default_factory=Dossier)
+    cracks: CrackBasis = field(default_factory=CrackBasis)
 
     @property
     def run(self) -> "Run":

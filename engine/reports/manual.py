@@ -7,6 +7,7 @@ from engine.model.sections import Section, Table, Text
 from engine.model.units import Quantity, UnitSystem
 from engine.reports.manual_headline import limit_text, manual_headline, margin_rows, method_text
 from engine.reports.manual_inputs import assumptions, basis_sections
+from engine.studies.crack import CrackResult
 from engine.studies.manual import ManualResult
 from engine.studies.manual_advice import sleeve_length_mm
 
@@ -41,7 +42,7 @@ def verdict_text(outcome: Outcome) -> str:
     return "needs MAOP" if outcome.verdict is None else outcome.verdict.word
 
 
-def methods_table(result: ManualResult, units: UnitSystem) -> Table:
+def methods_table(result: ManualResult | CrackResult, units: UnitSystem) -> Table:
     def row(outcome: Outcome) -> tuple[str, ...]:
         return (
             outcome.name + " (governs)" * (outcome is result.governing),

@@ -99,6 +99,8 @@ def assess_manual(
 
     The verdict is today's: there is no growth in it. The units are those of the messages.
     """
+    if manual.flaw.shape == "crack":
+        raise InputError("A crack is not metal loss: assess it as a crack.")
     manual = with_scan_for_pipe(manual)
     flaw, settings = flaw_of(manual, units), manual.flaw
     parts = parts_of(flaw, manual, units)

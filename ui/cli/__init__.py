@@ -9,6 +9,7 @@ import click
 import engine
 from engine.model.errors import InputError
 from ui.cli.assess import assess, demo
+from ui.cli.crack import crack, policy
 from ui.cli.defect import defect, grid
 from ui.cli.pof import pof
 from ui.cli.project import project
@@ -17,7 +18,7 @@ from ui.log import fault_message
 
 
 @click.group(
-    commands=[assess, defect, demo, grid, pof, project, read],
+    commands=[assess, crack, defect, demo, grid, pof, policy, project, read],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(engine.__version__, prog_name="wallwise")
