@@ -55,6 +55,9 @@ def _test(cells: Sheet, notes: list[str]) -> TensileTest:
         raise cells.refusal(
             f"cell {cells.cell(row, bad)} is no number. Fill it in, or delete the row."
         )
+    for row in (rows[0] - 1, rows[-1] + 1):
+        if 0 <= row < len(is_number) and is_number[row, columns].any():
+            notes.append(f"Row {row + 1} of the tensile test has only one number, and is left out.")
     rows = rows[whole.all(axis=1)]
     (strain, strain_unit), (stress, stress_unit) = (
         cells.readings(rows, np.array([c])) for c in columns

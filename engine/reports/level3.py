@@ -25,9 +25,9 @@ _METHOD = (
     "pressure that follows the wall. It bursts at the lower of two pressures: that at which the "
     "mean stress through any ligament reaches the true tensile strength, and the greatest that it "
     "can carry.",
-    "Von Mises plasticity over-predicts the burst of flawless pipe, by about 14 % in the tests at "
-    "hand, so a shallow flaw's burst pressure is optimistic. The safe pressure rests on the ratio "
-    "of two analyses, which share that error.",
+    "Its burst pressure is optimistic: in published tests, by about 5 % for machined flaws and "
+    "14 % for flawless pipe, on average. The safe pressure rests on the ratio of two analyses, "
+    "in which that error largely cancels.",
 )
 
 

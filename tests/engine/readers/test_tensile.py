@@ -41,6 +41,12 @@ def test_every_guess_is_noted():
     assert all(word in notes for word in ("column A", "a fraction", "ksi", "engineering"))
 
 
+def test_half_a_row_at_either_end_is_noted():
+    written = text("Strain (%)\tStress (MPa)\n0\tn/a", 100 * STRAIN, STRESS) + "\nMax\t510"
+    notes = " ".join(tensile_test_from_text(written).notes)
+    assert "Row 2 " in notes and "Row 10 " in notes
+
+
 def test_workbook_with_other_columns(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Time (s)", "Load (kN)", "Strain (%)", "Stress (MPa)"])
