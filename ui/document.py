@@ -17,6 +17,7 @@ from engine.storage import audit
 from ui.jobs import Jobs
 
 if TYPE_CHECKING:
+    from engine.studies.manual import ManualResult
     from ui.results import Results
 
 NOTHING: Ints = np.empty(0, np.int64)
@@ -93,6 +94,19 @@ class Document(QObject):
         if self.project:
             self._add_history(audit.with_revision(self.project, revision))
             self.edited.emit(f"Issue revision {revision.number}")
+
+    def keep_level3(self, result: "ManualResult") -> None:
+        """Its numbers are work, to be saved and autosaved. No undo removes them."""
+        from engine.storage.level3 import with_level3_kept
+
+        if not (before := self.project):
+            return
+        after = with_level3_kept(before, result, self.stamp())
+        if after.dossier.trail is not before.dossier.trail:
+            self.end_typing()
+        if after is not before:
+            self.undo_stack.resetClean()
+            self._take(after)
 
     def give_reason(self, step: int, reason: str) -> None:
         """For a step of the audit trail, counted from 1. The step itself stays as it is."""

@@ -9,6 +9,7 @@ from engine.model.dossier import Subject
 from ui.actions import Command
 from ui.dialogs.history import RevisionsPage, TrailPage
 from ui.dialogs.notes import NotesPage
+from ui.kept_level3 import Level3Keeper
 from ui.shell import Shell
 
 
@@ -39,6 +40,7 @@ class Dossiers(QObject):
         super().__init__(shell.window)
         self._shell, self._document = shell, shell.document
         self.dialog: DossierDialog | None = None
+        self._level3 = Level3Keeper(shell)
         self._document.project_changed.connect(self._refresh)
         self._document.units_changed.connect(self._refresh)
         self._document.selection_changed.connect(self._follow_selection)

@@ -92,7 +92,9 @@ class Exports:
     def _manual_result(self) -> Any:
         result = getattr(self._shell.workspaces.get("defect"), "result", None)
         project = self._document.project
-        return result if result and project and result.manual in project.manual else None
+        # By id: a grid that was read again for another wall is not equal to the project's.
+        held = [manual.id for manual in project.manual] if project else []
+        return result if result and result.manual.id in held else None
 
     def export(self) -> None:
         assessment, units = self._assessment(), self._document.units

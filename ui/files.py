@@ -127,9 +127,10 @@ class Files(QObject):
                 self._shell.show("line")
 
             if (old := self._document.project) and self._has_only_manual_work():
-                project = replace(
-                    project, manual=old.manual, letterhead=old.letterhead, dossier=old.dossier
-                )
+                project = replace(old, runs=project.runs, settings=project.settings, **{
+                    name: getattr(project, name) or getattr(old, name)
+                    for name in ("code", "pressure_profile")
+                })  # fmt: skip
                 self._document.edit(f"Open {project.run.name}", project)
                 note_source()
             else:

@@ -65,6 +65,11 @@ class Reopening(QObject):
             if differing := [each for each in found if not each.same]:
                 self._record(differing)
                 DifferencesDialog(differing, self._document.units, self._shell.window).open()
+            elif waiting := [each.subject for each in found if each.level3_governed]:
+                self._shell.say(
+                    f"Level 3 governed {', '.join(waiting)}, and must be run again (F7). "
+                    "The other numbers are the same as saved."
+                )
             elif len(found) < len(saved.project.manual) + bool(saved.project.runs):
                 self._shell.say("It was saved without all of its results, to compare these with.")
             else:

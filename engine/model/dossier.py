@@ -134,13 +134,32 @@ class Revision:
 
 
 @dataclass(frozen=True)
+class KeptLevel3:
+    """What a Level 3 analysis gave. A number that it did not reach is NaN."""
+
+    manual_id: int
+    fingerprint: str
+    """Of the model that was analysed."""
+    stamp: Stamp
+    burst_mpa: float = math.nan
+    safe_mpa: float = math.nan
+    rsf: float = math.nan
+    maop_mpa: float = math.nan
+    verdict: str = ""
+    """At that MAOP. Empty where it gave none."""
+    limits: tuple[str, ...] = ()
+    mesh_checked: bool = False
+
+
+@dataclass(frozen=True)
 class Dossier:
-    """The trail and the revisions are history: they only grow, and take no part in equality."""
+    """All but notes and photos is history, which undo leaves alone and equality leaves out."""
 
     notes: tuple[Note, ...] = ()
     photos: tuple[Photo, ...] = ()
     trail: tuple[Entry, ...] = field(default=(), compare=False)
     revisions: tuple[Revision, ...] = field(default=(), compare=False)
+    level3: tuple[KeptLevel3, ...] = field(default=(), compare=False)
 
     @property
     def next_revision(self) -> int:
@@ -151,7 +170,11 @@ class Dossier:
         """Those that it names. A new manual assessment must not take one of them."""
         subjects = [item.subject for items in (self.notes, self.photos) for item in items]
         named = [*(s.manual_id for s in subjects), *(r.outcome.manual_id for r in self.revisions)]
-        return [key for key in named if key is not None]
+        return [key for key in named if key is not None] + [k.manual_id for k in self.level3]
+
+    def level3_of(self, manual_id: int) -> list[KeptLevel3]:
+        """Oldest first."""
+        return [kept for kept in self.level3 if kept.manual_id == manual_id]
 
     def notes_on(self, subject: Subject) -> list[Note]:
         return [note for note in self.notes if note.subject == subject]

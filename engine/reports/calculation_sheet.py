@@ -8,13 +8,15 @@ from pathlib import Path
 from engine.model.dossier import Entry, Subject
 from engine.model.progress import Progress, silent
 from engine.model.project import Project
-from engine.model.sections import Section, Table, Text
-from engine.model.units import MM_PER_IN, MPA_PER_PSI, UnitSystem
+from engine.model.sections import Section, Step, Table, Text, Working
+from engine.model.units import MM_PER_IN, MPA_PER_PSI, Quantity, UnitSystem
 from engine.reports import _front
+from engine.reports._client import all_for_client
 from engine.reports._colours import INK, conclusion_ink
 from engine.reports.flaw_figures import Stretch, flaw_figures
+from engine.reports.kept_level3 import headline_in
 from engine.reports.manual import advice_sections, methods_table, working_sections
-from engine.reports.manual_headline import manual_headline, method_text
+from engine.reports.manual_headline import method_text
 from engine.reports.manual_inputs import basis_sections
 from engine.reports.pdf import Block, Chapter, Conclusion, Document, write_pdf
 from engine.studies.manual import ManualResult
@@ -46,8 +48,13 @@ def calculation_sheet(
     revision: int | None = None,
 ) -> Document:
     manual, letterhead, dossier = result.manual, project.letterhead, project.dossier
-    others = [outcome for outcome in result.results if outcome is not result.governing]
-    governing = working_sections(result.governing, units)
+    others = [
+        section
+        for outcome in result.results
+        if outcome is not result.governing
+        for section in working_sections(outcome, units)
+    ]
+    governing = _printed(working_sections(result.governing, units), units)
     if units in _CONVERSIONS:
         text = f"The equations are in mm and MPa: {_CONVERSIONS[units]}"
         governing.insert(0, Text("", (text,)))
@@ -59,19 +66,19 @@ def calculation_sheet(
     trail = dossier.trail if is_alone else _changes_to(manual.name, dossier.trail)
     first: list[Block] = [
         _front.identity(letterhead, ("Line", letterhead.pipeline)),
-        _conclusion(result, units),
+        _conclusion(result, project, units),
         methods_table(result, units),
         _front.signatures(letterhead),
     ]
     chapters = [
         Chapter("", first),
-        Chapter("What to do", advice_sections(result, units)),
+        Chapter("What to do", _printed(advice_sections(result, units), units)),
         Chapter("The flaw", flaw_figures(result.flaw, _stretch(result), units)),
-        Chapter("Inputs and assumptions", basis_sections(result, units)),
+        Chapter("Inputs and assumptions", _printed(basis_sections(result, units), units)),
         Chapter("Governing calculation", governing),
         Chapter("Level 3", _level3(result, units)),
         Chapter("Further analysis", extra_sections),
-        Chapter("Other methods", [s for each in others for s in working_sections(each, units)]),
+        Chapter("Other methods", _printed(others, units)),
         Chapter("Notes and photos", _front.notes_and_photos(dossier, subjects)),
         Chapter(
             "Record",
@@ -79,6 +86,28 @@ def calculation_sheet(
         ),
     ]
     return Document("Calculation sheet", manual.name, chapters, revision)
+
+
+def _printed(sections: Sequence[Section], units: UnitSystem) -> list[Section]:
+    def printed(section: Section) -> Section:
+        if isinstance(section, Working):
+            return replace(section, steps=tuple(_converted(s, units) for s in section.steps))
+        if isinstance(section, Text):
+            return replace(section, paragraphs=all_for_client(section.paragraphs))
+        return section
+
+    return list(map(printed, sections))
+
+
+def _converted(step: Step, units: UnitSystem) -> Step:
+    """A pressure also in the reader's unit, so that the working ends where the checks start."""
+    found = re.fullmatch(r"(\d+(?:\.\d+)?) MPa", step.result)
+    is_pressure = units is UnitSystem.US or re.search("pressure|MAWP", step.name, re.IGNORECASE)
+    if not (found and is_pressure and units in _CONVERSIONS):
+        return step
+    value = units.convert(float(found[1]), Quantity.PRESSURE)
+    figure = f"{value:.5g}" if value < 1e4 else f"{value:.0f}"
+    return replace(step, result=f"{step.result} ({figure} {units.unit(Quantity.PRESSURE)})")
 
 
 def _level3(result: ManualResult, units: UnitSystem) -> list[Section]:
@@ -89,10 +118,10 @@ def _level3(result: ManualResult, units: UnitSystem) -> list[Section]:
     return level3_sections(result.level3, units)
 
 
-def _conclusion(result: ManualResult, units: UnitSystem) -> Conclusion:
-    text = manual_headline(result, units)
+def _conclusion(result: ManualResult, project: Project, units: UnitSystem) -> Conclusion:
+    text = headline_in(project, result, units)
     synthetic = _front.SYNTHETIC * getattr(result.flaw.shape, "synthetic", False)
-    paragraphs = tuple(filter(None, (synthetic, text.basis, text.doubt, text.unchecked)))
+    paragraphs = all_for_client(filter(None, (synthetic, text.basis, text.doubt, text.unchecked)))
     ink = INK if text.verdict is None else conclusion_ink(text.verdict)
     return Conclusion(text.answer, paragraphs, ink)
 

@@ -11,6 +11,7 @@ from engine.model.sections import Section, Table, Text
 from engine.model.setting import Origin
 from engine.model.units import Quantity, UnitSystem
 from engine.reports import _front, line_figures, tables
+from engine.reports._client import all_for_client, for_client
 from engine.reports._colours import BLUE, conclusion_ink
 from engine.reports._frames import table_of
 from engine.reports.cautions import cautions
@@ -133,7 +134,7 @@ def conclusion(assessment: Assessment, units: UnitSystem) -> Conclusion:
     )
     is_partial = text.urgency >= Verdict.ACCEPT and (text.gaps or text.doubt)
     ink = BLUE if is_partial else conclusion_ink(text.urgency)
-    return Conclusion(text.answer, tuple(filter(None, paragraphs)), ink)
+    return Conclusion(text.answer, all_for_client(filter(None, paragraphs)), ink)
 
 
 def verdict_table(assessment: Assessment) -> Table:
@@ -150,7 +151,7 @@ def input_sections(assessment: Assessment, units: UnitSystem) -> list[Table]:
         Table(
             _ORIGINS.get(origin, origin.capitalize()),
             (),
-            tuple((i.label, i.text) for i in inputs if i.origin is origin),
+            tuple((i.label, for_client(i.text)) for i in inputs if i.origin is origin),
         )
         for origin in sorted(Origin, key=lambda origin: origin is not Origin.ASSUMED)
     ]
@@ -216,7 +217,8 @@ def _by_urgency(assessment: Assessment, defects: pd.DataFrame) -> pd.DataFrame:
 
 
 def _quality(assessment: Assessment, units: UnitSystem) -> list[Section]:
-    notes, left = cautions(assessment, units), tables.not_assessed_table(assessment)
+    notes = all_for_client(cautions(assessment, units))
+    left = tables.not_assessed_table(assessment)
     left = left.sort_values("depth_pct", ascending=False, kind="stable")
     names = ["row", "distance_m", "event", "depth_pct", "length_mm", "why"]
     return [
@@ -230,12 +232,21 @@ def _quality(assessment: Assessment, units: UnitSystem) -> list[Section]:
 
 
 def _reading(assessment: Assessment) -> list[Section]:
-    return [
-        replace(s, title="Columns used", rows=tuple(row for row in s.rows if row[1] != "not used"))
-        if isinstance(s, Table) and s.title == "Columns"
-        else s
-        for s in reading_sections(assessment.project.run)
-    ]
+    run = assessment.project.run
+
+    def printed(section: Section) -> Section:
+        if isinstance(section, Table) and section.title == "Columns":
+            used = tuple(row for row in section.rows if row[1] != "not used")
+            return replace(section, title="Columns used", rows=used)
+        if isinstance(section, Table) and section.title.startswith("Answers"):
+            rows = tuple(
+                (a.topic.replace("-", " ").capitalize(), a.target or "The whole file", a.value)
+                for a in run.mapping.answers
+            )
+            return replace(section, header=("Question", "Of", "Answer"), rows=rows)
+        return section
+
+    return list(map(printed, reading_sections(run)))
 
 
 def _probability(

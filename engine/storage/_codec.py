@@ -5,6 +5,7 @@ import datetime
 import enum
 import math
 import numbers
+import sys
 from collections.abc import Callable, Mapping
 from types import MappingProxyType, NoneType
 from typing import Any, Literal, Union
@@ -13,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from engine.model.errors import InputError
+from engine.model.progress import Cancelled
 from engine.model.setting import SettingGroup
 from engine.storage import _members
 from engine.storage._hints import blank_table, is_a, members, parts, required
@@ -129,8 +131,12 @@ class Encoder:
 
 
 class Decoder:
-    def __init__(self, read: Callable[[str], bytes]) -> None:
-        self._read = read
+    """`claim` is told how much memory a table will take, and may refuse it."""
+
+    def __init__(
+        self, read: Callable[[str], bytes], claim: Callable[[int], None] = lambda _: None
+    ) -> None:
+        self._read, self._claim = read, claim
         self._made: dict[tuple[Any, str], Any] = {}
 
     def decode(self, data: Any, hint: Any, blank: pd.DataFrame | None = None) -> Any:
@@ -139,6 +145,8 @@ class Decoder:
             return self._one_of(data, arguments, blank)
         if kind is float and isinstance(data, str) and data in _NOT_FINITE:
             return _NOT_FINITE[data]
+        if kind in (int, float) and type(data) is int and abs(data) > sys.float_info.max:
+            raise Unreadable("a number is too large")
         if kind in (bool, int, str, float):
             return _expect(data, *((int, float) if kind is float else (kind,)))
         if kind is Literal or is_a(kind, enum.Enum):
@@ -198,7 +206,7 @@ class Decoder:
                 raise
         try:
             return kind(**values)
-        except (InputError, ValueError) as error:
+        except (InputError, ValueError, TypeError, LookupError, OverflowError) as error:
             raise Unreadable(str(error).rstrip(".")) from None
 
     def _member(self, data: Any, kind: Any, blank: pd.DataFrame | None) -> Any:
@@ -209,8 +217,10 @@ class Decoder:
                 return _members.unpack_array(self._read(_expect(data, str)))
             _only(_expect(data, dict), ("table", "extra"), "the entry")
             name = _expect(data.get("table"), str)
-            frame = _members.unpack_table((name, self._read(name)), blank)
-        except (ValueError, OSError, KeyError, TypeError, NotImplementedError) as error:
+            frame = _members.unpack_table((name, self._read(name)), blank, self._claim)
+        except (InputError, Unreadable, Cancelled, MemoryError):
+            raise
+        except Exception as error:  # NumPy, Arrow and pandas each have many ways to refuse.
             raise Unreadable(f"its numbers cannot be read ({error})") from None
         if blank is not None:
             extra = _expect(data.get("extra", []), list)

@@ -61,7 +61,9 @@ def _is_blank(value: Any) -> bool:
     return value is None or value is _ABSENT or (isinstance(value, str | tuple) and not value)
 
 
-def _anomaly_of(item: Any) -> Subject | None:
+def _subject_of(item: Any) -> Subject | None:
+    if isinstance(subject := getattr(item, "subject", None), Subject):
+        return subject
     return Subject(item.anomaly_id) if getattr(item, "anomaly_id", None) else None
 
 
@@ -127,7 +129,7 @@ class _Walk:
             item = before if after is _ABSENT else after
             own_name = getattr(item, "name", "")
             label = f"'{own_name}'" if isinstance(own_name, str) and own_name else f"{number + 1}"
-            if about := getattr(item, "subject", None) or _anomaly_of(item):
+            if about := _subject_of(item):
                 label = label if own_name else f"on {self.subject(about)}"
             here = (*place[:-1], f"{place[-1].removesuffix('s')} {label}")
             if isinstance(item, ManualAssessment) and own_name:

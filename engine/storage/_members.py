@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import math
 import weakref
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -9,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 Member = tuple[str, bytes]
@@ -46,7 +48,32 @@ def pack_array(array: np.ndarray) -> Member:
 
 
 def unpack_array(content: bytes) -> np.ndarray:
-    return np.lib.format.read_array(io.BytesIO(content), allow_pickle=False)
+    """Its header is checked first, since NumPy sets aside whatever that asks for."""
+    file, npy = io.BytesIO(content), np.lib.format
+    header = (
+        npy.read_array_header_1_0 if npy.read_magic(file)[0] == 1 else npy.read_array_header_2_0
+    )
+    shape, _, dtype = header(file)
+    if not dtype.hasobject and math.prod(shape) * max(dtype.itemsize, 1) > len(content):
+        raise ValueError("an array is shorter than it says")
+    file.seek(0)
+    return npy.read_array(file, allow_pickle=False)
+
+
+def _claim_table(content: bytes, claim: Callable[[int], None]) -> None:
+    """Parquet can hold a billion equal rows, or one long text a million times, in a few bytes."""
+    file = pq.ParquetFile(pa.BufferReader(content))
+    about, schema = file.metadata, file.schema_arrow
+    if any(pa.types.is_nested(f.type) or pa.types.is_fixed_size_binary(f.type) for f in schema):
+        raise ValueError("a column holds more than numbers, dates or text")
+    claim(8 * about.num_rows)
+    for group in map(about.row_group, range(about.num_row_groups)):
+        for column in map(group.column, range(group.num_columns)):
+            claim(8 * max(column.num_values, group.num_rows) + column.total_uncompressed_size)
+    texts = [column.name for column in file.schema if column.physical_type == "BYTE_ARRAY"]
+    coded = pq.ParquetFile(pa.BufferReader(content), read_dictionary=texts).read(texts)
+    for chunk in (chunk for column in coded.columns for chunk in column.chunks):
+        claim(pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0)
 
 
 def pack_table(frame: pd.DataFrame) -> Member:
@@ -61,8 +88,11 @@ def pack_table(frame: pd.DataFrame) -> Member:
     return once(frame, pack)
 
 
-def unpack_table(member: Member, blank: pd.DataFrame | None) -> pd.DataFrame:
+def unpack_table(
+    member: Member, blank: pd.DataFrame | None, claim: Callable[[int], None]
+) -> pd.DataFrame:
     """A column that came to the model after the table was written is blank."""
+    _claim_table(member[1], claim)
     frame = pq.ParquetFile(pa.BufferReader(member[1])).read().to_pandas()
     if blank is None or not len(missing := blank.columns.difference(frame.columns)):
         once(frame, lambda: member)

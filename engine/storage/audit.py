@@ -18,8 +18,8 @@ def recorded(
 
     Whatever history `after` brings is left out, so that no edit or undo can rewrite it.
     """
-    old = before.dossier
-    after = replace(after, dossier=replace(after.dossier, trail=old.trail, revisions=old.revisions))
+    dossier = replace(before.dossier, notes=after.dossier.notes, photos=after.dossier.photos)
+    after = replace(after, dossier=dossier)
     changes = changes_between(before, after)
     if not changes:
         return after

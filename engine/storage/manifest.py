@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-import lzma
+import os
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -19,8 +19,11 @@ MANIFEST = "wallwise.json"
 
 _ZIP_START = b"PK\x03\x04"
 _NAME_AT = 30
+# What a file may grow to in memory: an allowance, and so many times its own size. Projects that
+# wallwise saved stay far below it.
+_ALLOWANCE, _JSON_ALLOWANCE, _MOST_GROWTH = 1 << 30, 1 << 26, 100
 _ZIP_FAULTS = (
-    zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError, RuntimeError,
+    zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError,
     OSError, ValueError,
 )  # fmt: skip
 
@@ -48,24 +51,45 @@ def damaged(path: Path, problem: str) -> InputError:
 
 
 class Archive:
-    def __init__(self, path: Path, archive: zipfile.ZipFile) -> None:
+    def __init__(self, path: Path, archive: zipfile.ZipFile, size: int) -> None:
         self._path, self._archive = path, archive
+        self._room = _ALLOWANCE + _MOST_GROWTH * size
+        self._json_room = _JSON_ALLOWANCE + _MOST_GROWTH * size
         self.unread = {name for name in archive.namelist() if not name.endswith("/")}
+
+    def claim(self, size: int) -> None:
+        """Called before so many bytes are unpacked."""
+        self._room -= size
+        if self._room < 0 or size < 0:
+            raise self._too_large()
+
+    def _too_large(self) -> InputError:
+        return damaged(self._path, "it would unpack to far more than a project of its size holds")
 
     def read(self, name: str) -> bytes:
         """A member, checked against its checksum."""
         try:
-            content = self._archive.read(name)
+            info = self._archive.getinfo(name)
         except KeyError:
             raise damaged(self._path, f"its part {name} is missing") from None
+        if name.endswith(".json") and info.file_size > self._json_room:
+            raise self._too_large()
+        self.claim(info.file_size)
+        try:
+            # Other methods, and a read of no stated length, unpack without a limit.
+            if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise NotImplementedError
+            with self._archive.open(info) as member:
+                content = member.read(info.file_size + 1)
         except _ZIP_FAULTS:
             raise damaged(self._path, f"its part {name} cannot be read") from None
         self.unread.discard(name)
         return content
 
     def json(self, name: str) -> dict[str, Any]:
+        text = self.read(name)
         try:
-            content = json.loads(self.read(name))
+            content = json.loads(text)
         except (ValueError, RecursionError):
             content = None
         if not isinstance(content, dict):
@@ -85,7 +109,7 @@ def opened(path: Path) -> Iterator[tuple[Archive, dict[str, Any]]]:
         raise InputError(f"{path} cannot be read ({error.strerror}).") from None
     with file:
         try:
-            archive = Archive(path, zipfile.ZipFile(file))
+            archive = Archive(path, zipfile.ZipFile(file), os.fstat(file.fileno()).st_size)
         except _ZIP_FAULTS:
             if not path.stat().st_size:
                 raise damaged(path, "it is empty") from None

@@ -7,7 +7,7 @@ from pathlib import Path
 from engine.model.dossier import Note, Photo, Stamp, Subject
 from engine.model.errors import InputError
 from engine.model.project import Project
-from engine.model.sections import Table
+from engine.model.sections import Table, Text
 from engine.storage._difference import subject_names
 
 _LARGEST_MB = 40
@@ -50,19 +50,28 @@ def items_of(project: Project) -> list[Note | Photo]:
     return sorted(items, key=lambda item: item.stamp.when)
 
 
+def note_sections(project: Project, subject: Subject) -> list[Text]:
+    """For the details of what they are about."""
+
+    def line(item: Note | Photo) -> str:
+        return f"{item.stamp.when:%Y-%m-%d}, {item.stamp.who}: {_text_of(item)}"
+
+    lines = tuple(line(item) for item in items_of(project) if item.subject == subject)
+    return [Text("Notes and photos", lines)] * bool(lines)
+
+
+def _text_of(item: Note | Photo) -> str:
+    if isinstance(item, Note):
+        return item.text
+    return f"Photo {item.file_name}" + (item.caption and f": {item.caption}")
+
+
 def note_table(project: Project) -> Table:
     """In the order of `items_of`."""
     items = items_of(project)
     names = subject_names([item.subject for item in items], project)
     rows = tuple(
-        (
-            name,
-            item.text
-            if isinstance(item, Note)
-            else f"Photo {item.file_name}" + (item.caption and f": {item.caption}"),
-            item.stamp.who,
-            item.stamp.time,
-        )
+        (name, _text_of(item), item.stamp.who, item.stamp.time)
         for item, name in zip(items, names, strict=True)
     )
     return Table("Notes and photos", ("About", "Note", "By", "When"), rows)

@@ -27,6 +27,7 @@ from engine.strength.acceptance import Verdict
 from engine.studies.manual import ManualResult, assess_manual
 
 _QUICK_ROWS = 50_000
+LEVEL_3_GOVERNED = "Level 3 governed"
 DEFECT_RESULTS = {
     "verdict": "verdict",
     "burst_mpa": "burst pressure",
@@ -50,7 +51,9 @@ def new_revision(
     if isinstance(of, ManualAssessment):
         inputs, outcome = Project(manual=(of,)), manual_outcome(of)
     elif isinstance(of, ManualResult):
-        level3 = (value for each in of.results if each.level == 3 for value in _values_of(each))
+        level3 = [value for each in of.results if each.level == 3 for value in _values_of(each)]
+        if of.governing.level == 3:
+            level3.insert(0, Value(LEVEL_3_GOVERNED, "yes"))
         inputs = Project(manual=(of.manual,))
         outcome = replace(manual_outcome(of.manual), unchecked=tuple(level3))
     else:

@@ -84,9 +84,15 @@ def read_saved(path: Path | str, progress: Progress = silent) -> Saved:
         for number in range(manifest["format"], _manifest.FORMAT):
             content = MIGRATIONS[number](content) if number in MIGRATIONS else content
         try:
-            saved: Saved = Decoder(read).decode(content, Saved)
+            saved: Saved = Decoder(read, archive.claim).decode(content, Saved)
             if archive.unread and manifest["format"] == _manifest.FORMAT:
                 raise Unreadable(f"the part '{min(archive.unread)}'", is_unknown=True)
+        except RecursionError:
+            raise damaged(path, "its entries are nested too deeply") from None
+        except MemoryError:
+            raise InputError(
+                f"{path.name} does not fit in the memory that is free. Close other programs."
+            ) from None
         except Unreadable as error:
             problem = str(error) + f" (in {'.'.join(error.place)})" * bool(error.place)
             if not error.is_unknown:

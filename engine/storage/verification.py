@@ -12,13 +12,16 @@ from engine.assessment import Assessment, assess
 from engine.model.arrays import Bools
 from engine.model.dossier import Change, Outcome, Revision, Value
 from engine.model.errors import InputError
+from engine.model.manual import ManualAssessment
 from engine.model.progress import Progress, part, silent
 from engine.model.project import Project
 from engine.model.sections import Section, Table, Text
 from engine.model.units import UnitSystem
 from engine.storage._values import quantity_of
 from engine.storage.audit import values_text
-from engine.storage.outcomes import DEFECT_RESULTS, line_outcome, manual_outcome
+from engine.storage.level3 import kept_for, values_of, would_govern
+from engine.storage.outcomes import DEFECT_RESULTS, LEVEL_3_GOVERNED, line_outcome, manual_outcome
+from engine.studies.manual import assess_manual
 
 # Processors round differently. Probabilities are held in single precision.
 _RELATIVE, _RELATIVE_POF, _ABSOLUTE = 1e-6, 1e-4, 1e-12
@@ -45,7 +48,18 @@ class Verification:
         return not (self.results or self.defects or self.failure)
 
     @property
+    def level3_governed(self) -> bool:
+        return any(value.label == LEVEL_3_GOVERNED for value in self.unchecked)
+
+    @property
     def sentence(self) -> str:
+        if not self.unchecked or self.failure:
+            return self._comparison
+        level3 = "governed, and must be run again" if self.level3_governed else "was not run again"
+        return f"{self._comparison} That is of Levels 1 and 2: Level 3 {level3}."
+
+    @property
+    def _comparison(self) -> str:
         now, then = f"wallwise {engine.__version__}", f"wallwise {self.version}"
         if self.failure:
             return f"{self.subject}: {now} cannot compute what {then} did. {self.failure}"
@@ -101,10 +115,16 @@ def verify(
     for number, kept in enumerate(outcomes):
         step = part(progress, number / len(outcomes), (number + 1) / len(outcomes))
         step(0.0)
+        if not (project.runs if kept.manual_id is None else kept.manual_id in manuals):
+            failure = "The project has lost their inputs."
+            found.append(Verification("Kept results", kept.version, failure=failure))
+            continue
         subject = "The line" if kept.manual_id is None else manuals[kept.manual_id].name
         try:
             if kept.manual_id is not None:
                 now = manual_outcome(manuals[kept.manual_id], step)
+                level3 = kept.unchecked or _kept_level3(project, manuals[kept.manual_id])
+                kept = replace(kept, unchecked=level3)
             elif assessment and assessment.project.assesses_like(project):
                 now = line_outcome(assessment)
             else:
@@ -114,6 +134,19 @@ def verify(
         else:
             found.append(compared(subject, kept, now))
     return found
+
+
+def _kept_level3(project: Project, manual: ManualAssessment) -> tuple[Value, ...]:
+    if not project.dossier.level3_of(manual.id):
+        return ()
+    try:
+        result = assess_manual(manual)
+    except InputError:
+        return ()
+    if not (kept := kept_for(result, project)):
+        return ()
+    values = (replace(value, label=f"Level 3: {value.label}") for value in values_of(kept))
+    return *[Value(LEVEL_3_GOVERNED, "yes")] * would_govern(kept, result), *values
 
 
 def compared(subject: str, kept: Outcome, now: Outcome) -> Verification:

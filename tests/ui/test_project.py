@@ -13,9 +13,11 @@ import pytest
 from PIL import Image
 from PySide6.QtWidgets import QInputDialog, QMessageBox
 
+from engine.model.case import Case, KeptCase, Workbench
 from engine.model.dossier import Subject
 from engine.model.manual import ManualAssessment
 from engine.model.project import Action, Project
+from engine.model.random_variable import RandomVariable
 from engine.model.settings import DECLARED
 from engine.model.units import UnitSystem
 from engine.storage.audit import trail_table
@@ -303,3 +305,14 @@ def test_a_revision_comes_back_as_issued_after_later_edits(working, tmp_path):
     working.choose_file(tmp_path / "again.pdf")
     working.settle()
     assert (tmp_path / "again.pdf").read_bytes() == b"%PDF-1"
+
+
+def test_a_listing_joins_work_without_a_line_and_displaces_none_of_it(user, monkeypatch, tmp_path):
+    window, line = user.window, project_of((30, 50))
+    sizes = map(RandomVariable, (610.0, 9.5, 3.0, 100.0, 7.0, 360.0, 460.0))
+    cases = Workbench((KeptCase(1, "Pit", Case("modified-b31g", 5, *sizes)),))
+    kept = Project(manual=(ManualAssessment(),), workbench=cases)
+    window.document.start(kept)
+    monkeypatch.setattr(window.listings, "open", lambda path, sheet, then: then(line))
+    window.files._open_listing(tmp_path / "line.csv", None)
+    assert window.document.project == replace(kept, runs=line.runs, settings=line.settings)

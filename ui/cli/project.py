@@ -18,6 +18,7 @@ from engine.storage import audit, notes
 from engine.storage.atomic import write_file
 from engine.storage.manifest import is_project
 from ui.cli.options import json_option, terminal_progress, units_option, warn
+from ui.cli.report_options import digs_option, letterhead_from, letterhead_options
 
 if TYPE_CHECKING:
     from engine.assessment import Assessment
@@ -167,6 +168,7 @@ def _check(found: "Verification") -> dict[str, Any]:
         "failure": found.failure or None,
         "defects_differing": found.defects_differing,
         **{key: listed(getattr(found, key)) for key in ("defaults", "results", "defects")},
+        "level3_governed": found.level3_governed,
         "unchecked": {value.label: plain([value]) for value in found.unchecked},
     }
 
@@ -192,7 +194,65 @@ def note(
     for item in photos or [Note(text.strip(), stamp, subject)]:
         after = notes.with_item(after, None, item)
     after = audit.recorded(saved.project, after, "Add photos" if photos else "Add a note", stamp)
+    _warn_if_open(file)
     save_project(after, file, terminal_progress("Saving"), saved.outcomes, stamp)
+
+
+@project.command()
+@_file_argument
+@click.option("--out", required=True, type=Path, metavar="FILE", help="The PDF to write.")
+@click.option("--manual", metavar="NAME", help="That manual assessment's calculation sheet.")
+@click.option("--dig-sheets", is_flag=True, help="The dig sheets, and not the line report.")
+@digs_option
+@click.option("--by", default="", metavar="NAME", help="Your name, beside the computer's account.")
+@letterhead_options
+@units_option
+def issue(file: Path, out: Path, manual: str | None, by: str, **options: Any) -> None:
+    """Issue a report as the next revision, which the project keeps for good.
+
+    If the project keeps a Level 3 result for the manual assessment, Level 3 is run again.
+    """
+    from engine.reports.pdf import pdf_bytes
+    from engine.storage.outcomes import new_revision, outcomes_of
+    from engine.storage.project_file import save_project
+    from ui.cli.issuing import issued_document
+
+    if out.suffix.lower() != ".pdf" or is_project(out) or out.is_dir():
+        raise InputError(f"--out: '{out}' must be a file that ends in .pdf.")
+    wants_digs = options["dig_sheets"] or options["digs"] is not None
+    if manual is not None and wants_digs:
+        raise InputError("Give --manual or the dig sheets, not both.")
+    saved, stamp = _read(file), Stamp.now(by)
+    held = saved.project
+    if manual is None and not held.runs:
+        if len(held.manual) != 1 or wants_digs:
+            raise InputError(f"{file.name} has no line. Name a manual assessment with --manual.")
+        manual = held.manual[0].name
+    headed = replace(held, letterhead=letterhead_from(options, held.letterhead))
+    held = audit.recorded(held, headed, "Change the letterhead", stamp)
+    units = _units(held, options["units"])
+    manual_id = _subject(held, None, manual).manual_id
+    held, document, of = issued_document(held, manual_id, wants_digs, options["digs"], units, stamp)
+    line = None if manual_id is not None else of
+    if line:
+        warn_of_differences(saved, line, units)
+    pdf = pdf_bytes(document, held.letterhead, terminal_progress("Writing"))
+    revision = new_revision(held, f"{document.title}: {document.subject}", pdf, of, stamp)
+    outcomes = saved.outcomes or outcomes_of(held, line)
+    # The project gets the revision first, so that no file bears a number that it lacks.
+    held = audit.with_revision(held, revision)
+    _warn_if_open(file)
+    save_project(held, file, terminal_progress("Saving"), outcomes, stamp)
+    click.echo(f"Issued revision {revision.number}: {revision.title}")
+    try:
+        _write(out, pdf)
+    except InputError as error:
+        raise InputError(f"{error} The revision is kept: run wallwise project extract.") from None
+
+
+def _warn_if_open(file: Path) -> None:
+    if file.with_name(f".{file.name}.lock").exists():
+        warn([f"{file.name} seems to be open in a window. Open it again there before you save."])
 
 
 def _subject(held: Project, row: int | None, manual: str | None) -> Subject:
