@@ -1,8 +1,10 @@
 """A call in a child process, for libraries that hold the GIL and would freeze the window."""
 
 import multiprocessing
+import threading
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from engine.model.errors import InputError
@@ -11,33 +13,85 @@ from engine.model.progress import Progress
 _POLL_S = 0.03
 
 
-def call_in_child(progress: Progress, function: Callable[..., Any], *arguments: Any) -> Any:
-    """function(*arguments, progress). Cancelling ends the process at once."""
-    context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe(duplex=False)
-    child = context.Process(target=_serve, args=(theirs, function, arguments), daemon=True)
-    child.start()
-    theirs.close()
-    fraction = 0.0
-    try:
+class Child:
+    """It lives from its first call until it is closed, and so can keep what a call has loaded."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._process: Any = None
+        self._pipe: Any = None
+        self._is_closed = False
+
+    def call(self, progress: Progress, function: Callable[..., Any], *arguments: Any) -> Any:
+        """function(*arguments, progress). Cancelling ends the process at once."""
+        with self._lock:
+            is_idle = False
+            try:
+                kind, content = self._ask(progress, function, arguments)
+                is_idle = True
+            except (EOFError, ConnectionError):
+                message = "the process that reads the file ended without a result"
+                raise RuntimeError(message) from None
+            finally:
+                if self._is_closed or not is_idle:
+                    self._end()
+        if kind == "error":
+            raise content
+        return content
+
+    def close(self) -> None:
+        """It does not wait: a call that is running ends the process when it is over."""
+        self._is_closed = True
+        threading.Thread(target=self._end_when_idle, daemon=True).start()
+
+    def _end_when_idle(self) -> None:
+        with self._lock:
+            self._end()
+
+    def _ask(
+        self, progress: Progress, function: Callable[..., Any], arguments: tuple[Any, ...]
+    ) -> tuple[str, Any]:
+        if self._process is None:
+            context = multiprocessing.get_context("spawn")
+            self._pipe, theirs = context.Pipe()
+            process = context.Process(target=_serve, args=(theirs,), daemon=True)
+            process.start()
+            self._process = process
+            theirs.close()
+        self._pipe.send((function, arguments))
+        fraction = 0.0
         while True:
             progress(fraction)
-            if ours.poll(_POLL_S):
-                kind, content = ours.recv()
-                if kind == "result":
-                    return content
-                if kind == "error":
-                    raise content
+            if self._pipe.poll(_POLL_S):
+                kind, content = self._pipe.recv()
+                if kind != "progress":
+                    return kind, content
                 fraction = content
-    except (EOFError, BrokenPipeError):
-        raise RuntimeError("the process that reads the file ended without a result") from None
+
+    def _end(self) -> None:
+        if self._process is not None:
+            self._process.kill()
+            self._process.join()
+            self._pipe.close()
+            self._process = None
+
+
+def call_in_child(progress: Progress, function: Callable[..., Any], *arguments: Any) -> Any:
+    """One call, in a process of its own."""
+    child = Child()
+    try:
+        return child.call(progress, function, *arguments)
     finally:
-        child.kill()
-        child.join()
-        ours.close()
+        child._end()
 
 
-def _serve(pipe: Any, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+def _serve(pipe: Any) -> None:
+    with suppress(EOFError, ConnectionError):
+        while True:
+            _answer(pipe, *pipe.recv())
+
+
+def _answer(pipe: Any, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
     try:
         pipe.send(("result", function(*arguments, lambda done: pipe.send(("progress", done)))))
     except InputError as error:

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QWidget
@@ -15,14 +15,14 @@ from engine.model.progress import Progress
 from engine.model.project import Project
 from engine.model.units import UnitSystem
 from ui.actions import Command
-from ui.child import call_in_child
+from ui.child import Child
 from ui.dialogs.line_data import LineDataDialog
 from ui.dialogs.prompts import choose_file, choose_item
 from ui.shell import Shell
 
 if TYPE_CHECKING:
     from engine.model.run import Run
-    from engine.readers.listing import Reading
+    from engine.readers.listing import ListingFile, Reading
 
 TABLES = "Excel and CSV (*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.txt *.tsv);;All files (*)"
 
@@ -32,17 +32,28 @@ class _Sheets:
     names: tuple[str, ...]
 
 
+@cache
+def _file(path: Path) -> "ListingFile":
+    from engine.readers.listing import ListingFile
+
+    return ListingFile(path)
+
+
+def _study_in_child(path: Path, sheet: str | None, progress: Progress, **options: Any) -> "Reading":
+    return _file(path).study(sheet, progress, **options)
+
+
 def _study(
-    path: Path, sheet: str | None, mapping: ListingMapping | None, progress: Progress
+    child: Child, path: Path, sheet: str | None, mapping: ListingMapping | None, progress: Progress
 ) -> "Reading | _Sheets":
     """With no mapping, a saved template may be recognised."""
-    from engine.readers.listing import SheetChoiceError, study_listing
+    from engine.readers.listing import SheetChoiceError
     from engine.readers.templates import saved_templates
 
     known = saved_templates() if mapping is None else ()
-    work = partial(study_listing, mapping=mapping, templates=known)
+    work = partial(_study_in_child, mapping=mapping, templates=known)
     try:
-        return call_in_child(progress, work, path, sheet)
+        return child.call(progress, work, path, sheet)
     except SheetChoiceError as error:
         return _Sheets(error.sheets)
 
@@ -73,8 +84,11 @@ class Listings:
     ) -> None:
         """On a worker, putting any doubt to the user. To review is to ask without a doubt."""
 
+        child = Child()
+
         def done(found: "Reading | _Sheets") -> None:
             if isinstance(found, _Sheets):
+                child.close()
                 question = "The workbook holds several listings. Which one is to be read?"
                 read = partial(self.read, path, then=then, mapping=mapping, review=review)
                 choose_item(self._window, path.name, question, found.names, found.names[-1], read)
@@ -83,16 +97,20 @@ class Listings:
             is_new = mapping is None and not found.mapping.template
             is_stale = found.run is None and bool(found.mapping.answers)
             if review or is_stale or any(q.blocking or is_new for q in found.questions):
-                self._review(path, found, then)
-            elif found.run:
+                self._review(child, path, found, then)
+                return
+            child.close()
+            if found.run:
                 then(found.run)
             else:
                 self._jobs.refused.emit(str(found.refusal))
 
-        work = partial(_study, path, sheet, mapping)
-        self._jobs.start("read", f"Reading {path.name}", work, done)
+        work = partial(_study, child, path, sheet, mapping)
+        self._jobs.start("read", f"Reading {path.name}", work, done, lambda _: child.close())
 
-    def _review(self, path: Path, reading: "Reading", then: Callable[["Run"], None]) -> None:
+    def _review(
+        self, child: Child, path: Path, reading: "Reading", then: Callable[["Run"], None]
+    ) -> None:
         from ui.dialogs.listing_import import ImportDialog
 
         def study(
@@ -101,10 +119,11 @@ class Listings:
             done: Callable[["Reading"], None],
             stopped: Callable[[str], None],
         ) -> None:
-            work = partial(_study, path, sheet, mapping)
+            work = partial(_study, child, path, sheet, mapping)
             self._jobs.start("read", f"Reading {path.name}", work, done, stopped)
 
         dialog = ImportDialog(path.name, reading, study, self._window)
+        dialog.finished.connect(lambda: child.close())
         dialog.rejected.connect(lambda: self._jobs.drop("read"))
         dialog.accepted.connect(lambda: then(dialog.reading.result()))
         dialog.open()

@@ -53,7 +53,7 @@ CHOICES: dict[Topic, dict[str, str]] = {
         "mid-wall": "Mid-wall",
         "unknown": "Unknown",
     },
-    Topic.SHEET: {"use": "Take its welds and pipe data", "skip": "Leave it out"},
+    Topic.SHEET: {"use": "Take its rows and pipe data", "skip": "Leave it out"},
     Topic.DECIMAL: {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"},
     Topic.RESTARTS: {
         "continue": "The odometer restarts: count on from there",

@@ -72,6 +72,7 @@ class OtherSheet:
     welds: int = 0
     other_rows: int = 0
     pipe_data: bool = False
+    metal_loss: int = 0
 
 
 @dataclass(frozen=True, eq=False)

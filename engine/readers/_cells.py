@@ -1,7 +1,8 @@
 """One column of a file. Equal cells are held once, so text is worked on once per distinct value."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,11 +19,20 @@ from engine.readers._names import NAMES
 Texts = NDArray[np.object_]
 
 _SAMPLE = 5000
+_ROWS_WORTH_THREADS = 200_000
 _BLANKS = pa.array(NAMES["blanks"])
 
 
 def matches(texts: pa.Array, pattern: str) -> Bools:
     return pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False)
+
+
+def each_column(work: Callable[[Any], Any], columns: Sequence[Any], rows: int) -> list[Any]:
+    """Arrow and numpy let go of the GIL, so long columns are worked on side by side."""
+    if rows < _ROWS_WORTH_THREADS:
+        return list(map(work, columns))
+    with ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
+        return list(pool.map(work, columns))
 
 
 def cell_text(value: Any) -> str:

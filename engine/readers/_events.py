@@ -37,6 +37,9 @@ class Said:
         dtype = bool if isinstance(getattr(Wording(), name), bool) else object
         return np.array([getattr(said, name) for said in self._wordings], dtype)[self._codes]
 
+    def ever(self, name: str) -> bool:
+        return any(getattr(said, name) for said in self._wordings)
+
     def is_vague(self) -> Bools:
         """Blank, or no more than "anomaly"."""
         rests = (words("anomaly").sub("", fold(text)).strip() for text in self._texts)
@@ -72,6 +75,8 @@ class Events:
 
     def either(self, name: str) -> NDArray[Any]:
         """By the event, or else by the comment."""
+        if not self.comment.ever(name):
+            return self.event[name]
         first = self.event[name]
         return np.where(first.astype(bool), first, self.comment[name])
 

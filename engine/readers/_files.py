@@ -1,6 +1,8 @@
 """From a path to its sheets, and to the one that holds the table that is wanted."""
 
 import hashlib
+import re
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from engine.model.errors import InputError
@@ -12,6 +14,8 @@ from engine.readers._limits import check_bytes
 from engine.readers._names import fold, has
 from engine.readers._text_file import TextGrid
 from engine.readers._workbook import OLE_MARK, ZIP_MARK, Workbook
+
+_YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 
 
 class SheetChoiceError(InputError):
@@ -27,7 +31,9 @@ class Source:
 
     def __init__(self, path: Path, mapping: ListingMapping) -> None:
         self.file_name, content = path.name, _content(path)
-        self.sha256 = hashlib.sha256(content).hexdigest()
+        pool = ThreadPoolExecutor(1)  # It runs beside the parsing.
+        self._hash = pool.submit(hashlib.sha256, content)
+        pool.shutdown(wait=False)
         self._grids: dict[str | None, Grid] = {}
         self.sheets: tuple[str, ...] = ()
         if content.startswith((ZIP_MARK, OLE_MARK)):
@@ -35,6 +41,10 @@ class Source:
             self.sheets = self._book.sheets
         else:
             self._grids[None] = TextGrid(path.name, content, mapping.value(Topic.ENCODING))
+
+    @property
+    def sha256(self) -> str:
+        return self._hash.result().hexdigest()
 
     def name(self, sheet: str | None) -> str:
         return f"{self.file_name}#{sheet}" if sheet else self.file_name
@@ -84,6 +94,16 @@ class Source:
                 sheets,
             )
         return sheets[0]
+
+
+def may_be_of_one_run(sheet: str, other: str | None) -> bool:
+    """Unless their names have different years."""
+    years = [_YEAR.findall(name) for name in (sheet, other or "")]
+    return not all(years) or years[0] == years[1]
+
+
+def is_dated(sheet: str) -> bool:
+    return bool(_YEAR.search(sheet))
 
 
 def is_aside(sheet: str) -> bool:

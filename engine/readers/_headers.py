@@ -14,6 +14,8 @@ _NUMBER = re.compile(r"\s*[-+<>]?[\d.,:]*\d[\d.,: %]*")
 _NEUTRAL = any_of(NAMES["headers"]["neutral"])
 _QUALIFIERS = any_of(NAMES["headers"]["qualifiers"])
 _UNLIKE = any_of(NAMES["headers"]["qualifiers"] + NAMES["headers"]["unlike"])
+_OF_ANOMALY = any_of(NAMES["headers"]["of_anomaly"])
+_OF_WALL = any_of(NAMES["headers"]["of_wall"])
 _LOOK_ALIKES = {field: any_of(names) for field, names in NAMES["look_alikes"].items()}
 
 
@@ -104,7 +106,10 @@ def unit_in(text: str) -> str | None:
 
 def _bracketed_unit(text: str) -> str | None:
     """A percentage may go on to say what it is of, for metal loss and then for dents."""
-    return unit_named(text) or ("%" if re.match(r"pct (of )?(n?wt|wall)\b", fold(text)) else None)
+    folded = fold(text)
+    is_of_wall = folded.startswith("pct ") and _OF_WALL.search(folded)
+    is_plain = not _QUALIFIERS.search(re.sub(r"\b(od|dents?)\b", "", folded))
+    return unit_named(text) or ("%" if is_of_wall and is_plain else None)
 
 
 def resembles(text: str, field: str) -> bool:
@@ -155,6 +160,8 @@ def heading(text: str) -> Heading:
         for words, stated in [*ways, (name, unit)]:
             if named := _named(words, stated):
                 field, rank = named
+                if field == "od" and _OF_ANOMALY.search(words):
+                    return Heading(text)
                 symbol = NAMES["headers"]["symbols"].get(re.split(r"[\W_]", bare)[0])
                 if symbol and len(words) == 1 and stated in UNITS[symbol]:
                     field = symbol
@@ -165,8 +172,8 @@ def heading(text: str) -> Heading:
 
 
 def may_be_header(cells: Sequence[str]) -> bool:
-    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-    return numbers * 3 < sum(bool(cell.strip()) for cell in cells)
+    filled = list(filter(str.strip, cells))
+    return len(list(filter(_NUMBER.fullmatch, filled))) * 3 < len(filled)
 
 
 def count_fields(cells: Sequence[str]) -> int:

@@ -10,7 +10,7 @@ from engine.model.arrays import Bools, Floats, Ints
 from engine.model.fields import UNITS
 from engine.model.mapping import UNUSED, Answer, Choice, Question, Topic
 from engine.readers._cells import Cells, Texts
-from engine.readers._names import unit_named
+from engine.readers._names import fold, unit_named
 from engine.readers._numbers import AmbiguousNumbers, Numbers, read_numbers
 from engine.readers._table import Column, Table, row_list
 from engine.readers._units import PERCENT, factor, likely_unit, proven_unit
@@ -135,6 +135,9 @@ def _unstated_unit(table: Table, column: Column, values: Floats, examples: str) 
     for wall in table.columns("wall")[: field == "depth"]:
         with suppress(_Doubt):
             wall_mm = np.fmax.reduce(measure(table, wall).values)
+    if fold(column.heading.text) in ("d t", "depth d t") and values.max() <= 1:
+        note_unit(table, column, "fraction", f"its name and its values ({examples})")
+        return "fraction"
     # A header that ends in brackets may state a unit that we do not know.
     has_bracket = re.search(r"[\[(].+[\])]$", column.heading.text)
     if has_bracket or not (unit := proven_unit(table, field, values, wall_mm)):

@@ -13,6 +13,7 @@ _HAN = "\u3400-\u9fff"
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _SIGNS = {"+/-": " ", "%": " pct ", "+": " plus ", "°": " deg ", "º": " deg ", "#": " no "}
 _SIGNS |= {"№": " no "}
+_NUMERO = re.compile(r"\b[Nn]\.?[°º]")
 # Chinese has no spaces, so each character is a word.
 _WORD = re.compile(rf"[{_HAN}]|\d+|[^\W\d_{_HAN}]+")
 _STARRED = re.compile(rf"[{_HAN}]|\d+|(?:[^\W\d_{_HAN}]|\*)+")
@@ -24,6 +25,7 @@ def fold(text: str, word: re.Pattern[str] = _WORD) -> str:
     >>> fold("MaxDepth_mm"), fold("Posição\\nHorária"), fold("Depth + Tol. [%]")
     ('max depth mm', 'posicao horaria', 'depth plus tol pct')
     """
+    text = _NUMERO.sub("no ", text)
     for sign, name in _SIGNS.items():
         text = text.replace(sign, name)
     if not text.isascii():

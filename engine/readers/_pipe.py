@@ -185,7 +185,8 @@ def _wall(table: Table, events: Events) -> Measure:
         _check_unit(table, wall, "wall")
     for place in range(1, len(walls)):
         rows = differing(walls[place - 1].values, walls[place].values)
-        if rows.any() and ranks[place - 1] == ranks[place]:
+        is_left = _may_be_remaining(walls[place - 1], walls[place], events.is_loss)
+        if rows.any() and (ranks[place - 1] == ranks[place] or is_left):
             ask_which(table, walls[place - 1], walls[place], rows)
         if rows.any():
             table.warn(
@@ -196,8 +197,7 @@ def _wall(table: Table, events: Events) -> Measure:
         return reduce(Measure.backed_by, walls)
 
     thickness = first_measure(table, "thickness", essential=True)
-    values = thickness.values[events.is_loss & np.isfinite(thickness.values)]
-    if len(np.unique(values)) > min(max(2, len(values) / 2), 8) and not thickness.chosen:
+    if _varies(thickness.values[events.is_loss]) and not thickness.chosen:
         text = (
             f"column {thickness.name} varies from row to row ({thickness.cells.examples()}), so it "
             "may be the wall or what is left of it."
@@ -206,6 +206,18 @@ def _wall(table: Table, events: Events) -> Measure:
         target = table.header.reference(thickness.place)
         table.ask(Question.about(text, Topic.COLUMN, target, meanings))
     return thickness
+
+
+def _varies(values: Floats) -> bool:
+    """More than the few walls that a line is built of."""
+    values = values[np.isfinite(values)]
+    return len(np.unique(values)) > min(max(2, len(values) / 2), 8)
+
+
+def _may_be_remaining(wall: Measure, other: Measure, is_loss: Bools) -> bool:
+    """A measured wall lies within the mill's tolerance of the nominal one."""
+    thin = is_loss & (wall.values < 0.875 * other.values)
+    return not wall.chosen and thin.sum() > is_loss.sum() / 3 and _varies(wall.values[thin])
 
 
 def _check_unit(table: Table, measure: Measure, field: str) -> None:

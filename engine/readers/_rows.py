@@ -12,7 +12,7 @@ from engine.model.anomalies import Kind, anomaly_table
 from engine.model.arrays import Bools
 from engine.model.progress import Progress, silent
 from engine.model.run import FEATURE_COLUMNS, WELD_COLUMNS, UnreadableRow
-from engine.readers._cells import Cells
+from engine.readers._cells import Cells, each_column
 from engine.readers._clock import read_clock
 from engine.readers._coordinates import read_coordinates
 from engine.readers._distances import read_distance, true_weld_distances
@@ -71,7 +71,8 @@ def _taken(columns: dict[str, Any], names: list[str], rows: Bools) -> dict[str, 
             return pd.Series(pa.array(values[places], pa.large_string()), dtype="str")
         return pd.Series(values[places], copy=False)
 
-    return {name: taken(columns[name]) for name in names}
+    found = each_column(taken, [columns[name] for name in names], len(places))
+    return dict(zip(names, found, strict=True))
 
 
 def read_rows(

@@ -23,6 +23,11 @@ from engine.readers._rows import Rows, read_rows
 from engine.readers._table import Table
 from engine.readers._wording import FEATURE, WELD
 
+LISTING = Needs(
+    "listing",
+    {("depth", "remaining_wall"): "Depth [%]", ("length",): "Length [mm]"},
+    takes_answers=True,
+)
 _PLACED = Needs("sheet", {("distance", "weld_distance", "joint"): ""}, takes_answers=True)
 _PIPE = ("wall", "thickness", "od", "grade", "smys", "smts", "maop", "design_factor")
 _NUMBERS = ("wall_mm", "od_mm", "smys_mpa", "smts_mpa", "maop_mpa", "design_mpa", "design_factor")
@@ -34,6 +39,8 @@ class Side:
     sheet: str
     rows: Rows
     describes_pipe: bool
+    metal_loss: int = 0
+    """The rows of it that the sheet adds to the listing."""
 
 
 def read_sides(source: Source, sheet: str | None, main: Table, *, is_named: bool) -> list[Side]:
@@ -49,8 +56,10 @@ def read_sides(source: Source, sheet: str | None, main: Table, *, is_named: bool
         is_wanted = other in answers
         if not is_wanted and (has(fold(other), "summary") or not source.grid(other).height):
             continue
+        if is_wanted and _is_listing(source, other, main):  # It is read after the listing.
+            continue
         try:
-            table = Table(source.name(other), source.grid(other), _PLACED, _for_sides(main))
+            table = Table(source.name(other), source.grid(other), _PLACED, for_sides(main))
         except InputError:
             if is_wanted:
                 raise
@@ -59,6 +68,9 @@ def read_sides(source: Source, sheet: str | None, main: Table, *, is_named: bool
         has_depths = table.columns("depth") or table.columns("remaining_wall")
         if has_depths and not (is_wanted or is_aside(other)):
             listings.append(other)
+            continue
+        is_other = has(fold(other), "dent", "crack") or table.columns("event")
+        if not is_other and lists_loss(other, table):  # Its rows are neither welds nor fittings.
             continue
         side = _side(other, table)
         # A doubt about markers or bends must not keep the listing from being read.
@@ -76,8 +88,23 @@ def read_sides(source: Source, sheet: str | None, main: Table, *, is_named: bool
             f"there belongs to this listing, give {Answer(Topic.SHEET, unread[-1], 'use')}."
         )
     for side in sides:
-        _hand_over(side, main)
+        hand_over(side, main)
     return sides
+
+
+def lists_loss(sheet: str, table: Table) -> bool:
+    """On a sheet of dents or cracks, only an event can say that a row is metal loss."""
+    name = fold(sheet)
+    is_other = has(name, "dent", "crack") and not has(name, "metal_loss")
+    is_sized = all(any(map(table.columns, group)) for group in LISTING.columns)
+    return is_sized and (not is_other or bool(table.columns("event")))
+
+
+def _is_listing(source: Source, sheet: str, main: Table) -> bool:
+    try:
+        return lists_loss(sheet, Table(sheet, source.grid(sheet), LISTING, for_sides(main)))
+    except InputError:
+        return False
 
 
 def _sheets(names: Sequence[str]) -> str:
@@ -88,7 +115,7 @@ def _has_role(sheet: str) -> bool:
     return is_aside(sheet) and not has(fold(sheet), "summary")
 
 
-def _for_sides(main: Table) -> ListingMapping:
+def for_sides(main: Table) -> ListingMapping:
     """A column's number, like the header's row, means something on the listing's sheet alone."""
     answers = [
         answer
@@ -126,8 +153,9 @@ def _side(sheet: str, table: Table) -> Side | None:
     return Side(sheet, rows, has_pipe and bool(is_pipe) and unnamed not in tuple(Kind))
 
 
-def _hand_over(side: Side, main: Table) -> None:
-    table, losses = side.rows.table, int(side.rows.events.is_loss.sum())
+def hand_over(side: Side, main: Table) -> None:
+    table = side.rows.table
+    losses = 0 if lists_loss(side.sheet, table) else int(side.rows.events.is_loss.sum())
     for question in table.questions:
         main.ask(replace(question, text=f"on sheet '{side.sheet}', {question.text}"))
     for text in table.warnings:
@@ -135,7 +163,7 @@ def _hand_over(side: Side, main: Table) -> None:
     if losses:
         main.warn(
             f"Sheet '{side.sheet}' has metal loss in {losses:,} of its rows, which were not read. "
-            f"To assess them, open {table.name}."
+            "They lack a depth or a length."
         )
     for row in side.rows.unreadable()[:5]:
         main.warn(f"Sheet '{side.sheet}', row {row.row}: {row.problem}")
@@ -177,7 +205,8 @@ def _sources(side: Side, distance_m: Floats, joint: Any, is_labelled: bool) -> I
     places = places[np.argsort(theirs["distance_m"][places], kind="stable")]
     source = np.full(len(distance_m), -1)
     if len(places):
-        start, end = theirs["distance_m"][places], theirs["end_m"][places]
+        start = theirs["distance_m"][places]
+        end = theirs["end_m"][places] if "end_m" in theirs else np.full(len(places), np.nan)
         if events.is_weld.any():
             length = np.nan_to_num(theirs["joint_length_m"][places], nan=LONGEST_JOINT_M)
             end = np.where(np.isnan(end), start + length + 0.5, end)
@@ -223,5 +252,6 @@ def additions(sides: Sequence[Side], main: Rows) -> Additions:
         anomalies += [found][: len(found)]
         features += [fittings][: len(fittings)]
         welds += [own_welds][: len(own_welds)]
-        sheets.append(OtherSheet(side.sheet, len(own_welds), len(found) + len(fittings), is_pipe))
+        rest = len(found) + len(fittings)
+        sheets.append(OtherSheet(side.sheet, len(own_welds), rest, is_pipe, side.metal_loss))
     return Additions(anomalies, welds, features, tuple(sheets))

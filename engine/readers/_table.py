@@ -10,7 +10,7 @@ from engine.model.errors import InputError
 from engine.model.fields import UNITS
 from engine.model.mapping import ListingMapping, Question, QuestionError, Topic
 from engine.model.run import ColumnReading, UnreadableRow
-from engine.readers._cells import Cells
+from engine.readers._cells import Cells, each_column
 from engine.readers._grid import Grid
 from engine.readers._header_search import Needs, check_answers, find_header, no_rows
 from engine.readers._headers import Header, Heading, one_row
@@ -62,10 +62,10 @@ class Table:
         rows = np.arange(self.header.last_row + 1, grid.height)
         if len(rows) > 1 and _numbers_the_columns(grid.row(int(rows[0]))):
             rows = rows[1:]
+        places = [place for place, heading in enumerate(self.header.headings) if heading.field]
+        cells = each_column(lambda place: grid.cells(place, rows), places, len(rows))
         columns = [
-            Column(place, heading, grid.cells(place, rows))
-            for place, heading in enumerate(self.header.headings)
-            if heading.field
+            Column(n, self.header.headings[n], c) for n, c in zip(places, cells, strict=True)
         ]
         keep = self._filled(rows, columns)
         keep &= ~self._repeated_headers(rows, columns, keep)

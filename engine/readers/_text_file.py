@@ -32,6 +32,7 @@ _MARKED = {
 }
 _CODE_PAGES = ("cp1252", "cp1251", "gb18030", "cp850", "cp866", "mac_roman")
 _SAMPLE = 200_000
+_BLOCK = 1 << 22
 _ENCODINGS = {
     "cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic", "cp1254": "Turkish",
     "cp1256": "Arabic", "gb18030": "Chinese", "cp932": "Japanese", "cp949": "Korean",
@@ -191,18 +192,29 @@ def _parsed(name: str, text: str, delimiter: str) -> tuple[list[pa.Array], Ints]
         odd[row.number - 1] = row.text
         return "skip"
 
-    table = pyarrow.csv.read_csv(
-        pa.BufferReader(text.encode()),
-        # Arrow numbers the odd rows only when it runs on one thread.
-        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 22),
-        pyarrow.csv.ParseOptions(
-            delimiter=delimiter,
-            newlines_in_values=True,
-            ignore_empty_lines=False,
-            invalid_row_handler=set_aside,
-        ),
-        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-    )
+    content = text.encode()
+
+    def read(handler: Any) -> pa.Table:
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(content),
+            # Arrow numbers the odd rows only when it runs on one thread.
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=not handler, block_size=_BLOCK),
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter,
+                newlines_in_values=b'"' in content,
+                ignore_empty_lines=False,
+                invalid_row_handler=handler,
+            ),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+        )
+
+    try:
+        table = read(None if len(lengths) == 1 and len(content) > _BLOCK else set_aside)
+    except pa.ArrowInvalid:
+        odd.clear()
+        table = read(set_aside)
     columns = table.columns
     counts = np.full(len(table) + len(odd), usual)
     if not odd:

@@ -13,6 +13,7 @@ from engine.model.errors import InputError
 from engine.model.mapping import Question
 from engine.readers._cells import Cells, cell_text
 from engine.readers._limits import check_shape, is_sound_archive
+from engine.readers._other_markup import OtherMarkup
 from engine.readers._xlsx_markup import SheetMarkup
 
 ZIP_MARK, OLE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -22,7 +23,7 @@ _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 class SheetGrid:
     doubt: Question | None = None
 
-    def __init__(self, rows: list[list[Any]], markup: SheetMarkup) -> None:
+    def __init__(self, rows: list[list[Any]], markup: SheetMarkup | OtherMarkup) -> None:
         self.height, self.width = len(rows), len(rows[0]) if rows else 0
         self._values = np.array(rows, object).reshape(self.height, self.width)
         self._markup = markup
@@ -76,7 +77,7 @@ class Workbook:
         except BaseException as error:
             _raise_unless_refusal(error)
             rows = self._rows_by_openpyxl(sheet)
-        return SheetGrid(rows, markup)
+        return SheetGrid(rows, markup if markup.is_found else OtherMarkup(self._content, sheet))
 
     @cached_property
     def _openpyxl(self) -> Any:

@@ -10,7 +10,7 @@ import zlib
 from functools import reduce
 from xml.etree import ElementTree
 
-_BUILT_IN_PERCENT = {"9", "10"}
+BUILT_IN_PERCENT = (9, 10)
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')
 _PLACE = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
 _FAR_RIGHT = re.compile(rb""" r="((?:[C-Z]|[A-Z]{2})[A-Z])\d+"[^<>/]*><[^/]""")
@@ -30,6 +30,10 @@ class SheetMarkup:
                 self._percent_styles = _percent_styles(archive)
         except (*_UNREADABLE, zipfile.BadZipFile, zlib.error, ElementTree.ParseError):
             pass
+
+    @property
+    def is_found(self) -> bool:
+        return bool(self._xml)
 
     def errors(self) -> list[tuple[int, int, str]]:
         """Row, column and text of each."""
@@ -68,17 +72,25 @@ def _sheet_path(archive: zipfile.ZipFile, name: str) -> str:
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     sheet = next(s for s in book.iterfind(".//{*}sheet") if s.get("name") == name)
     link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    return linked_path(archive, "xl/_rels/workbook.xml.rels", link)
+
+
+def is_percent_format(code: str) -> bool:
+    return "%" in _LITERAL.sub("", code)
+
+
+def linked_path(archive: zipfile.ZipFile, relations: str, link: str) -> str:
+    links = ElementTree.fromstring(archive.read(relations))
     target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
     return target[1:] if target.startswith("/") else f"xl/{target}"
 
 
 def _percent_styles(archive: zipfile.ZipFile) -> set[bytes]:
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    formats = _BUILT_IN_PERCENT | {
+    formats = set(map(str, BUILT_IN_PERCENT)) | {
         each.get("numFmtId", "")
         for each in styles.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in _LITERAL.sub("", each.get("formatCode", ""))
+        if is_percent_format(each.get("formatCode", ""))
     }
     cell_styles = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
     return {b"%d" % number for number, style in cell_styles if style.get("numFmtId") in formats}

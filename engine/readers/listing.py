@@ -21,24 +21,27 @@ from engine.model.progress import Progress, part, silent
 from engine.model.run import ColumnReading, Offer, Run
 from engine.model.units import UnitSystem
 from engine.readers._files import SheetChoiceError, Source, is_aside
-from engine.readers._header_search import Needs, check_answers, head_of, ranked_headers
+from engine.readers._header_search import check_answers, head_of, ranked_headers
 from engine.readers._meanings import warn_of_near_misses
 from engine.readers._names import compact
+from engine.readers._parts import Chosen, add_parts, choose_sheet, own_anomalies
 from engine.readers._preamble import Block, read_date, read_offers
 from engine.readers._preview import preview_of
-from engine.readers._relations import in_dents, parents
+from engine.readers._relations import in_dents
 from engine.readers._repairs import credit_other_sheet
 from engine.readers._rows import Rows, read_rows
-from engine.readers._sheets import Side, additions, fill_pipe, read_sides
+from engine.readers._sheets import LISTING, Side, additions, fill_pipe, read_sides
 from engine.readers._table import Table
 
-__all__ = ["QuestionError", "Reading", "SheetChoiceError", "read_listing", "study_listing"]
+__all__ = [
+    "ListingFile",
+    "QuestionError",
+    "Reading",
+    "SheetChoiceError",
+    "read_listing",
+    "study_listing",
+]
 
-_NEEDS = Needs(
-    "listing",
-    {("depth", "remaining_wall"): "Depth [%]", ("length",): "Length [mm]"},
-    takes_answers=True,
-)
 _LONGEST_SUMMARY = 200
 
 
@@ -86,33 +89,66 @@ def study_listing(
     templates: Sequence[Template] = (),
 ) -> Reading:
     """As read_listing, but once there is a sheet to show, a refusal comes back with a preview."""
-    mapping = mapping or ListingMapping()
-    source = Source(Path(path), mapping)
-    progress(0.2)
-    if not mapping.template and (template := _recognised(source, sheet, templates)):
-        given = mapping
-        mapping = ListingMapping(template.answers, template.name).with_answers(given.answers)
-        if mapping.value(Topic.ENCODING) != given.value(Topic.ENCODING):
-            source = Source(Path(path), mapping)
-    chosen = source.choose(sheet, _NEEDS, mapping, part(progress, 0.2, 0.4))
+    return ListingFile(path).study(sheet, progress, mapping=mapping, templates=templates)
+
+
+class ListingFile:
+    """One that is studied again after each answer. Its cells are kept until the file changes."""
+
+    def __init__(self, path: str | Path) -> None:
+        self._path = Path(path)
+        self._kept: tuple[object, Source] | None = None
+
+    def _source(self, mapping: ListingMapping) -> Source:
+        try:
+            status = self._path.stat()
+        except (OSError, ValueError):  # Source has the words for it.
+            return Source(self._path, mapping)
+        key = status.st_mtime_ns, status.st_size, mapping.value(Topic.ENCODING)
+        if not self._kept or self._kept[0] != key:
+            self._kept = None
+            self._kept = key, Source(self._path, mapping)
+        return self._kept[1]
+
+    def study(
+        self,
+        sheet: str | None = None,
+        progress: Progress = silent,
+        *,
+        mapping: ListingMapping | None = None,
+        templates: Sequence[Template] = (),
+    ) -> Reading:
+        mapping = mapping or ListingMapping()
+        source = self._source(mapping)
+        progress(0.2)
+        if not mapping.template and (template := _recognised(source, sheet, templates)):
+            mapping = ListingMapping(template.answers, template.name).with_answers(mapping.answers)
+            source = self._source(mapping)
+        return _study(source, sheet, mapping, progress)
+
+
+def _study(
+    source: Source, sheet: str | None, mapping: ListingMapping, progress: Progress
+) -> Reading:
+    choice = choose_sheet(source, sheet, mapping, part(progress, 0.2, 0.4))
+    chosen, mapping = choice.sheet, choice.mapping
     name, grid, table, events = source.name(chosen), source.grid(chosen), None, None
     try:
-        table = Table(name, grid, _NEEDS, mapping)
+        table = Table(name, grid, LISTING, mapping)
         progress(0.5)
         sides = read_sides(source, chosen, table, is_named=bool(sheet))
-        _check_targets(table, sides)
         rows = read_rows(
             table, partial(fill_pipe, sides, table), progress=part(progress, 0.55, 0.9)
         )
-        events, run = rows.events, _run(source, chosen, rows, sides)
+        events, run = rows.events, _run(source, choice, rows, sides)
         if table.is_in_doubt:
             raise QuestionError.of(name, [q for q in table.questions if q.blocking])
     except InputError as refusal:
-        headers = ranked_headers(name, grid, _NEEDS, mapping.without(Topic.HEADER_ROW))
+        headers = ranked_headers(name, grid, LISTING, mapping.without(Topic.HEADER_ROW))
         if table is None and not headers:
             raise
         if table is None and isinstance(refusal, QuestionError):
-            headers = ranked_headers(name, grid, _NEEDS, mapping)
+            headers = ranked_headers(name, grid, LISTING, mapping)
         preview = preview_of(source, chosen, table.header if table else headers[0], table, events)
         asked = table.questions if table else getattr(refusal, "questions", ())
         return Reading(mapping, preview, tuple(asked), refusal=refusal)
@@ -149,11 +185,11 @@ def _check_targets(table: Table, sides: Sequence[Side]) -> None:
         )
 
 
-def _run(source: Source, sheet: str | None, rows: Rows, sides: Sequence[Side]) -> Run:
-    table = rows.table
-    anomalies, welds, repairs = rows.anomalies(), rows.welds(), rows.repairs
-    cluster_ids = table.text("cluster_id").take(rows.events.is_anomaly)
-    anomalies["parent"] = parents(table, anomalies, cluster_ids)
+def _run(source: Source, choice: Chosen, rows: Rows, sides: Sequence[Side]) -> Run:
+    table, sheet, welds, repairs = rows.table, choice.sheet, rows.welds(), rows.repairs
+    anomalies, parts = add_parts(source, choice, rows, sides, own_anomalies(rows, sheet))
+    sides = [*sides, *parts]
+    _check_targets(table, sides)
     for side in sides:
         if len(side.rows.repairs):
             credit_other_sheet(anomalies, side.rows.repairs, side.sheet)
@@ -203,8 +239,8 @@ def _offers(
         is_near = is_free and (is_aside(other) or source.is_loaded(other))
         if is_near and source.grid(other).height <= _LONGEST_SUMMARY:
             rows = head_of(source.grid(other))
-            headers = ranked_headers("", source.grid(other), _NEEDS, ListingMapping())
-            if not (headers and headers[0].has(list(_NEEDS.columns))):
+            headers = ranked_headers("", source.grid(other), LISTING, ListingMapping())
+            if not (headers and headers[0].has(list(LISTING.columns))):
                 blocks.append((f"sheet '{other}', row", rows))
     # What stands above the listing is about the listing, whatever a summary says of other runs.
     offers = read_offers(blocks, sheet) + read_offers([("row", above)], sheet)

@@ -75,6 +75,7 @@ def reading_sentence(run: Run) -> str:
 
 def _sheet_words(sheet: OtherSheet) -> str:
     parts = [count(sheet.welds, "weld")] * bool(sheet.welds) + ["pipe data"] * sheet.pipe_data
+    parts += [f"{count(sheet.metal_loss, 'row')} of metal loss"] * bool(sheet.metal_loss)
     return listing(parts + [count(sheet.other_rows, "other row")] * bool(sheet.other_rows))
 
 

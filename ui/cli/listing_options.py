@@ -20,7 +20,7 @@ _PAIRS = {
     Topic.UNIT: ("HEADER=UNIT", "A column's unit. Its field, such as depth, may name it too."),
     Topic.EVENT: ("WORD=KIND", "What an event is; * is every unknown one."),
     Topic.SURFACE: ("CODE=SURFACE", "What a code in the surface column means."),
-    Topic.SHEET: ("SHEET=use|skip", "Whether a sheet of welds or pipe data goes with the listing."),
+    Topic.SHEET: ("SHEET=use|skip", "Whether another sheet is part of the listing."),
 }
 _SINGLE = {
     Topic.HEADER_ROW: ("ROW", "The header's row, or 0 if there is none."),
