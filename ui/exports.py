@@ -90,7 +90,8 @@ class Exports:
         return bool(results and self._document.is_current and len(results.schedule))
 
     def _manual_result(self) -> Any:
-        result = getattr(self._shell.workspaces.get("defect"), "result", None)
+        workspace = self._shell.workspaces.get("defect")
+        result = getattr(workspace, "result", None) or getattr(workspace, "crack_result", None)
         project = self._document.project
         # By id: a grid that was read again for another wall is not equal to the project's.
         held = [manual.id for manual in project.manual] if project else []

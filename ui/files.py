@@ -57,6 +57,8 @@ class Files(QObject):
         self._document, self._jobs, self._window = shell.document, shell.jobs, shell.window
         self.open_grid: Callable[[Path, str | None], object] | None = None
         """Adds a thickness grid to the open project."""
+        self.open_case: Callable[[Path], object] | None = None
+        """Adds a reliability case to the open project."""
         self.saving, self._reopening = Saving(shell), Reopening(shell)
         self.saving.saved.connect(self._remember)
         self._given_up: Project | None = None
@@ -101,6 +103,8 @@ class Files(QObject):
 
         if is_project(path):
             self.leave(partial(self._open_project, path.resolve()))
+        elif self.open_case and path.suffix.lower() == ".toml":
+            self.open_case(path)
         elif self.open_grid:
             self._jobs.start("read", f"Reading {path.name}", partial(_is_grid, path, sheet), told)
         else:

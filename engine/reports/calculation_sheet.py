@@ -13,12 +13,15 @@ from engine.model.units import MM_PER_IN, MPA_PER_PSI, Quantity, UnitSystem
 from engine.reports import _front
 from engine.reports._client import all_for_client
 from engine.reports._colours import INK, conclusion_ink
+from engine.reports.crack import crack_advice, crack_basis, crack_headline
+from engine.reports.crack_sheet import asked_policy, crack_figures
 from engine.reports.flaw_figures import Stretch, flaw_figures
 from engine.reports.kept_level3 import headline_in
 from engine.reports.manual import advice_sections, methods_table, working_sections
 from engine.reports.manual_headline import method_text
 from engine.reports.manual_inputs import basis_sections
 from engine.reports.pdf import Block, Chapter, Conclusion, Document, write_pdf
+from engine.studies.crack import CrackResult
 from engine.studies.manual import ManualResult
 
 _CONVERSIONS = {
@@ -29,7 +32,7 @@ _CONVERSIONS = {
 
 def write_calculation_sheet(
     path: Path,
-    result: ManualResult,
+    result: ManualResult | CrackResult,
     project: Project,
     units: UnitSystem = UnitSystem.SI,
     extra_sections: Sequence[Section] = (),
@@ -41,7 +44,7 @@ def write_calculation_sheet(
 
 
 def calculation_sheet(
-    result: ManualResult,
+    result: ManualResult | CrackResult,
     project: Project,
     units: UnitSystem = UnitSystem.SI,
     extra_sections: Sequence[Section] = (),
@@ -70,14 +73,23 @@ def calculation_sheet(
         methods_table(result, units),
         _front.signatures(letterhead),
     ]
+    if isinstance(result, CrackResult):
+        advice, basis = crack_advice(result, units), crack_basis(result, units)
+        figures, level3 = crack_figures(result, units), []
+    else:
+        advice, basis = advice_sections(result, units), basis_sections(result, units)
+        figures, level3 = (
+            [*flaw_figures(result.flaw, _stretch(result), units)],
+            _level3(result, units),
+        )
     chapters = [
         Chapter("", first),
-        Chapter("What to do", _printed(advice_sections(result, units), units)),
-        Chapter("The flaw", flaw_figures(result.flaw, _stretch(result), units)),
-        Chapter("Inputs and assumptions", _printed(basis_sections(result, units), units)),
+        Chapter("What to do", _printed(advice, units)),
+        Chapter("The flaw", figures),
+        Chapter("Inputs and assumptions", _printed(basis, units)),
         Chapter("Governing calculation", governing),
-        Chapter("Level 3", _level3(result, units)),
-        Chapter("Further analysis", extra_sections),
+        Chapter("Level 3", level3),
+        Chapter("Further analysis", [*extra_sections, *asked_policy(manual, units)]),
         Chapter("Other methods", _printed(others, units)),
         Chapter("Notes and photos", _front.notes_and_photos(dossier, subjects)),
         Chapter(
@@ -118,8 +130,13 @@ def _level3(result: ManualResult, units: UnitSystem) -> list[Section]:
     return level3_sections(result.level3, units)
 
 
-def _conclusion(result: ManualResult, project: Project, units: UnitSystem) -> Conclusion:
-    text = headline_in(project, result, units)
+def _conclusion(
+    result: ManualResult | CrackResult, project: Project, units: UnitSystem
+) -> Conclusion:
+    if isinstance(result, CrackResult):
+        text = crack_headline(result, units)
+    else:
+        text = headline_in(project, result, units)
     synthetic = _front.SYNTHETIC * getattr(result.flaw.shape, "synthetic", False)
     paragraphs = all_for_client(filter(None, (synthetic, text.basis, text.doubt, text.unchecked)))
     ink = INK if text.verdict is None else conclusion_ink(text.verdict)
@@ -133,7 +150,7 @@ def _stretch(result: ManualResult) -> Stretch | None:
     return None
 
 
-def _sources(result: ManualResult) -> Table:
+def _sources(result: ManualResult | CrackResult) -> Table:
     rows = {(method_text(each), each.working.source) for each in result.results if each.working}
     return Table("Sources", (), tuple(sorted(rows)))
 

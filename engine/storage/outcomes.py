@@ -24,7 +24,9 @@ from engine.reliability.measures import at_time
 from engine.storage._members import once
 from engine.storage._values import setting_value
 from engine.strength.acceptance import Verdict
+from engine.studies.crack import CrackResult, assess_crack
 from engine.studies.manual import ManualResult, assess_manual
+from engine.studies.manual_margins import LONGEST_LIFE_YEARS
 
 _QUICK_ROWS = 50_000
 LEVEL_3_GOVERNED = "Level 3 governed"
@@ -44,13 +46,13 @@ def new_revision(
     project: Project,
     title: str,
     pdf: bytes,
-    of: Assessment | ManualAssessment | ManualResult,
+    of: Assessment | ManualAssessment | ManualResult | CrackResult,
     stamp: Stamp | None = None,
 ) -> Revision:
     """The project's next revision: a report of the line, or of one manual assessment."""
     if isinstance(of, ManualAssessment):
         inputs, outcome = Project(manual=(of,)), manual_outcome(of)
-    elif isinstance(of, ManualResult):
+    elif isinstance(of, ManualResult | CrackResult):
         level3 = [value for each in of.results if each.level == 3 for value in _values_of(each)]
         if of.governing.level == 3:
             level3.insert(0, Value(LEVEL_3_GOVERNED, "yes"))
@@ -122,7 +124,11 @@ def line_outcome(assessment: Assessment) -> Outcome:
 def manual_outcome(manual: ManualAssessment, progress: Progress = silent) -> Outcome:
     """Of Levels 1 and 2."""
     try:
-        result = assess_manual(manual, progress=progress)
+        result: ManualResult | CrackResult = (
+            assess_crack(manual, progress=progress)
+            if manual.flaw.shape == "crack"
+            else assess_manual(manual, progress=progress)
+        )
     except InputError:
         return Outcome(engine.__version__, manual.id, (Value("Governing method", "none"),))
     values = [
@@ -130,7 +136,11 @@ def manual_outcome(manual: ManualAssessment, progress: Progress = silent) -> Out
     ]
     values.append(Value("Verdict", result.verdict.word if result.verdict is not None else "none"))
     values += (value for each in result.results for value in _values_of(each))
-    if margins := result.margins:
+    if isinstance(result, CrackResult):
+        if life := result.life:
+            years = min(life.repair_years, LONGEST_LIFE_YEARS)
+            values.append(Value("Remaining life", "", years, Quantity.YEARS))
+    elif margins := result.margins:
         values += (
             Value("Remaining life", "", float(margins.life_years), Quantity.YEARS),
             Value("Greatest depth that passes", "", float(margins.depth_mm), Quantity.WALL),

@@ -137,7 +137,7 @@ def verify(
 
 
 def _kept_level3(project: Project, manual: ManualAssessment) -> tuple[Value, ...]:
-    if not project.dossier.level3_of(manual.id):
+    if manual.flaw.shape == "crack" or not project.dossier.level3_of(manual.id):
         return ()
     try:
         result = assess_manual(manual)

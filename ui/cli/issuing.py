@@ -13,6 +13,7 @@ from engine.reports.dig_sheets import dig_sheets
 from engine.reports.line_report import line_report
 from engine.reports.pdf import Document
 from engine.storage.level3 import kept_for, with_level3_kept
+from engine.studies.crack import assess_crack
 from engine.studies.manual import assess_manual
 from ui.cli.options import terminal_progress, warn
 
@@ -34,6 +35,9 @@ def issued_document(
             return project, dig_sheets(line, units, digs, number), line
         return project, line_report(line, units, revision=number), line
     manual = next(each for each in project.manual if each.id == manual_id)
+    if manual.flaw.shape == "crack":
+        crack = assess_crack(manual, units=units, progress=progress)
+        return project, calculation_sheet(crack, project, units, revision=number), crack
     result = assess_manual(manual, units=units, progress=progress)
     if kept := kept_for(result, project):
         from engine.studies.level3 import assess_level3, check_mesh
