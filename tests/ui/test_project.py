@@ -309,10 +309,19 @@ def test_a_revision_comes_back_as_issued_after_later_edits(working, tmp_path):
 
 def test_a_listing_joins_work_without_a_line_and_displaces_none_of_it(user, monkeypatch, tmp_path):
     window, line = user.window, project_of((30, 50))
-    sizes = map(RandomVariable, (610.0, 9.5, 3.0, 100.0, 7.0, 360.0, 460.0))
-    cases = Workbench((KeptCase(1, "Pit", Case("modified-b31g", 5, *sizes)),))
+    sizes = {"od_mm": 610, "wall_mm": 9.5, "depth_mm": 3, "length_mm": 100, "pressure_mpa": 7}
+    sizes |= {"yield_mpa": 360, "uts_mpa": 460}
+    case = Case(method="dnv-b", years=5, **{k: RandomVariable(v) for k, v in sizes.items()})
+    cases = Workbench((KeptCase(id=1, name="Pit", case=case),))
     kept = Project(manual=(ManualAssessment(),), workbench=cases)
     window.document.start(kept)
     monkeypatch.setattr(window.listings, "open", lambda path, sheet, then: then(line))
     window.files._open_listing(tmp_path / "line.csv", None)
     assert window.document.project == replace(kept, runs=line.runs, settings=line.settings)
+
+
+def test_a_case_file_goes_to_the_reliability_workspace(user, tmp_path):
+    files, opened = user.window.files, []
+    files.open_case = opened.append
+    files.open(str(tmp_path / "pit.TOML"))
+    assert opened == [tmp_path / "pit.TOML"]

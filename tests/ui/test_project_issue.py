@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import pytest
 
+from engine.model.crack import CrackBasis, CrackSettings
 from engine.model.dossier import Note, Stamp, Subject
 from engine.model.flaw_settings import FlawSettings
 from engine.model.manual import ManualAssessment
 from engine.model.mapping import Answer, ListingMapping, Topic
+from engine.model.project import Project
 from engine.model.settings import Settings
 from engine.model.units import Depth
 from engine.storage.notes import note_sections, with_item
@@ -72,3 +74,13 @@ def test_a_subject_has_its_own_notes_in_its_details():
     project = with_item(project_of((30, 50)), None, replace(NOTE, subject=Subject(7)))
     [section] = note_sections(project, Subject(7))
     assert section.paragraphs[0].endswith(NOTE.text) and note_sections(project, Subject(8)) == []
+
+
+def test_a_crack_is_issued_as_a_crack(tmp_path):
+    flaw = FlawSettings(shape="crack", depth=Depth(30, True), length_mm=50)
+    crack = replace(PIT, flaw=flaw, crack=CrackBasis(CrackSettings(charpy_j=40)))
+    save_project(Project(manual=(crack,)), tmp_path / "crack.wallwise")
+    assert issue(tmp_path / "crack.wallwise", "crack.pdf") == 0
+    [revision] = open_project(tmp_path / "crack.wallwise").dossier.revisions
+    assert any("ln-sec" in value.label for value in revision.outcome.values)
+    assert verify_revision(revision).same
