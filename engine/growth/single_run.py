@@ -8,13 +8,14 @@ from engine.growth.forecast import Forecast
 from engine.growth.scaled import ScaledGrowth
 from engine.model.arrays import Bools, Floats
 from engine.model.errors import InputError
+from engine.model.growth import SEVERAL_RUNS
 from engine.model.line import Line
 from engine.model.random_variable import RandomVariable
 from engine.model.settings import Settings
 
 _Model = tuple[Floats | float, Floats | float, Callable[[Floats], Floats]]
 
-PROPORTIONAL = ("half-life", "age", "power-law")
+PROPORTIONAL = ("half-life", "age", "power-law", *SEVERAL_RUNS)
 """The models in which length grows in proportion to itself."""
 
 

@@ -1,0 +1,126 @@
+"""Hamiltonian Monte Carlo for a few dozen parameters, and its diagnostics."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import ndtri
+from scipy.stats import rankdata
+
+from engine.model.arrays import Floats
+from engine.model.progress import Progress, silent
+
+Density = Callable[[Floats], tuple[float, Floats]]
+"""The log of the density, and its gradient. Each parameter's prior is about standard normal."""
+
+CHAINS, CONVERGED = 4, 1.01
+_WARM_UP, _BATCH, _MOST_STEPS = 50, 100, 10
+_ACCEPTANCE, _PATH = 0.8, 1.9
+
+
+@dataclass(frozen=True, eq=False)
+class Chains:
+    draws: Floats
+    """Chain × draw × parameter."""
+
+    @property
+    def pooled(self) -> Floats:
+        return self.draws.reshape(-1, self.draws.shape[-1])
+
+    @cached_property
+    def _halves(self) -> Floats:
+        """Split chains of normal scores of the ranks (Vehtari et al. 2021)."""
+        scores = ndtri((rankdata(self.pooled, axis=0) - 0.375) / (len(self.pooled) + 0.25))
+        return scores.reshape(2 * len(self.draws), -1, self.draws.shape[-1])
+
+    @cached_property
+    def _variances(self) -> tuple[Floats, Floats]:
+        within, count = self._halves.var(1, ddof=1).mean(0) + 1e-12, self._halves.shape[1]
+        return within, within * (count - 1) / count + self._halves.mean(1).var(0, ddof=1) + 1e-12
+
+    @property
+    def r_hat(self) -> Floats:
+        return np.sqrt(self._variances[1] / self._variances[0])
+
+    @property
+    def effective_size(self) -> Floats:
+        """Autocorrelations are summed in pairs while these are positive (Geyer 1992)."""
+        (within, whole), count = self._variances, self._halves.shape[1]
+        spectrum = np.fft.rfft(self._halves - self._halves.mean(1, keepdims=True), 2 * count, 1)
+        covariance = np.fft.irfft(np.abs(spectrum) ** 2, axis=1)[:, : count // 2 * 2] / count
+        correlation = 1 - (within - covariance.mean(0)) / whole
+        pairs = correlation[::2] + correlation[1::2]
+        time = 2 * (pairs * np.cumprod(pairs > 0, axis=0)).sum(0) - 1
+        return len(self.pooled) / np.maximum(time, 0.5)
+
+
+def mode_of(density: Density, start: Floats) -> tuple[Floats, float]:
+    def cost(point: Floats) -> tuple[float, Floats]:
+        value, slope = density(point)
+        return -value, -slope
+
+    found = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=[(-7, 7)] * len(start))
+    return found.x, -float(found.fun)
+
+
+def _root_at(density: Density, mode: Floats) -> Floats:
+    """A square root of the covariance that the curvature there implies."""
+    steps = 0.01 * np.eye(len(mode))
+    curvature = np.array([density(mode - h)[1] - density(mode + h)[1] for h in steps]) / 0.02
+    values, vectors = np.linalg.eigh(curvature + curvature.T)
+    return vectors / np.sqrt(np.maximum(values / 2, 1.0))
+
+
+def sample(
+    density: Density, size: int, seed: int, progress: Progress = silent, most_draws: int = 600
+) -> Chains:
+    """Four chains from scattered starts, until R-hat is below 1.01 or each has the most draws."""
+    rng, mode = np.random.default_rng(seed), mode_of(density, np.zeros(size))[0]
+    root, step = _root_at(density, mode), 0.4
+    starts = mode + 1.2 * rng.normal(size=(CHAINS, size)) @ root.T
+    states = [(point, *density(point)) for point in starts]
+
+    def advance(count: int, tune: bool, done: float) -> Floats:
+        nonlocal step
+        draws = np.empty((CHAINS, count, size))
+        for number in range(count):
+            progress(done)
+            chances = np.empty(CHAINS)
+            for chain in range(CHAINS):
+                states[chain], chances[chain] = _move(density, states[chain], root, step, rng)
+                draws[chain, number] = states[chain][0]
+            if tune:
+                step = min(step * np.exp((chances.mean() - _ACCEPTANCE) / (1 + number) ** 0.6), 1.0)
+        return draws
+
+    early = advance(_WARM_UP, True, 0.05)[:, 10:].reshape(-1, size)
+    seen = np.atleast_2d(np.cov(early.T))
+    root = np.linalg.cholesky(0.6 * seen + 0.4 * root @ root.T)
+    advance(_WARM_UP // 2, True, 0.15)
+    chains = Chains(advance(2 * _BATCH, False, 0.3))
+    while chains.r_hat.max() >= CONVERGED and chains.draws.shape[1] < most_draws:
+        more = advance(_BATCH, False, 0.3 + 0.7 * chains.draws.shape[1] / most_draws)
+        chains = Chains(np.concatenate([chains.draws, more], axis=1))
+    return chains
+
+
+def _move(
+    density: Density, state: tuple[Floats, float, Floats], root: Floats, step: float,
+    rng: np.random.Generator,
+) -> tuple[tuple[Floats, float, Floats], float]:  # fmt: skip
+    """One leapfrog path. Gives the next state, and the chance that the path's end had."""
+    (point, value, slope), momentum = state, rng.normal(size=len(root))
+    energy, count = momentum @ momentum / 2 - value, min(round(_PATH / step), _MOST_STEPS)
+    step *= rng.uniform(0.7, 1.15)
+    for _ in range(count):
+        momentum = momentum + step / 2 * (slope @ root)
+        point = point + step * (root @ momentum)
+        if not np.abs(point).max() < 12:
+            return state, 0.0
+        value, slope = density(point)
+        momentum = momentum + step / 2 * (slope @ root)
+    change = energy - (momentum @ momentum / 2 - value)
+    chance = float(np.exp(min(change, 0.0))) if np.isfinite(change) else 0.0
+    return ((point, value, slope) if rng.random() < chance else state), chance
