@@ -209,7 +209,7 @@ class Exports:
             "&Save a draft…": partial(save, "draft", self._save),
             f"&Issue revision {number}…": partial(save, f"revision {number}", self._issue),
         }
-        about = "An issued revision stays in the project for good, with its inputs."
+        about = "Issuing saves the project, which keeps the revision and its inputs for good."
         self._ask(report.title, f"{report.about} {about}".strip(), actions)
 
     def _choose_path(
@@ -254,6 +254,7 @@ class Exports:
 
         def done(revision: Revision) -> None:
             self._document.issue(revision)
+            self._shell.commands["save"].trigger()  # Or its number could be issued again.
             self._jobs.start(f"report {path}", "", partial(write, revision.pdf), self._open)
 
         self._jobs.start("issue", "Issuing the report", work, done)

@@ -60,7 +60,7 @@ def calculation_sheet(
     governing = _printed(working_sections(result.governing, units), units)
     if units in _CONVERSIONS:
         text = f"The equations are in mm and MPa: {_CONVERSIONS[units]}"
-        governing.insert(0, Text("", (text,)))
+        governing.append(Text("", (text,)))
     subjects = {Subject(manual_id=manual.id): manual.name}
     if manual.anomaly_id is not None:
         subjects[Subject(anomaly_id=manual.anomaly_id)] = "The listing's defect"
@@ -112,14 +112,17 @@ def _printed(sections: Sequence[Section], units: UnitSystem) -> list[Section]:
 
 
 def _converted(step: Step, units: UnitSystem) -> Step:
-    """A pressure also in the reader's unit, so that the working ends where the checks start."""
-    found = re.fullmatch(r"(\d+(?:\.\d+)?) MPa", step.result)
-    is_pressure = units is UnitSystem.US or re.search("pressure|MAWP", step.name, re.IGNORECASE)
-    if not (found and is_pressure and units in _CONVERSIONS):
+    """With its result in the reader's unit too, in which the inputs and the checks are."""
+    found = re.fullmatch(r"(-?\d+(?:\.\d+)?) (MPa|mm)", step.result)
+    if not found:
         return step
-    value = units.convert(float(found[1]), Quantity.PRESSURE)
-    figure = f"{value:.5g}" if value < 1e4 else f"{value:.0f}"
-    return replace(step, result=f"{step.result} ({figure} {units.unit(Quantity.PRESSURE)})")
+    quantity = Quantity.LENGTH
+    if found[2] == "MPa":
+        is_pressure = re.search("pressure|MAWP", step.name, re.IGNORECASE)
+        quantity = Quantity.PRESSURE if is_pressure else Quantity.STRESS
+    value, unit = units.convert(float(found[1]), quantity), units.unit(quantity)
+    figure = f"{value:.5g}" if abs(value) < 1e4 else f"{value:.0f}"
+    return step if unit == found[2] else replace(step, result=f"{step.result} ({figure} {unit})")
 
 
 def _level3(result: ManualResult, units: UnitSystem) -> list[Section]:

@@ -59,6 +59,7 @@ def test_revisions_are_numbered_kept_and_free_of_options(path):
     # Modified B31G by hand: 2 × 6.35 × 428.95 / 406.4 × 0.6175 / (1 - 0.3825 / 2.3564) = 9.881 MPa.
     text = " ".join(pages_of(path.parent / "pit.pdf"))
     assert "Revision 2" in text and re.search(r"9\.881\d MPa \(1433\.\d psi\)", text)
+    assert "428.95 MPa (62214 psi)" in text
 
 
 @pytest.mark.parametrize(

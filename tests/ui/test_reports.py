@@ -13,6 +13,7 @@ from engine.model.letterhead import Paper
 from engine.model.manual import ManualAssessment
 from engine.model.settings import Settings
 from engine.model.units import Depth
+from engine.storage.project_file import open_project
 from tests.helpers import PIPE, modified_b31g, project_of
 from tests.pdf_text import pages_of
 from ui.dialogs.report import ReportDialog
@@ -56,6 +57,9 @@ def test_an_issued_report_is_numbered_kept_and_its_letterhead_offered_again(user
     assert shown == [tmp_path / "issued.pdf"] and shown[0].read_bytes() == revision.pdf
     first = pages_of(revision.pdf)[0]
     assert "Revision 1" in first and "Example <b>Ltd" in first and "Draft" not in first
+    user.choose_file(tmp_path / "line.wallwise")
+    user.settle()
+    assert open_project(tmp_path / "line.wallwise").dossier.next_revision == 2
 
     start(user)
     offered = ask_for(user, "letterhead").letterhead
@@ -97,6 +101,8 @@ def test_the_calculation_sheet_is_of_the_defect_in_view_with_its_own_history(use
     user.click(ask_for(user, "calculation-sheet").choices["&Issue revision 1…"])
     user.choose_file(tmp_path / "sheet.pdf")
     user.qtbot.waitUntil(lambda: bool(shown), timeout=120_000)
+    user.choose_file(tmp_path / "line.wallwise")
+    user.settle()
     pages = pages_of(shown[0])
     assert f"safe up to {int(72 * modified_b31g(40, 200)) / 100} MPa" in pages[0]
     trail = " ".join(pages).partition("Audit trail")[2]

@@ -27,7 +27,7 @@ class TrailPage(QWidget):
         super().__init__()
         self._shell, self._document = shell, shell.document
         self._trail = Table("", (), ())
-        self.table = TextTable("Audit trail", (5, 24, 11, 19, 30, 15, 15))
+        self.table = TextTable("Audit trail", (5, 24, 10, 16, 28, 24, 24))
         self.details = TextPanel()
         self.details.setFixedHeight(9 * self.fontMetrics().lineSpacing())
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
