@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from engine.studies.workbench import Findings
 
 _COLUMNS = (
-    (48, (("variables", "correlations"),)),
+    (48, (("variables",),)),
     (
         52,
         (
@@ -40,7 +40,7 @@ _COLUMNS = (
 _REMEMBERED = 40
 _STUDY = "Press Whole study, to run every sampler and the sweeps over pressure, depth and grade."
 _LEVEL3 = (
-    "For a case that was made from the Defect workspace: 37 finite-element runs of its shape give "
+    "For a case that was made from the Defect workspace: 40 finite-element runs of its shape give "
     "the probability by year. They take some minutes."
 )
 _FIRST, _ASKED = "workbench", "workbench-asked"
@@ -67,7 +67,6 @@ class ReliabilityWorkspace(Workspace):
         self.by_year, self.convergence = ChartPanel(""), ChartPanel(_STUDY, log_x=True)
         self.sweeps, self.shares = ChartPanel(_STUDY), ChartPanel("", shares=True)
         self.add("variables", "Variables", self._form())
-        self.add("correlations", "Correlations", self.correlations)
         samplers = QWidget()
         buttons = [tool_button(actions[name]) for name in ("case-study", "case-sampler")]
         lay_out(samplers, [buttons[0], None, self.sampler, buttons[1]], self.compared)
@@ -105,7 +104,7 @@ class ReliabilityWorkspace(Workspace):
             box.setToolTip(tip)
             box.valueChanged.connect(self._edit_run)
             row += [plain_label(name), box]
-        lay_out(settings, row, self.variables, self.notes)
+        lay_out(settings, row, self.variables, self.correlations, self.notes)
         buttons = [tool_button(actions[name]) for name in ("case-open", "case-save", "case-report")]
         lay_out(panel, [self.chooser, *buttons], settings)
         return panel
@@ -230,9 +229,7 @@ class ReliabilityWorkspace(Workspace):
         self.method.setCurrentIndex(self.method.findData(case.method))
         self.variables.show_case(case, self._document.units)
         self.correlations.show_case(case)
-        pairs = len(case.correlations)
-        correlated = f"{pairs} pair{'s are' if pairs > 1 else ' is'} correlated." * bool(pairs)
-        self.notes.setText(" ".join([*kept.notes, correlated]))
+        self.notes.setText(" ".join(kept.notes))
         self._show_findings()
 
     def _show_findings(self) -> None:

@@ -15,12 +15,17 @@ if TYPE_CHECKING:
     from engine.reports.workbench_charts import Chart, Series
 
 
+class _CountAxis(DecadeAxis):
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [f"{float(f'{10**value:.1g}'):,.0f}" for value in values]
+
+
 class ChartPanel(QWidget):
     def __init__(self, empty: str, log_x: bool = False, shares: bool = False) -> None:
         super().__init__()
         self._charts: Sequence[Chart] = ()
         self.chooser, self.legend = choice_box("Chart"), Legend()
-        bottom = (DecadeAxis if log_x else PlainAxis)("bottom")
+        bottom = (_CountAxis if log_x else PlainAxis)("bottom")
         self.plot = Plot(bottom, (PlainAxis if shares else DecadeAxis)("left"))
         self.plot.showGrid(x=True, y=not shares, alpha=0.15)
         self.plot.invertY(shares)

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPolygonF
-from PySide6.QtWidgets import QGridLayout, QLineEdit, QScrollArea, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QScrollArea, QWidget
 
 from engine.model.case import VARIABLES, Case, Correlation
 from engine.model.errors import InputError
@@ -156,15 +156,17 @@ class CorrelationTable(_Form):
     def __init__(self) -> None:
         super().__init__()
         self.cells: list[QLineEdit] = []
-        self._labels: list = []
+        self._labels: list[QLabel] = []
         self.pair, self._pairs = narrow_box("Two more variables"), list(self._PAIRS)
         self.new = _cell("Their correlation", "From -1 to 1.")
         self.new.setPlaceholderText("-1 to 1")
         self.new.editingFinished.connect(self._add)
-        self.grid.addWidget(self.pair, len(self._PAIRS), 0)
-        self.grid.addWidget(self.new, len(self._PAIRS), 1)
+        self.setFixedHeight(5 * self.new.sizeHint().height())
+        self.grid.addWidget(plain_label("Correlations"), 0, 0)
+        self.grid.addWidget(self.pair, len(self._PAIRS) + 1, 0)
+        self.grid.addWidget(self.new, len(self._PAIRS) + 1, 1)
         self.grid.setColumnStretch(0, 1)
-        self.grid.setRowStretch(len(self._PAIRS) + 1, 1)
+        self.grid.setRowStretch(len(self._PAIRS) + 2, 1)
 
     def show_case(self, case: Case) -> None:
         self.case = case
@@ -172,8 +174,8 @@ class CorrelationTable(_Form):
             self._labels.append(plain_label())
             self.cells.append(_cell("Correlation", "From -1 to 1. Empty removes it."))
             self.cells[-1].editingFinished.connect(partial(self._change, number))
-            self.grid.addWidget(self._labels[-1], number, 0)
-            self.grid.addWidget(self.cells[-1], number, 1)
+            self.grid.addWidget(self._labels[-1], number + 1, 0)
+            self.grid.addWidget(self.cells[-1], number + 1, 1)
         for number, (label, cell) in enumerate(zip(self._labels, self.cells, strict=True)):
             each = case.correlations[number] if number < len(case.correlations) else None
             label.setText(_pair_name(each.first, each.second) if each else "")

@@ -249,12 +249,14 @@ def level3_sections(found: Findings, units: UnitSystem) -> list[Section]:
     from engine.studies.workbench_level3 import DEEPEST, TOLERANCE
 
     error, worst = level3.model_error, level3.worst_error
+    factors = " and ".join(f"{f:.3f} at {100 * x:.0f} % depth" for x, f in level3.mesh_factors)
     words = [
         f"A Kriging surrogate of {len(level3.trained)} finite-element runs, over depth error and "
         f"growth, wall, strength and length. On {len(level3.unseen)} runs that it has not seen, it "
         f"is within {100 * worst:.1f} %.",
         f"Not to be trusted: that is past {100 * TOLERANCE:.0f} %." * (worst > TOLERANCE),
         f"{level3.lost} more runs did not converge, and are left out." * bool(level3.lost),
+        f"They have the coarse mesh. For the chosen mesh, the pressure is multiplied by {factors}.",
         f"The model error is {error.dist}, with a mean of {error.mean:.3g} and a CoV of "
         f"{100 * error.cov:.0f} %. Beyond {100 * DEEPEST:.0f} % of the wall, the burst pressure "
         "falls as DNV's does.",

@@ -2,15 +2,18 @@
 
 Depth error and growth both deepen all that is corroded, so they are one input. The others are the
 wall, the strength and the length. The surrogate gives the ratio to DNV's capacity of the box.
+The runs have the coarse mesh. Two more, on the user's mesh, correct for that.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.stats import qmc
 
+from engine.fem.surface import surface_of
 from engine.model.arrays import Floats
 from engine.model.case import Case
 from engine.model.errors import InputError
@@ -24,13 +27,15 @@ from engine.reliability.kriging import Kriging
 from engine.reliability.limit_state import USUAL, Effort
 from engine.reliability.samplers import Estimate, estimate_of
 from engine.strength.dnv import capacity_mpa
-from engine.studies.level3 import assess_level3
+from engine.strength.pits import overall_length_mm
+from engine.studies.level3 import Level3Result, assess_level3
 
 MODEL_ERROR = RandomVariable(0.97, 0.058, "lognormal")
 """Test over predicted by finite elements, on machined defects."""
 TOLERANCE = 0.02
 DEEPEST = 0.92
 """Of the wall. Beyond it, the burst pressure falls as DNV's does."""
+_DEEP = 0.8
 _REACH = 4.0
 """The runs span so many standard scores of each variable."""
 
@@ -56,6 +61,8 @@ class ProbabilisticLevel3:
     unseen: tuple[FeRun, ...]
     lost: int
     """Runs that did not converge."""
+    mesh_factors: tuple[tuple[float, float], ...]
+    """At two depths over the wall: the burst pressure on the user's mesh over the coarse one's."""
     model_error: RandomVariable
     by_year: Estimate
     limits: tuple[str, ...]
@@ -84,40 +91,71 @@ def probabilistic_level3(
     if case.uts_mpa is None:
         raise InputError("Level 3 needs the tensile strength. Give the grade in the form.")
     flaw = replace(flaw, fca_mm=0.0)
-    measured = assess_level3(flaw, level3, part(progress, 0.0, 0.03))
-    low, high = _ranges(case)
+    surface, (low, high) = surface_of(flaw), _ranges(case)
     rng, span = np.random.default_rng(effort.seed), np.maximum(high - low, 1e-9)
     design = qmc.LatinHypercube(4, optimization="random-cd", seed=rng).random(runs)
     design = 0.5 - np.cos(np.pi * design) / 2  # Closer towards the edges, where a fit is weakest.
     points = np.vstack([design, qmc.LatinHypercube(4, seed=rng).random(tests)]) * span + low
-    deepest, found = float(measured.surface.depth_mm.max()), []
-    length_now = case.profile and case.profile.position_mm[-1] - case.profile.position_mm[0]
-    for k, (ratio, wall, tensile, length) in enumerate(points.tolist()):
-        longer = length / (length_now or measured.site.loss.length_mm)
+    coarse = replace(level3, settings=level3.settings.replace(mesh="coarse"))
+    deepest, length_now = float(surface.depth_mm.max()), _length_mm(case, flaw)
+    ends = np.cumsum([0] + [1] * len(points) + [1, 5] * 2) / (len(points) + 13)
+    steps = (part(progress, *pair) for pair in pairwise(ends))
+
+    def analysed(point: Floats, how: Level3) -> Level3Result:
+        ratio, wall, tensile, length = point.tolist()
         changed = replace(
             flaw,
-            shape=_changed(flaw, wall, ratio * wall - deepest, longer),
+            shape=_changed(flaw, wall, ratio * wall - deepest, length / length_now),
             wall_mm=wall,
             smys_mpa=flaw.smys_mpa * tensile / flaw.smts_mpa,
             smts_mpa=tensile,
         )
-        step = part(progress, 0.03 + 0.93 * k / len(points), 0.03 + 0.93 * (k + 1) / len(points))
-        burst = assess_level3(changed, level3, step).burst_mpa
-        found.append(FeRun(ratio * wall, wall, tensile, length, burst))
+        return assess_level3(changed, how, next(steps))
+
+    found = [
+        FeRun(float(point[0] * point[1]), *point[1:].tolist(), analysed(point, coarse).burst_mpa)
+        for point in points
+    ]
     trained, unseen = (
-        [r for r in rows if r.burst_mpa > 0] for rows in (found[:runs], found[runs:])
+        [run for run in rows if run.burst_mpa > 0] for rows in (found[:runs], found[runs:])
     )
-    if len(trained) < 0.7 * runs or not unseen:
-        raise InputError("Too few finite-element runs converged. Try Level 3 with a finer mesh.")
+    ratios = sorted([min(deepest / flaw.wall_mm, high[0]), min(high[0], _DEEP)])
+    factors, limits = [], list[str]()
+    for ratio in ratios:
+        point = np.array([ratio, flaw.wall_mm, case.uts_mpa.mean, length_now])
+        rough = analysed(point, coarse)
+        chosen = rough if level3.settings.mesh == "coarse" else analysed(point, level3)
+        factors.append(chosen.burst_mpa / rough.burst_mpa)
+        limits += chosen.limits * (len(factors) == 1)
+    if len(trained) < 0.7 * runs or not unseen or not np.isfinite(factors).all():
+        raise InputError("Too few finite-element runs converged to stand for this flaw.")
     surrogate = _surrogate(trained, flaw.od_mm, low, span)
     predicted = surrogate(np.array(flaw.od_mm), *_columns(unseen))
     unseen = [replace(r, predicted_mpa=float(p)) for r, p in zip(unseen, predicted, strict=True)]
+
+    def burst(od: Floats, wall: Floats, depth: Floats, length: Floats, tensile: Floats) -> Floats:
+        return surrogate(od, wall, depth, length, tensile) * np.interp(depth / wall, ratios, factors)
+
     error = MODEL_ERROR if "model_error" in case.assumed else case.model_error
-    corrosion = Corrosion(replace(case, method="dnv-b", model_error=error), surrogate)
+    corrosion = Corrosion(replace(case, method="dnv-b", model_error=error), burst)
     years = range(case.years + 1)
-    by_year = estimate_of(corrosion, "importance", years, effort, part(progress, 0.96, 1.0))
-    lost = len(found) - len(trained) - len(unseen)
-    return ProbabilisticLevel3(tuple(trained), tuple(unseen), lost, error, by_year, measured.limits)
+    return ProbabilisticLevel3(
+        trained=tuple(trained),
+        unseen=tuple(unseen),
+        lost=len(found) - len(trained) - len(unseen),
+        mesh_factors=tuple(zip(map(float, ratios), factors, strict=True)),
+        model_error=error,
+        by_year=estimate_of(corrosion, "importance", years, effort, part(progress, ends[-1], 1.0)),
+        limits=tuple(limits),
+    )
+
+
+def _length_mm(case: Case, flaw: Flaw) -> float:
+    """As it was measured."""
+    if case.profile:
+        return case.profile.position_mm[-1] - case.profile.position_mm[0]
+    assert isinstance(flaw.shape, tuple)
+    return overall_length_mm(flaw.shape)
 
 
 def _ranges(case: Case) -> tuple[Floats, Floats]:

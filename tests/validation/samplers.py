@@ -4,9 +4,12 @@ import numpy as np
 import pandas as pd
 from scipy import integrate, stats
 
+from engine.methods import METHODS
+from engine.model.case import Case
 from engine.model.flaw_settings import FlawSettings
 from engine.model.grid import Scan
 from engine.model.manual import ManualAssessment
+from engine.model.random_variable import DISTRIBUTIONS, RandomVariable
 from engine.model.settings import Settings
 from engine.readers.case import read_case
 from engine.reliability.limit_state import LimitState
@@ -87,3 +90,61 @@ TEXTBOOK = {
         _FOUR,
     ),
 }
+
+
+def random_case(seed):
+    """Synthetic: any distribution and method, from pinholes to grooves, and from safe to failed."""
+    rng = np.random.default_rng(seed)
+
+    def variable(mean, most_cov, constant=0.15):
+        cov = rng.uniform(0.2, 1) * most_cov * (rng.random() > constant)
+        return RandomVariable(mean, mean * cov, str(rng.choice(DISTRIBUTIONS)))
+
+    od, wall = rng.uniform(250, 1000), rng.uniform(6, 20)
+    return Case(
+        method=str(rng.choice(["dnv-b", "dnv-b", "modified-b31g", "b31g", "pcorrc", "shell-92"])),
+        years=int(rng.choice([0, 0, 3, 10, 30])),
+        od_mm=variable(od, 0.02, 0.6),
+        wall_mm=variable(wall, 0.06),
+        yield_mpa=variable(420, 0.06),
+        uts_mpa=variable(540, 0.06),
+        depth_mm=RandomVariable(wall * rng.uniform(0.15, 0.8), wall * rng.uniform(0.03, 0.1)),
+        length_mm=variable((od * wall) ** 0.5 * rng.choice([0.1, 0.5, 1.5, 4.2, 10]), 0.2),
+        depth_rate_mm_yr=variable(wall * rng.uniform(0.002, 0.02), 0.5),
+        length_rate_mm_yr=variable(rng.uniform(0.1, 3), 0.5),
+        pressure_mpa=variable(2 * wall * 420 / od * rng.uniform(0.2, 1.1), 0.1),
+        model_error=variable(1.1, 0.15),
+    )
+
+
+def by_quadrature(case, power=17):
+    """The last year's probability and its CoV, sharing no search or density with the samplers.
+
+    The normal depth is integrated in closed form, and the rest sampled from widened normals.
+    """
+    keys = [key for key, v in case.variables.items() if v.sd and key != "depth_mm"]
+    rng, method = np.random.default_rng(1), METHODS[case.method]
+    centres = np.vstack([np.zeros((4, len(keys))), *(r * np.eye(len(keys)) for r in (-5, 4))])
+    for count in (2**power // 4,) * 3 + (2**power,):
+        u = centres[rng.integers(len(centres), size=count)]
+        u = u + 1.2 * rng.standard_normal(u.shape)
+        density = np.mean([np.exp(-((u - c) ** 2).sum(axis=1) / 2.88) for c in centres], axis=0)
+        weight = np.exp(-(u**2).sum(axis=1) / 2) * 1.2 ** len(keys) / density
+        x = {key: np.full(count, v.mean) for key, v in case.variables.items()}
+        x |= {key: case.variables[key].at(score) for key, score in zip(keys, u.T, strict=True)}
+        length = np.maximum(x["length_mm"] + case.years * np.maximum(x["length_rate_mm_yr"], 0), 0)
+        flow = method.flow_stress_mpa(x["yield_mpa"], x["uts_mpa"]) * x["model_error"]
+
+        def bursts(depth, x=x, length=length, flow=flow):
+            burst = method.burst_mpa(x["od_mm"], x["wall_mm"], depth, length, flow)
+            return burst <= x["pressure_mpa"]
+
+        low, high = np.zeros(count), x["wall_mm"]
+        for _ in range(13):
+            gone = bursts(middle := (low + high) / 2)
+            low, high = np.where(gone, low, middle), np.where(gone, middle, high)
+        room = (low + high) / 2 - case.years * np.maximum(x["depth_rate_mm_yr"], 0)
+        chance = stats.norm.sf(room, case.depth_mm.mean, case.depth_mm.sd)
+        values = weight * np.where(bursts(np.zeros(count)), 1.0, chance)
+        centres = np.vstack([np.zeros(len(keys)), u[rng.choice(count, 20, p=values / values.sum())]])
+    return values.mean(), (values / values.mean()).std() / count**0.5

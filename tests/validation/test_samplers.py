@@ -1,0 +1,44 @@
+"""A few of the cases; the benchmark `samplers` runs them all."""
+
+import math
+
+import pytest
+
+from engine.readers.case import read_case
+from engine.reliability.samplers import estimate
+from tests.validation.samplers import by_quadrature, random_case, three_grades, time_dependent
+
+
+def check(case, sampler, year, pof, cov):
+    [row] = estimate(case, sampler, year).years
+    assert row.trusted and row.cov <= 0.03
+    assert abs(row.pof - pof) <= min(4 * math.hypot(row.cov * row.pof, cov * pof), 0.15 * pof)
+
+
+@pytest.mark.parametrize("sampler", ["importance", "directional", "line"])
+def test_every_published_case(data, sampler):
+    for _, case, *rest in three_grades(data) + time_dependent(data):
+        check(case, sampler, *rest)
+
+
+@pytest.mark.parametrize("sampler", ["monte-carlo", "latin-hypercube", "subset"])
+def test_the_published_cases_that_are_quick_to_reach(data, sampler):
+    for _, case, year, pof, cov in three_grades(data):
+        if pof > 4e-3:
+            check(case, sampler, year, pof, cov)
+
+
+@pytest.mark.parametrize("sampler", ["kriging", "neural"])
+def test_one_surrogate_serves_every_year(data, sampler):
+    found = estimate(read_case(data / "pof" / "long-shallow.toml"), sampler)
+    assert found.calls <= 600
+    for name, _, year, pof, _ in time_dependent(data):
+        if name.startswith("long-shallow"):
+            assert found.years[year].pof == pytest.approx(pof, rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_synthetic_cases_of_every_distribution(seed):
+    case = random_case(seed)
+    for sampler in ("importance", "directional", "line"):
+        check(case, sampler, case.years, *by_quadrature(case, 14))
