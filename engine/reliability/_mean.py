@@ -50,7 +50,9 @@ def mean_of(
     history = _stages(values, counts.astype(int), before, cost, probe.is_turned)
     last = history[-1]
     cov = max(cov, _LEAST_COV) * mean / max(last.pof, 1e-300)
-    doubts = [short_of(target, min(probe.budget, probe.calls))] if cov > max(target, _LEAST_COV) else []
+    doubts = (
+        [short_of(target, min(probe.budget, probe.calls))] if cov > max(target, _LEAST_COV) else []
+    )
     if values.max() > max(0.1, 6 / count) * values.sum() and cov > 0.001:
         doubts.append("A few samples carry the result, so its interval may be too narrow.")
     return Answer(last.pof, cov, last.low, last.high, doubts=tuple(doubts), history=history)

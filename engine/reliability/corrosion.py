@@ -120,7 +120,9 @@ class Corrosion:
             burst = self._of_profile(od, wall, np.clip(depths, 0.0, wall[:, None]), length, flow)
         else:
             equation = self._burst or self._method.burst_mpa
-            burst = np.asarray(equation(od, wall, np.clip(depth, 0.0, wall), length, flow))
+            # Just short of the wall, a pinhole's burst pressure has no cliff. The leak is beyond.
+            held = np.clip(depth, 0.0, wall * (1 - 1e-9))
+            burst = np.asarray(equation(od, wall, held, length, flow))
         left, scale = 1 - depth / wall, 0.4 * self.case.pressure_mpa.mean
         left = np.where(left < 0, np.tanh(left), left)
         excess = np.arcsinh(model * burst / scale) - np.arcsinh(pressure / scale)

@@ -93,7 +93,7 @@ def sobol(
     if not groups:
         return ()
     rng, size, runs = np.random.default_rng(seed), len(names), []
-    members = [np.isin(names, group) for group in groups]
+    members = [np.isin(list(names), group) for group in groups]
     for number in range(_REPLICATES):
         scores = ndtri(np.clip(qmc.Sobol(2 * size, seed=rng).random(samples), 1e-12, 1 - 1e-12))
         a, b, mixed = scores[:, :size], scores[:, size:], []

@@ -163,9 +163,11 @@ def from_manual(result: "ManualResult", case_id: int, line: Settings) -> KeptCas
         return scattered(mean, line.strength_cov, "lognormal") if least > 0 else None
 
     profile, notes = None, [f"From {result.manual.name}, as it was when this case was made."]
+    length_mm = loss.length_mm
     if loss.axial and (result.manual.flaw.shape != "defect"):
         river = loss.axial.corroded()
         profile = DepthProfile(tuple(river.position_mm.tolist()), tuple(river.depth_mm.tolist()))
+        length_mm = river.length_mm
         if len(river.depth_mm) > MOST_STATIONS:
             notes.append(f"The profile is sampled as the deepest of {MOST_STATIONS} stretches.")
     method = result.governing.method
@@ -188,7 +190,7 @@ def from_manual(result: "ManualResult", case_id: int, line: Settings) -> KeptCas
         depth_mm=RandomVariable(
             float(result.site.box.depth_mm), float(result.site.box.depth_sd_mm)
         ),
-        length_mm=scattered(loss.length_mm, 0.05, "normal"),
+        length_mm=scattered(length_mm, 0.05, "normal"),
         depth_rate_mm_yr=scattered(pipe.rate_mm_yr, line.growth_cov, "lognormal"),
         length_rate_mm_yr=scattered(pipe.length_rate_mm_yr, line.growth_cov, "lognormal"),
         pressure_mpa=scattered(flaw.pressure_mpa * line.pressure_bias, line.pressure_cov, "gumbel"),

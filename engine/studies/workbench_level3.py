@@ -134,7 +134,9 @@ def probabilistic_level3(
     unseen = [replace(r, predicted_mpa=float(p)) for r, p in zip(unseen, predicted, strict=True)]
 
     def burst(od: Floats, wall: Floats, depth: Floats, length: Floats, tensile: Floats) -> Floats:
-        return surrogate(od, wall, depth, length, tensile) * np.interp(depth / wall, ratios, factors)
+        return surrogate(od, wall, depth, length, tensile) * np.interp(
+            depth / wall, ratios, factors
+        )
 
     error = MODEL_ERROR if "model_error" in case.assumed else case.model_error
     corrosion = Corrosion(replace(case, method="dnv-b", model_error=error), burst)

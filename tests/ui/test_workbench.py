@@ -9,7 +9,7 @@ from scipy import stats
 
 from engine.model.units import UnitSystem
 from engine.readers.case import read_case
-from engine.storage.project_file import read_project, write_project
+from engine.storage.project_file import open_project, save_project
 from ui.cli import run_command
 
 CASE = """method = "dnv-b"
@@ -65,8 +65,8 @@ def test_a_case_is_opened_edited_undone_and_saved(user, path, tmp_path):
     user.choose_file(tmp_path / "saved.toml")
     user.qtbot.waitUntil((tmp_path / "saved.toml").exists)
     assert read_case(tmp_path / "saved.toml") == workspace.kept.case
-    write_project(window.document.project, tmp_path / "kept.wallwise")
-    assert read_project(tmp_path / "kept.wallwise").workbench == workspace.workbench
+    save_project(window.document.project, tmp_path / "kept.wallwise")
+    assert open_project(tmp_path / "kept.wallwise").workbench == workspace.workbench
 
     window.document.undo_stack.undo()
     assert shown_pof(user) == pytest.approx(stats.norm.sf(3), rel=0.1)
@@ -74,7 +74,9 @@ def test_a_case_is_opened_edited_undone_and_saved(user, path, tmp_path):
     assert depth["mean"].text() == "0.29528"
     workspace.sampler.setCurrentText("Line sampling")
     user.press("case-sampler")
-    user.qtbot.waitUntil(lambda: "Line sampling" in workspace.compared.toPlainText(), timeout=60_000)
+    user.qtbot.waitUntil(
+        lambda: "Line sampling" in workspace.compared.toPlainText(), timeout=60_000
+    )
 
 
 def test_a_defect_of_the_listing_is_studied_with_its_segment(user):
@@ -89,7 +91,9 @@ def test_a_defect_of_the_listing_is_studied_with_its_segment(user):
     assert shown_pof(user) == pytest.approx(failed[position, workspace.kept.year], rel=0.12)
     assert window.document.is_current
     window.commands["case-segment"].trigger()
-    user.qtbot.waitUntil(lambda: "Its segment" in workspace.sensitivity.toPlainText(), timeout=60_000)
+    user.qtbot.waitUntil(
+        lambda: "Its segment" in workspace.sensitivity.toPlainText(), timeout=60_000
+    )
 
 
 def test_the_command_gives_json_and_a_report(path, tmp_path, capsys):

@@ -146,5 +146,7 @@ def by_quadrature(case, power=17):
         room = (low + high) / 2 - case.years * np.maximum(x["depth_rate_mm_yr"], 0)
         chance = stats.norm.sf(room, case.depth_mm.mean, case.depth_mm.sd)
         values = weight * np.where(bursts(np.zeros(count)), 1.0, chance)
-        centres = np.vstack([np.zeros(len(keys)), u[rng.choice(count, 20, p=values / values.sum())]])
+        centres = np.vstack(
+            [np.zeros(len(keys)), u[rng.choice(count, 20, p=values / values.sum())]]
+        )
     return values.mean(), (values / values.mean()).std() / count**0.5

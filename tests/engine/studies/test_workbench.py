@@ -110,7 +110,7 @@ def test_plastic_flow_takes_its_grade_classs_error_unless_the_file_has_one(tmp_p
 
 
 def test_a_listings_case_has_the_lines_probability_and_its_segment_has_indices():
-    found = assess(project_of([(45, 200), (30, 60), (55, 40)]))
+    found = assess(project_of((45, 200), (30, 60), (55, 40)))
     kept = from_listing(found, 0, 1)
     for year in (0, 5, 15):
         assert pof(kept.case, year) == pytest.approx(found.probabilities.failed[0, year], rel=0.12)
