@@ -59,7 +59,7 @@ class ByHand:
             "paste-grid": command("&Paste a grid…", partial(self._into_new, grids.paste),
                                   shortcut="Ctrl+Shift+V"),
             "by-hand": command("&Assess by hand", self.from_listing,
-                               lambda: document.is_current and len(document.selection) == 1,
+                               lambda: document.is_current and self._selected() is not None,
                                "Ctrl+H", "Open the selected defect in the Defect workspace"),
             "use-measured": command("&Use these sizes in the listing…", self.to_listing,
                                     lambda: document.has_line and self.workspace.result
@@ -87,12 +87,22 @@ class ByHand:
     def open_grid(self, path: Path, sheet: str | None) -> None:
         self._into_new(partial(self.grids.open, path, sheet))
 
+    def _selected(self) -> int | None:
+        """One defect, or any member of one cluster."""
+        results, chosen = self._document.results, self._document.selection
+        if not (results and len(chosen)):
+            return None
+        clusters = set(results.assessment.clusters.of[chosen[:1000]].tolist())
+        is_one = len(chosen) == 1 or (len(clusters) == 1 and -1 not in clusters)
+        return int(chosen[0]) if is_one else None
+
     def from_listing(self) -> None:
         from engine.studies.manual_listing import manual_of
 
         results, project = self._document.results, self._document.project
         assert results and project
-        position = int(self._document.selection[0])
+        position = self._selected()
+        assert position is not None
         known = [each for each in project.manual if each.anomaly_id == results.ids[position]]
         if known:
             self.workspace.turn_to(known[-1].id)

@@ -106,9 +106,12 @@ class DefectWorkspace(Workspace):
     def is_ready(self) -> bool:
         return self.manual is not None
 
-    def turn_to(self, manual_id: int) -> None:
+    def choose(self, manual_id: int) -> None:
         self._id = manual_id
         self._follow()
+
+    def turn_to(self, manual_id: int) -> None:
+        self.choose(manual_id)
         self.shell.show(self.name)
 
     def edit(self, name: str, manual: ManualAssessment, typing_in: str = "") -> None:

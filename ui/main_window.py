@@ -81,7 +81,8 @@ class MainWindow(QMainWindow):
         self.joint_view = JointView(shell)
         self.compare = CompareWorkspace(shell, self.listings, self.files)
         self.reliability = Reliability(shell)
-        Overview(shell)
+        self.files.open_case = self.reliability.open
+        Overview(shell, self.defect)
         self.switcher = Switcher(shell, self.start_page)
         self.units = choice_box("Units")
         self._may_close = False

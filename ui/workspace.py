@@ -51,6 +51,7 @@ class Workspace(QObject):
     def put_away(self) -> None:
         for dock in self.docks.values():
             dock.setFloating(False)
+            dock.hide()
             self.shell.window.removeDockWidget(dock)
 
     def arrange(self) -> None:

@@ -44,6 +44,8 @@ _SHAPES_OF = {
     "interaction": ("defects",),
     "groove_angle": ("defect",),
 }
+# Picking one of these clears the typed numbers that would win over it.
+_OVERRULED_BY = {"grade": ("smys_mpa", "smts_mpa"), "location_class": ("design_factor",)}
 _MORE = {
     "Steel and loads": (
         "smys_mpa", "smts_mpa", "grade_edition", "design_factor", "temperature_c",
@@ -209,6 +211,8 @@ class DefectForm(QScrollArea):
 
     def _take(self, key: str) -> None:
         """A value that cannot be taken is stored as missing, never as the one before it."""
+        for overruling in _OVERRULED_BY.get(key, ()) if not self._is_blank(key) else ():
+            self.fields[overruling].show_value(None, self._units)
         problems: list[str] = []
         old, tables, shape = self.manual, self.tables, self.shape.currentData()
         self.manual = replace(
@@ -252,6 +256,9 @@ class DefectForm(QScrollArea):
         except InputError as error:
             complain(str(error))
             return old.replace(**{edited: None}) if edited in values else old
+
+    def _is_blank(self, key: str) -> bool:
+        return key not in self.fields or self.fields[key].is_blank
 
     def _applies(self, key: str) -> bool:
         if self.shape.currentData() == "crack" and any(key in keys for keys in _MORE.values()):

@@ -59,8 +59,23 @@ class _Unread:
 
 def _with_unit(cell: str, header: str) -> str:
     """A bare number takes the unit that its pasted header names."""
-    unit = re.search(r"%|(?<![a-z])(mm|cm|inch|in|mils?)\W*$", header.lower())
-    return f"{cell} {unit[1] or '%'}" if unit and cell.strip()[-1:].isdigit() else cell
+    unit = re.search(
+        r"[(\[]([^)\]]+)[)\]]\s*$|(%)|(?<![a-z])(mm|cm|m|ft|inch|in|mils?)\W*$", header.lower()
+    )
+    if unit is None or not cell.strip()[-1:].isdigit():
+        return cell
+    name = next(filter(None, unit.groups()))
+    return f"{cell} {'%' if '%' in name else name}"
+
+
+def _is_in_order(header: Sequence[str], entries: Sequence[Entry]) -> bool:
+    """No column is headed with another's name."""
+    labels = [entry.label.lower() for entry in entries]
+    return not any(
+        label in name.lower() and n != at
+        for at, name in enumerate(header)
+        for n, label in enumerate(labels)
+    )
 
 
 class _Model(QAbstractTableModel):
@@ -178,8 +193,16 @@ class EntryTable(QTableView):
             for line in lines
         ]
         has_depths = any(entry.kind == "depth" for entry in entries)
-        if has_depths and re.search(r"thick|remain|wt\b", " ".join(header), re.I):
-            self.refused.emit("The clipboard holds remaining wall, but this table takes depths.")
+        other = r"thick|remain|\bwt\b" if has_depths else r"depth|loss|\bpit\b"
+        if name := next((name for name in header if re.search(other, name, re.I)), ""):
+            takes = "depths" if has_depths else "the remaining wall"
+            self.refused.emit(
+                f"The clipboard has the column '{name}', but this table takes {takes}."
+            )
+            return
+        if len(entries) > 2 and header and not _is_in_order(header, entries):
+            names = ", ".join(entry.label.lower() for entry in entries)
+            self.refused.emit(f"Put the columns in this order, and copy them again: {names}.")
             return
         if len(entries) == 1:
             lines = [[cell] for line in lines for cell in line if cell.strip()]

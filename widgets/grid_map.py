@@ -52,6 +52,8 @@ class CorrectionDialog(FormDialog):
                 f"{units.text(self.thickness_mm, Quantity.WALL)} is outside 0 to "
                 f"{units.text(self._most_mm, Quantity.WALL)}. Type its unit after it."
             )
+        if not self.reason.text().strip():
+            raise InputError("Give the reason. It goes into the report.")
 
 
 class GridMap(QWidget):

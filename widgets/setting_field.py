@@ -56,6 +56,7 @@ class SettingField(QWidget):
                 self.editor.setCurrentIndex(max(self.editor.findData(value), 0))
             else:
                 self._shown = "" if value is None else setting.text(value, units)
+                self._shown = self._shown.removesuffix(f" {self._hint()}")
                 self.editor.setText(self._shown)
                 self.editor.setPlaceholderText(blank)
         self._unit.setText(self._hint())

@@ -150,6 +150,14 @@ class Scan:
         kept = tuple(c for c in self.corrections if (c.axial, c.circumferential) != cell)
         return replace(self, corrections=kept)
 
+    @property
+    def thinner_outside_mm(self) -> float | None:
+        """The least reading, if the crop leaves it out."""
+        if self.crop is None:
+            return None
+        least = np.fmin.reduce(replace(self, crop=None).used.axial_profile_mm)
+        return float(least) if least < np.fmin.reduce(self.used.axial_profile_mm) else None
+
     def changes(self, units: UnitSystem = UnitSystem.SI) -> tuple[str, ...]:
         """A sentence for the crop and for each correction, to stand beside any result."""
         grid, said = self.grid, []
@@ -160,8 +168,7 @@ class Scan:
                 f"{grid.cell_name(crop.axial_start, crop.circumferential_start)} to "
                 f"{grid.cell_name(crop.axial_stop - 1, last)} are assessed."
             )
-            least = replace(self, crop=None).used.axial_profile_mm
-            if (outside := np.fmin.reduce(least)) < np.fmin.reduce(self.used.axial_profile_mm):
+            if (outside := self.thinner_outside_mm) is not None:
                 text += f" A thinner reading, {units.text(outside, Quantity.WALL)}, lies outside."
             said.append(text)
         for cell in self.corrections:

@@ -54,6 +54,8 @@ class Line:
     depth_sd_mm: Floats
     length_sd_mm: Floats
     measured: Bools
+    more_than_corrosion: Bools
+    """Cracks, a dent, a gouge or seam corrosion were found where it was measured."""
     sized_years: Floats
     """When the row had its size, from the inspection: zero unless it is measured."""
     seam_type: pd.Series
@@ -143,6 +145,7 @@ def line_of(project: Project, units: UnitSystem | None = None) -> Line:
         depth_sd_mm=sizing_sd(tolerance, certainty),
         length_sd_mm=sizing_sd(length_tolerance, certainty),
         measured=field.put(np.zeros(len(table), bool), True),
+        more_than_corrosion=field.put(np.zeros(len(table), bool), field.has_findings),
         sized_years=field.years(timeline, len(table)),
         seam_type=seam_type,
         on_seam=_on_seam(table, od, width) & (seam_type != "seamless").to_numpy(),

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from engine.model.arrays import Floats, Ints
+from engine.model.arrays import Bools, Floats, Ints
 from engine.model.project import Project
 from engine.model.records import GAUGE_TOLERANCE_MM, Measurement
 from engine.model.timeline import DAYS_PER_YEAR, YEARS, Timeline
@@ -37,6 +37,10 @@ class Measured:
     @property
     def index(self) -> Ints:
         return np.array(list(self.records), np.intp)
+
+    @property
+    def has_findings(self) -> Bools:
+        return np.array([bool(m.found) for m in self.records.values()], bool)
 
     def over(self, listed: Floats, name: str) -> Floats:
         """The listing's values, with that field of each measurement which has it in their place."""

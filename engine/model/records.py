@@ -58,6 +58,8 @@ class Measurement:
     """The manual assessment that it came from. Its result is kept for the record only."""
     manual_method: str = ""
     manual_burst_mpa: float | None = None
+    found: tuple[str, ...] = ()
+    """The items of the checklist that were found, such as cracks."""
     withdrawn: datetime.date | None = None
 
     def __post_init__(self) -> None:

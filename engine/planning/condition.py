@@ -121,6 +121,7 @@ def _limits_of_place(line: Line) -> Ints:
         {
             Limit.ON_SEAM: line.on_seam & susceptible,
             Limit.IN_DENT: line.table["in_dent"].to_numpy(),
+            Limit.FOUND_IN_DITCH: line.more_than_corrosion,
             Limit.GOUGE: line.table["gouge"].to_numpy(),
         }
     )

@@ -32,7 +32,12 @@ def manual_inputs(result: ManualResult, units: UnitSystem) -> list[Input]:
 
     def derived(key: str, value: float, quantity: Quantity, *sources: str) -> list[Input]:
         origin = Origin.USER if set(sources) & set(pipe.given) else Origin.ASSUMED
-        item = Input(key, pipe.declared[key].label, units.exact(value, quantity), origin)
+        via = (
+            ""
+            if key in pipe.given or origin is Origin.ASSUMED
+            else f", from the {pipe.declared[sources[-1]].label.lower()}"
+        )
+        item = Input(key, pipe.declared[key].label, units.exact(value, quantity) + via, origin)
         return [] if math.isnan(value) else [item]
 
     is_box, has_api = settings.shape == "defect", bool(used & {"api579-p4", "api579-p5", "fe"})

@@ -22,6 +22,7 @@ class Limit(IntFlag):
     ON_SEAM = auto()
     IN_DENT = auto()
     GOUGE = auto()
+    FOUND_IN_DITCH = auto()
     BRITTLE_SEAM = auto()
     NO_RESIDUAL_STRESS = auto()
     CRACK_TOO_SHORT = auto()
@@ -46,6 +47,7 @@ _WORDS = {
     Limit.ON_SEAM: "on the seam of ERW, flash, lap or unknown pipe",
     Limit.IN_DENT: "in a dent",
     Limit.GOUGE: "a gouge, which the corrosion methods do not cover",
+    Limit.FOUND_IN_DITCH: "cracks, a dent, a gouge or seam corrosion were found in the ditch",
     Limit.BRITTLE_SEAM: "in a seam that may be brittle, where Ln-Sec is unsafe",
     Limit.NO_RESIDUAL_STRESS: "in a weld, but with no residual stress",
     Limit.CRACK_TOO_SHORT: "deeper than it is long",

@@ -3,20 +3,23 @@
 import datetime
 import math
 from contextlib import suppress
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from engine.assessment import Assessment
+from engine.model.anomalies import anomaly_table
 from engine.model.errors import InputError
 from engine.model.flaw_settings import FlawSettings
 from engine.model.manual import ManualAssessment, TypedDefect
+from engine.model.pipe import pipe_by_row
 from engine.model.records import Measurement
 from engine.model.settings import Settings
 from engine.model.units import Depth
 from engine.strength.interaction import RULES
 from engine.strength.limits import Limit
 from engine.studies.manual import ManualResult
+from engine.studies.manual_advice import found_items
 
 _Group = TypeVar("_Group", Settings, FlawSettings)
 _CARRIED = ("certainty_pct", "safety_class", "alpha_u", "temperature_c", "incidental_factor")
@@ -39,6 +42,7 @@ def manual_of(assessment: Assessment, position: int, manual_id: int) -> ManualAs
         for name in ("od_mm", "wall_mm", "smys_mpa", "smts_mpa", "design_factor")
     }
     pipe |= {"maop_mpa": known(line.pressure_mpa), "rate_mm_yr": known(condition.depth_rate_mm_yr)}
+    pipe = _as_stated(pipe, row["grade"] or settings.grade, settings)
     found = {"dent": Limit.IN_DENT, "gouge": Limit.GOUGE, "seam_weld": Limit.ON_SEAM}
     members = _members(assessment, position)
     return ManualAssessment(
@@ -72,6 +76,21 @@ def manual_of(assessment: Assessment, position: int, manual_id: int) -> ManualAs
     )
 
 
+def _as_stated(pipe: dict[str, Any], grade: str | None, settings: Settings) -> dict[str, Any]:
+    """With the grade and the class in place of the numbers, where they give those."""
+    stated = {
+        "grade": grade,
+        **{k: settings.given.get(k) for k in ("grade_edition", "location_class")},
+    }
+    implied = pipe_by_row(anomaly_table({"row": [1]}), _possible(Settings(), stated))
+    for keys in (("smys_mpa", "smts_mpa"), ("design_factor",)):
+        if all(math.isclose(implied[key].values[0], pipe[key] or 0, rel_tol=1e-6) for key in keys):
+            pipe = pipe | dict.fromkeys(keys)
+        else:
+            stated.pop("grade" if "smys_mpa" in keys else "location_class")
+    return pipe | stated
+
+
 def _members(assessment: Assessment, position: int) -> tuple[TypedDefect, ...]:
     """Of its cluster, where that has two or more whose places are known."""
     line, box, clusters = assessment.line, assessment.condition.box, assessment.clusters
@@ -97,7 +116,7 @@ def _members(assessment: Assessment, position: int) -> tuple[TypedDefect, ...]:
     return tuple(typed)
 
 
-def _possible(group: _Group, values: dict[str, object]) -> _Group:
+def _possible(group: _Group, values: dict[str, Any]) -> _Group:
     """A value that the listing lacks, or has wrong, is left for the user to type."""
     for key, value in values.items():
         with suppress(InputError):
@@ -127,6 +146,7 @@ def measurement_of(result: ManualResult, date: datetime.date) -> Measurement:
         width_mm=None if math.isnan(loss.width_mm) else loss.width_mm,
         wall_mm=result.flaw.wall_mm if has_wall else None,
         tolerance_mm=tolerance or None,
+        found=tuple(found_items(manual.flaw)),
         manual_id=manual.id,
         manual_method=f"{governing.name}, Level {governing.level}" if is_higher else "",
         manual_burst_mpa=governing.burst_mpa if is_higher else None,

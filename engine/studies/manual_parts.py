@@ -54,7 +54,14 @@ def parts_of(flaw: Flaw, manual: ManualAssessment, units: UnitSystem) -> Parts:
     if isinstance(shape, Grid):
         areas, whole = extract.separate_flaws(shape, od, wall), Loss.of_grid(shape, od, wall)
         found = parts(*_grid_losses(whole, areas, flaw))
-        return _with_findings(replace(found, areas=areas), shape, units)
+        found = _with_findings(replace(found, areas=areas), shape, units)
+        doubts = {
+            "a thinner reading lies outside the crop": manual.scan
+            and manual.scan.thinner_outside_mm is not None,
+            "the whole grid is under three walls long, so check its spacing": np.ptp(shape.axial_mm)
+            < 3 * wall,
+        }
+        return replace(found, doubts=(*found.doubts, *(text for text in doubts if doubts[text])))
     groups = interacting(shape, od, wall, manual.flaw.interaction)
     losses = [Loss.of_pits([shape[i] for i in group], od, _name(group, shape)) for group in groups]
     is_placed = len(shape) == 1 or any(row.centre_mm is not None for row in manual.defects)

@@ -100,7 +100,7 @@ def test_undo_takes_back_a_whole_value_and_units_switch_everywhere(typed):
     typed.window.units.setCurrentIndex(typed.window.units.findData("us"))
     typed.settle()
     fields = typed.window.defect.form.fields
-    assert [fields[key].editor.text() for key in ("depth", "od_mm")] == ["40 %", "20 in"]
+    assert [fields[key].editor.text() for key in ("depth", "od_mm")] == ["40 %", "20"]
     assert answer(typed).startswith("Acceptable at 1305 psi")
     assert typed.window.defect.manual.pipe.wall_mm == 10
 
@@ -143,12 +143,16 @@ def test_a_listed_defect_opens_with_one_click_and_its_measured_sizes_go_back(use
     user.settle()
     assert user.clicks == 1 and answer(user).startswith("Not acceptable")
     assert methods(user)["Modified B31G", 1][0] == f"{modified_b31g(60, 300):.2f}"
+    user.fill(user.window.defect.form, location_class="2")
     type_in(user, depth="3", length_mm="120")
+    assert user.window.defect.result.flaw.design_factor == 0.6
+    type_in(user, cracks="Found")
     user.press("use-measured")
     user.confirm(user.dialog(FormDialog))
     user.window.switcher.tabs["overview"].trigger()
     user.settle()
     assert f"{modified_b31g(30, 120):.2f}" in column(user.panels.defects.view, "burst_mpa")
+    assert "found in the ditch" in " ".join(column(user.panels.defects.view, "limits"))
     shown = [
         dock.windowTitle()
         for dock in user.window.switcher.current.docks.values()
@@ -166,3 +170,15 @@ def test_a_second_defect_keeps_the_pipe_and_removing_all_returns_to_the_start(ty
     for _ in range(2):
         typed.window.commands["remove-defect"].trigger()
     assert typed.window.start_page.isVisible()
+
+
+def test_a_pasted_header_is_heeded(typed):
+    refusals, form = [], typed.window.defect.form
+    form.refused.disconnect()
+    form.refused.connect(refusals.append)
+    for shape, text in (("readings", "Pit depth (mm)\n7.5"), ("profile", "x (m)\td\n0\t0\n0.2\t3")):
+        measure_as(typed, shape)
+        QApplication.clipboard().setText(text)
+        typed.press("table-paste")
+    assert "Pit depth" in refusals[0] and not form.manual.readings_mm
+    assert form.manual.profile[1].position_mm == 200

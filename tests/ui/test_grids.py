@@ -76,6 +76,7 @@ def test_the_map_excludes_corrects_restores_and_crops(qtbot):
     panel.commands["correct"].trigger()
     dialog = panel.findChild(CorrectionDialog)
     qtbot.keyClicks(dialog.wall, "7")
+    qtbot.keyClicks(dialog.reason, "measured again")
     dialog.accept()
     assert scans[-1].used.thickness_mm[3, 2] == 7
     panel.commands["restore"].trigger()

@@ -30,6 +30,7 @@ from engine.model.settings import Settings
 from engine.model.units import Quantity, UnitSystem, parse_quantity
 from engine.readers.grid_meaning import Reading, interpret
 from engine.strength.extract import Finding, findings
+from ui.dialogs.prompts import confirm
 from ui.jobs import Jobs
 from widgets.form_dialog import FormDialog
 from widgets.grid_map import GridMap
@@ -112,11 +113,12 @@ class GridImportDialog(FormDialog):
         self._forms = QFormLayout(self._asked), QFormLayout(self._settled)
         self._forms[0].addRow(self.questions)
         self._asked.hide()
+        self._is_typed_in = False
         self._placed: set[str] = set()
         self.set_body(self._body())
         self.resize(1000, 620 if self.table else 540)
         if self.table:
-            self.table.changed.connect(self._update)
+            self.table.changed.connect(self._typed_in)
             self._place(("spacing_mm", "circumferential_spacing_mm", "meaning", "unit"), False)
             self._place(self._pipe_keys(), False)
             self._order_tabs()
@@ -301,6 +303,17 @@ class GridImportDialog(FormDialog):
         for key, text in zip(spacings, steps or ("", "the same"), strict=True):
             self.fields[key].setPlaceholderText(text)
 
+    def reject(self) -> None:
+        if self.table and self._is_typed_in:
+            text = "The readings that you typed will be lost."
+            confirm(self, text, "Discard them", partial(self.done, self.DialogCode.Rejected))
+        else:
+            super().reject()
+
+    def _typed_in(self) -> None:
+        self._is_typed_in = True
+        self._update()
+
     def commit(self) -> None:
         source, options = self._wanted()
         shown = self._shown
@@ -310,6 +323,17 @@ class GridImportDialog(FormDialog):
             doubt = next(doubt for doubt in reading.doubts if not doubt.is_guessed)
             self.fields[doubt.key].setFocus(Qt.FocusReason.OtherFocusReason)
             raise InputError(doubt.text)
+        typed, is_inch = (
+            self.fields["spacing_mm"].text().strip(),
+            reading.taken.unit in ("in", "mil"),
+        )
+        is_bare = typed[-1:].isdigit() and typed != self._given.get("spacing_mm", ("",))[0]
+        if is_bare and reading.taken.unit != "%" and is_inch != (self._units is UnitSystem.US):
+            self.fields["spacing_mm"].setFocus()
+            raise InputError(
+                f"The readings are in {_UNITS[str(reading.taken.unit)]}. Type the spacing with its "
+                f"unit: {typed} in, or {typed} mm."
+            )
         asked = {key: getattr(reading.taken, key) for key in self._pipe_keys()}
         self.pipe, self.grid = self.pipe.replace(**asked), reading.grid
 

@@ -70,6 +70,7 @@ class MeasurementDialog(_RecordDialog):
         wall = values["wall_mm"] or listed_wall_mm(self.project, self._anomaly_id)
         values["depth_mm"] = float(values.pop("depth").mm(wall))
         found = Measurement(anomaly_id=self._anomaly_id, by=self.by.text().strip(), **values)
+        found = replace(found, found=self._draft.found if self._draft else ())
         sizes = ("depth_mm", "length_mm", "width_mm", "wall_mm")
         # A result by hand belongs to the sizes that it was worked out for.
         if self._draft and all(getattr(self._draft, key) == values[key] for key in sizes):

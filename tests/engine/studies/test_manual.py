@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from engine.model.errors import InputError
 from engine.model.flaw_settings import CHECKLIST, FlawSettings
-from engine.model.grid import Grid, Scan
+from engine.model.grid import Grid, Region, Scan
 from engine.model.manual import ManualAssessment, ProfilePoint, TypedDefect
 from engine.model.settings import Settings
 from engine.model.units import Depth, UnitSystem
@@ -209,6 +209,12 @@ def test_a_trace_of_loss_round_a_flaw_does_not_raise_its_complex_shape_pressure(
 @pytest.mark.parametrize("points", [[(0, 3), (50, 4)], [(0, 0), (0.2, 7), (0.4, 0)]])
 def test_a_profile_that_is_cut_off_or_in_metres_is_never_accepted(points):
     assert assess_manual(profile(*points)).verdict is Verdict.REVIEW
+
+
+def test_a_crop_that_hides_a_deeper_pit_is_never_accepted():
+    manual = grid((300, 300, 2, 60), (1000, 300, 8.5, 100))
+    result = assess_manual(replace(manual, scan=replace(manual.scan, crop=Region(0, 60, 0, 61))))
+    assert result.verdict is Verdict.REVIEW and "crop" in manual_headline(result).doubt
 
 
 def test_a_grid_that_does_not_reach_sound_wall_is_never_accepted():
