@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.growth.derived import with_measurements
 from engine.growth.forecast import Forecast
-from engine.growth.single_run import forecast_of
+from engine.growth.models import Growth, growth_of
 from engine.inspection.calibration import calibrated
 from engine.inspection.compared import Compared, compare
 from engine.inspection.legacy import Legacy, legacy_of
@@ -44,6 +43,7 @@ class Assessment:
     """Both None for one run without digs."""
     applied: Project
     """The project, with the records on older runs carried over to the newest."""
+    growth: Growth
 
     @property
     def clusters(self) -> Clusters:
@@ -85,9 +85,11 @@ def assess(
         calibration = comparison.calibration if comparison else None
         line = calibrated(line_of(project, units), calibration, settings.certainty_pct / 100)
     if old := kept(Stage.GROWTH):
-        forecast = old.forecast
+        growth = old.growth
     else:
-        forecast = with_measurements(forecast_of(line, settings), line)
+        earlier = previous.growth if previous and previous.comparison is comparison else None
+        growth = growth_of(project, line, comparison, part(progress, 0, share), earlier)
+    forecast, progress = growth.forecast, part(progress, share, 1)
     if old := kept(Stage.RELIABILITY):
         problem, probabilities = old.problem, old.own_probabilities
     else:
@@ -108,7 +110,7 @@ def assess(
     shown = clustered.over_outlines(condition)
     return Assessment(
         given, line, forecast, problem, probabilities, condition, clustered, shown, plan,
-        comparison, legacy, project,
+        comparison, legacy, project, growth,
     )  # fmt: skip
 
 
@@ -126,5 +128,6 @@ def _same_inputs(new: Project, old: Project, stage: Stage) -> bool:
         and new.pressure_profile == old.pressure_profile
         and new.records.measurements == old.records.measurements
         and (stage < Stage.STRENGTH or new.records.overrides == old.records.overrides)
+        and (stage < Stage.GROWTH or new.growth == old.growth)
         and new.settings.up_to(stage) == old.settings.up_to(stage)
     )

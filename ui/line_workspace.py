@@ -10,7 +10,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from engine.model.arrays import Ints
+from engine.model.dossier import Subject
 from engine.model.progress import Progress
+from engine.model.sections import Section
 from ui.document import NOTHING
 from ui.records import COMMANDS, RecordCommands
 from ui.shell import Shell
@@ -108,6 +110,9 @@ class LineWorkspace(Workspace):
         self.records.withdrawn.connect(self._records.withdraw_listed)
         self.segments.selected.connect(self._select_segments)
         self._scope: int | None = None
+        self._details_shown: list[Section] = []
+        self._notes_shown: object = None
+        document.project_changed.connect(self._follow_notes)
         self._steps: list[Callable[[], None]] = []
         self._stepper = QTimer(self, interval=5)
         self._stepper.timeout.connect(self._step)
@@ -243,7 +248,23 @@ class LineWorkspace(Workspace):
     def _show_focus(self, focus: "Focus") -> None:
         scope, self._scope = self._scope, None
         self.probability.show_charts(focus.charts, scope, self._document.units)
-        self.details.show_sections(focus.details)
+        self._details_shown = focus.details
+        self._show_details()
+
+    def _show_details(self) -> None:
+        from engine.storage.notes import note_sections
+
+        document, sections, notes = self._document, self._details_shown, []
+        if document.project and document.results and len(document.selection) == 1:
+            subject = Subject(int(document.results.ids[document.selection[0]]))
+            notes = note_sections(document.project, subject)
+        self._notes_shown = document.project and document.project.dossier
+        self.details.show_sections([*sections[:1], *notes, *sections[1:]])
+
+    def _follow_notes(self) -> None:
+        project = self._document.project
+        if project and self._details_shown and project.dossier != self._notes_shown:
+            self._show_details()
 
 
 def _holder(panel: QWidget) -> QWidget:

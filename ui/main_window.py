@@ -17,6 +17,7 @@ from ui.document import Document
 from ui.dossier import Dossiers
 from ui.exports import Exports
 from ui.files import Files, recent_sources
+from ui.growth import GrowthWorkspace
 from ui.jobs import Jobs
 from ui.joint_view import JointView
 from ui.level3 import Level3Runner
@@ -43,6 +44,7 @@ _MENUS = {
     "&Defect": (),
     "&Compare": (),
     "Re&liability": (),
+    "&Growth": (),
     "Re&port": (),
     "&View": ("layout", None),
     "&Help": ("about",),
@@ -82,6 +84,7 @@ class MainWindow(QMainWindow):
         self.compare = CompareWorkspace(shell, self.listings, self.files)
         self.reliability = Reliability(shell)
         self.files.open_case = self.reliability.open
+        self.growth = GrowthWorkspace(shell)
         Overview(shell, self.defect)
         self.switcher = Switcher(shell, self.start_page)
         self.units = choice_box("Units")

@@ -10,6 +10,7 @@ from engine.model.case import Workbench
 from engine.model.comparison import Comparison
 from engine.model.crack import CrackBasis
 from engine.model.dossier import Dossier
+from engine.model.growth import GrowthInputs, MonitoredPoint
 from engine.model.letterhead import Letterhead
 from engine.model.manual import ManualAssessment
 from engine.model.pressure_profile import PressureProfile
@@ -55,6 +56,8 @@ class Project:
     decisions: tuple[Decision, ...] = ()
     records: Records = field(default_factory=Records)
     comparison: Comparison = field(default_factory=Comparison)
+    growth: GrowthInputs = field(default_factory=GrowthInputs)
+    monitored: tuple[MonitoredPoint, ...] = ()
     manual: tuple[ManualAssessment, ...] = ()
     workbench: Workbench = field(default_factory=Workbench)
     letterhead: Letterhead = field(default_factory=Letterhead)
@@ -68,6 +71,12 @@ class Project:
     @property
     def rules(self) -> RuleSet:
         return self.code or rule_set()
+
+    @property
+    def growth_model(self) -> str:
+        """The user's choice, or else the default for so many runs."""
+        is_open = "growth" not in self.settings.given and len(self.runs) > 1
+        return "bayes" if is_open else self.settings.growth
 
     def with_run(self, run: "Run") -> "Project":
         """With the assessed run read anew. Decisions stay, and hold where their ids are found."""
@@ -89,6 +98,7 @@ class Project:
         return other == replace(
             self,
             manual=other.manual,
+            monitored=other.monitored,
             workbench=other.workbench,
             letterhead=other.letterhead,
             dossier=other.dossier,

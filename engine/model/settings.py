@@ -8,6 +8,7 @@ from typing import Any
 
 from engine.model.errors import InputError
 from engine.model.grades import EDITIONS, GRADE_NAMES, grade
+from engine.model.growth import SEVERAL_RUNS
 from engine.model.seams import SEAM_TYPES
 from engine.model.setting import Choice, Date, DepthSetting, Number, Setting, SettingGroup, Stage
 from engine.model.units import Depth, Quantity, UnitSystem
@@ -173,7 +174,7 @@ class Settings(SettingGroup):
         choices={
             "half-life": "Size over half the line's age", "age": "Size over the line's age",
             "rate": "A stated rate", "power-law": "Power law",
-        }, **_GROWTH)
+        } | SEVERAL_RUNS, help="With several inspections, the default is bayes.", **_GROWTH)
     min_rate_mm_yr: Setting[float] = Number(
         label="Least depth rate", default=0.1, quantity=Quantity.RATE, bounds=(0.0, 5.0),
         option="--min-rate", **_HALF_LIFE)
@@ -196,6 +197,10 @@ class Settings(SettingGroup):
         label="Under a recoat", default="stop", option="--recoats",
         choices={"stop": "External growth stops", "grow": "Growth goes on"},
         help="For defects between a recoat's start and end rows.", **_GROWTH)
+
+    forecast_date: Setting[datetime.date | None] = Date(
+        label="Forecast depths for", default=None, option="--forecast",
+        help="Adds forecast.csv: what a tool would report on that date.", **_GROWTH)
 
     capacity: Setting[str] = Choice(
         label="Capacity", default="dnv-b", option="--capacity",
@@ -265,6 +270,10 @@ class Settings(SettingGroup):
             raise InputError(
                 "The warning levels must rise from guarded to elevated, high and severe."
             )
+
+    def matters(self, key: str) -> bool:
+        """The models for several runs fall back on the half-life rate, and so on its least."""
+        return super().matters(key) or (key == "min_rate_mm_yr" and self.growth in SEVERAL_RUNS)
 
     @property
     def stated_smys_mpa(self) -> float | None:

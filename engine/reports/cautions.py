@@ -10,6 +10,7 @@ from engine.model.settings import DECLARED
 from engine.model.units import Quantity, UnitSystem, two_digits
 from engine.reports.clusters import interaction_sentence
 from engine.reports.comparison_words import comparison_cautions
+from engine.reports.growth_words import growth_cautions
 from engine.reports.reading import bad_rows
 from engine.reports.records import record_cautions
 from engine.reports.words import count, rows, span_text
@@ -25,6 +26,7 @@ def cautions(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list[
         *doubts_about_the_pipe(assessment, units),
         *bad_rows(assessment.project.run, assessment.line.problem),
         *comparison_cautions(assessment, units),
+        *growth_cautions(assessment, units),
         *_about_dates(assessment),
         *_about_the_pressure(assessment, units),
         *_about_unused_values(assessment, units),

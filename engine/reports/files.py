@@ -21,10 +21,12 @@ from engine.model.setting import Origin
 from engine.model.settings import DECLARED
 from engine.model.units import UnitSystem
 from engine.reports import _front, exchange, tables
+from engine.reports._client import all_for_client
 from engine.reports.cautions import cautions
 from engine.reports.clusters import cluster_table
 from engine.reports.comparison_tables import comparison_tables
 from engine.reports.dig_sheets import dig_sheets, planned_digs
+from engine.reports.growth import growth_tables
 from engine.reports.headline import headline, main_contributors, verdict_counts
 from engine.reports.inputs import inputs_of
 from engine.reports.line_report import (
@@ -51,7 +53,7 @@ _DIG_SHEETS = "dig-sheets.pdf"
 _OPTIONAL = (
     "sweep.csv", "check.csv", "report.pdf", _DIG_SHEETS, "report.xlsx", "results.json",
     "map.geojson", "map.kml", _PROJECT, "records.csv", "welds.csv", "matches.csv", "aligned.csv",
-    "lost.csv", "unity.csv", "forecast.csv",
+    "lost.csv", "unity.csv", "forecast.csv", "coalescence.csv",
 )  # fmt: skip
 _SHEET_NAMES = {"pof": "Probability", "segment-pof": "Segment probability"}
 _IN_JSON = ("defects", "schedule", "segments", "pof", "not-assessed", "clusters")
@@ -76,7 +78,7 @@ def result_tables(
     frames["clusters"] = cluster_table(assessment)
     if len(records := record_table(assessment)):
         frames["records"] = records
-    frames |= comparison_tables(assessment)
+    frames |= comparison_tables(assessment) | growth_tables(assessment)
     if sweep:
         frames["sweep"] = tables.sweep_table(assessment, sweep)
     if check:
@@ -158,7 +160,7 @@ def write_line_workbook(
             _front.identity(letterhead, *about.items()),
             Text("Conclusion", (answer.title, *answer.paragraphs)),
             verdict_table(assessment),
-            Text("Data quality", tuple(cautions(assessment, units)) or ("No cautions.",)),
+            Text("Data quality", all_for_client(cautions(assessment, units)) or ("No cautions.",)),
         ]
     }
     for name, frame in frames.items():

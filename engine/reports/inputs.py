@@ -39,7 +39,7 @@ def inputs_of(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list
         elif key == "seam":
             inputs += _seams(assessment)
         elif settings.matters(key):
-            value = getattr(settings, key)
+            value = project.growth_model if key == "growth" else getattr(settings, key)
             text = setting.blank if value is None else setting.text(value, units)
             if value is None and key in stand_ins:
                 text = f"{stand_ins[key]:g}, {text}"
@@ -48,6 +48,9 @@ def inputs_of(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list
             if text:
                 inputs.append(Input(key, setting.label, text, given_or_assumed(settings, key)))
     inputs += calibration_inputs(assessment, units)
+    if names := listing(each.name for each in project.growth.covariates):
+        text = f"{project.growth.source}: {names}"
+        inputs.append(Input("covariates", "Covariates of growth", text, Origin.USER))
     if profile := project.pressure_profile:
         pressures = span_text(np.array(profile.pressure_mpa), Quantity.PRESSURE, units)
         inputs.append(

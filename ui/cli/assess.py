@@ -17,6 +17,7 @@ from engine.model.units import UnitSystem
 from engine.readers.source import split_source
 from engine.storage.audit import recorded
 from ui.cli.compare import compare_options, comparison_lines, with_comparison
+from ui.cli.growth import growth_lines, growth_options, with_growth
 from ui.cli.listing_options import listing_options, read_with_options
 from ui.cli.options import (
     setting_option,
@@ -51,6 +52,7 @@ _out_option = click.option(
 @click.option("--done", multiple=True, type=int, metavar="ROW", help="That row is repaired.")
 @record_options
 @compare_options
+@growth_options
 @click.option("--sweep", is_flag=True, help="Also assess at 50 to 110 % of the pressure.")
 @click.option("--quality", is_flag=True, help="Print the data quality, and the vendor's results.")
 @click.option("--check", metavar="ROWS", help="Check by Monte Carlo: 'line', or rows as 520,521.")
@@ -70,6 +72,9 @@ def assess(listings: Sequence[str], date: Sequence[datetime.date], **options: An
     from engine.readers.pressure_profile import read_pressure_profile
 
     saved = saved_input(listings)
+    written = (options["out"] / "project.wallwise").resolve()
+    if saved and options["no_report"] and Path(listings[0]).resolve() == written:
+        raise InputError(f"--no-report would remove {written} itself. Choose another --out.")
     if date and len(date) != len(listings):
         raise InputError(f"Give one --date for each listing: {len(listings)}, not {len(date)}.")
     settings, code, profile = settings_from(options), options["code"], options["pressure_profile"]
@@ -90,8 +95,9 @@ def assess(listings: Sequence[str], date: Sequence[datetime.date], **options: An
         project = with_options(saved.project, project, date)
     project = with_comparison(project, options)
     project = project.with_decisions(_decisions(project, options["move"], options["done"]))
-    project = with_records(project, options)
+    project = with_growth(with_records(project, options), options)
     if saved:
+        project = replace(project, letterhead=letterhead_from(options, project.letterhead))
         project = recorded(saved.project, project, "Assess on the command line")
     _run(project, options, saved)
 
@@ -175,7 +181,7 @@ def _run(project: Project, options: dict[str, Any], saved: "Saved | None" = None
     if rows not in (None, "line"):
         index = np.unique(_positions(project, "--check", rows.split(",")))
     result = assessment.assess(project, terminal_progress("Assessing"), units=units)
-    compared = comparison_lines(result)
+    compared = comparison_lines(result) + growth_lines(result, options, units)
     sweep: Sequence[SweepPoint] = ()
     check = None
     if options.get("sweep"):

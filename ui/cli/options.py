@@ -66,6 +66,7 @@ def settings_from(options: Mapping[str, Any]) -> Settings:
     given = {key: value for key, value in options.items() if key in DECLARED and value is not None}
     needs = {DECLARED[key].only_for for key in given}
     models = [need[1] for need in needs if need and need[0] == "growth"]
+    models = [model for model in models if model != DECLARED["growth"].default]
     return Settings(**({"growth": models[0]} if len(models) == 1 else {}) | given)
 
 

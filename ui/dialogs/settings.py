@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 )
 
 from engine.model.errors import InputError
+from engine.model.growth import SEVERAL_RUNS
 from engine.model.pressure_profile import PressureProfile
 from engine.model.project import Project
 from engine.model.settings import DECLARED, INSPECTION_DATE, Settings
@@ -45,9 +46,10 @@ class SettingsDialog(FormDialog):
         pipe = [setting for setting in DECLARED.values() if setting.group == "Pipe"]
         for setting in dict.fromkeys([*pipe, INSPECTION_DATE, *DECLARED.values()]):
             found = in_file.get(setting.key, ("", False))[0]
-            field = SettingField(
-                setting, given.get(setting.key), units, found and f"{found} (listing)"
-            )
+            blank = found and f"{found} (listing)"
+            if setting.key == "growth" and len(project.runs) > 1:
+                blank = f"{setting.text('bayes')} (assumed)"
+            field = SettingField(setting, given.get(setting.key), units, blank)
             self.fields[setting.key] = field
             self._form(setting.group).addRow(setting.label, field)
             field.changed.connect(self._show_what_matters)
@@ -121,6 +123,8 @@ class SettingsDialog(FormDialog):
             if field.setting.only_for:
                 key, wanted = field.setting.only_for
                 chosen = self.fields[key].value() or DECLARED[key].default
+                if key == "growth" and chosen in SEVERAL_RUNS:  # They fall back on the default.
+                    chosen = DECLARED[key].default
                 self._forms[field.setting.group].setRowVisible(field, chosen == wanted)
 
     def _clear_page(self) -> None:
