@@ -18,6 +18,7 @@ from engine.reports.cautions import cautions
 from engine.reports.clusters import cluster_table
 from engine.reports.comparison import comparison_sections
 from engine.reports.details import check_sentence, check_table, defect_sections
+from engine.reports.growth import growth_sections
 from engine.reports.headline import headline, key_assumptions, verdict_counts, yearly_work
 from engine.reports.inputs import inputs_of
 from engine.reports.pdf import Block, Chapter, Conclusion, Document
@@ -94,6 +95,7 @@ def line_report(
         Chapter("Clusters", _clusters(assessment, units)),
         Chapter("Field measurements and overrides", _records(assessment, units)),
         Chapter("Comparison of inspections", comparison_sections(assessment, units)),
+        Chapter("Growth", growth_sections(assessment, units)),
         *extra,
         Chapter(
             "Calculation for the governing defect", _governing(assessment, defects, judged, units)
