@@ -77,12 +77,19 @@ class ManualResult:
         return tuple(max(kind, key=lambda r: bool(r.why_not)) for kind in zip(*each, strict=True))
 
     def with_level3(self, level3: "Level3Result | None") -> "ManualResult":
-        """Level 3 governs once it has a verdict, unless the user has chosen a method."""
+        """Level 3 governs, unless the user has chosen a method, or it has no answer.
+
+        With no answer it keeps the others from `accept`: they know nothing of its added loads.
+        """
         if level3 is None:
             return self
         outcome = _doubted(level3.outcome, self.manual.flaw, self.parts)
+        if outcome.verdict is Verdict.NOT_ASSESSED:
+            doubted = _with_limits(self.governing, f"Level 3 {outcome.limits[0]}")
+            others = (doubted if each is self.governing else each for each in self.results)
+            return replace(self, results=(*others, outcome), governing=doubted, level3=level3)
         shown = replace(self, results=(*self.results, outcome), level3=level3)
-        if self.manual.flaw.governing or outcome.verdict in (None, Verdict.NOT_ASSESSED):
+        if self.manual.flaw.governing:
             return shown
         why = "Level 3 governs, since it analyses the measured shape."
         return replace(shown, governing=outcome, advice=why)

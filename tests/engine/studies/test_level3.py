@@ -175,3 +175,20 @@ def test_choices_and_tensile_test_survive_the_project_file(tmp_path):
     manual = ManualAssessment(level3=Level3(Level3Settings(moment_knm=5)).with_test(test))
     save_project(Project(manual=(manual,)), tmp_path / "a.wallwise")
     assert open_project(tmp_path / "a.wallwise").manual[0].level3 == manual.level3
+
+
+def test_level_3_governs_with_no_maop(result, monkeypatch, capsys):
+    monkeypatch.setattr("engine.studies.level3.assess_level3", lambda *_, **__: result)
+    assert run_command([*COMMAND, "--method", "fe", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert [each["method"] for each in found["results"]] == ["fe"]
+    assert found["governing"]["method"] == "fe"
+
+
+def test_nothing_is_accepted_beside_a_run_that_does_not_converge(monkeypatch, capsys):
+    monkeypatch.setattr(_equilibrium, "_MOST_FACTORISATIONS", 0)
+    options = ["--maop", "1", "--method", "fe", "--mesh", "coarse", "--json"]
+    assert run_command([*COMMAND, *options]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert [each["verdict"] for each in found["results"]] == ["not-assessed", "review"]
+    assert any("Level 3 did not converge" in warning for warning in found["warnings"])
