@@ -1,6 +1,5 @@
 """The editor of one setting, made from its declaration."""
 
-import re
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Signal
@@ -46,8 +45,7 @@ class SettingField(QWidget):
     def show_value(self, value: Any, units: UnitSystem) -> None:
         """It does not signal a change."""
         setting, self._given, self._units = self.setting, value, units
-        default = setting.blank if setting.default is None else setting.text(setting.default, units)
-        default = re.sub(r"\d+\.\d{4,}", lambda digits: f"{float(digits[0]):.3g}", default)
+        default = setting.default_text(units)
         is_plain = default.startswith("not ")
         blank = self._blank or (default if is_plain else default and f"{default} (assumed)")
         with QSignalBlocker(self.editor):

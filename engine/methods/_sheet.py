@@ -53,7 +53,9 @@ class Sheet:
     def stretch(self, stretch: Stretch) -> None:
         """Its length becomes L, and the metal that it has lost A."""
         self.let(x1=stretch.from_mm, x2=stretch.to_mm, A=stretch.area_mm2)
-        name = f"The stretch that governs, which has lost A = {stretch.area_mm2:.5g} mm²"
+        name = (
+            f"The stretch that governs; by trapezoids, it has lost A = {stretch.area_mm2:.5g} mm²"
+        )
         self.add(name, "L = x2 − x1", stretch.length_mm, "mm")
 
     def polynomial(

@@ -84,6 +84,11 @@ class Setting(Generic[T]):
         """The value for display, in a form that parse reads back."""
         return str(value)
 
+    def default_text(self, units: UnitSystem = UnitSystem.SI) -> str:
+        """What holds when it is not given. A default that was converted keeps three digits."""
+        text = self.blank if self.default is None else self.text(self.default, units)
+        return re.sub(r"\d+\.\d{4,}", lambda digits: f"{float(digits[0]):.3g}", text)
+
     def _parse(self, text: str, units: UnitSystem) -> Any:
         raise NotImplementedError
 

@@ -40,7 +40,8 @@ def inputs_of(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list
             inputs += _seams(assessment)
         elif settings.matters(key):
             value = project.growth_model if key == "growth" else getattr(settings, key)
-            text = setting.blank if value is None else setting.text(value, units)
+            is_default = value == setting.default and key not in settings.given
+            text = setting.default_text(units) if is_default else setting.text(value, units)
             if value is None and key in stand_ins:
                 text = f"{stand_ins[key]:g}, {text}"
             if key == "interaction":

@@ -27,7 +27,12 @@ def manual_inputs(result: ManualResult, units: UnitSystem) -> list[Input]:
             setting, value = group.declared[key], getattr(group, key)
             if key in group.given or (defaults and value is not None):
                 origin = Origin.USER if key in group.given else Origin.ASSUMED
-                found.append(Input(key, setting.label, setting.text(value, units), origin))
+                text = (
+                    setting.text(value, units)
+                    if key in group.given
+                    else setting.default_text(units)
+                )
+                found.append(Input(key, setting.label, text, origin))
         return found
 
     def derived(key: str, value: float, quantity: Quantity, *sources: str) -> list[Input]:
