@@ -17,7 +17,9 @@ from engine.model.arrays import Floats, Ints
 from engine.model.progress import Progress
 
 _WHOLE_CELLS, _PROBE_CELLS, _PROBE_MARKS = 12e6, 1.2e8, 80
-_JUMP = 14.0
+# The odometer slipped within a span; one run has pipe that the other lacks; each has. A stretch
+# that a jump passes could have any of some hundred lengths, and each such choice has its price.
+_JUMPS = np.array([9.0, 14.0, 19.0])
 _TAG_TRUST = np.array([0.5, 0.5, 0.25])
 
 # The misfit of a span, in standard deviations: mostly normal, now and then a slip of the odometer.
@@ -38,6 +40,8 @@ class Odometers:
     shared: float
     reach: int
     """The most marks that one step may pass."""
+    rise_error_m: float = np.inf
+    """How far the runs may differ on what a span climbs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +86,12 @@ def _learned(old: Marks, new: Marks, chain: Chain, first: Odometers) -> Odometer
     scale = float(np.median((y / x)[x >= np.median(x)]))
     spread = 1.48 * np.median(np.abs(y - scale * x) / (first.sd_m + first.sd_per_m * x))
     factor = float(np.clip(spread, 0.15, 4))
-    return replace(first, scale=scale, sd_m=factor * first.sd_m, sd_per_m=factor * first.sd_per_m)
+    rises = np.abs(np.diff(new.height_m[chain.new] - old.height_m[chain.old]))
+    rises = rises[np.isfinite(rises)]
+    return replace(
+        first, scale=scale, sd_m=factor * first.sd_m, sd_per_m=factor * first.sd_per_m,
+        rise_error_m=0.1 + 3 * float(np.quantile(rises, 0.9)) if len(rises) >= 20 else np.inf,
+    )  # fmt: skip
 
 
 def _spans(at: Floats, reach: int) -> Floats:
@@ -94,7 +103,7 @@ def _spans(at: Floats, reach: int) -> Floats:
 class _Scorer:
     def __init__(self, old: Marks, new: Marks, odometers: Odometers, pinned: Ints) -> None:
         self._old, self._new, self._pinned, self._scale = old, new, pinned, odometers.scale
-        self._x = old.at_m * odometers.scale
+        self._x, self._rise_error = old.at_m * odometers.scale, odometers.rise_error_m
         sd, slope = odometers.sd_m, odometers.sd_per_m
         passes = odometers.shared * (1 - odometers.shared) ** np.arange(odometers.reach)
 
@@ -124,8 +133,9 @@ class _Scorer:
         cell = best_chain(
             self._x[rows], self._new.at_m, low, high, first, self._pinned[rows],
             np.log(_FIT), self._per_sd, self._rarity, self._skip,
-            self._old.tags[rows], self._new.tags, self._agree, self._differ, _JUMP, reward,
-            np.empty(first[-1]), back, evidence, np.empty(len(self._new), np.int64),
+            self._old.height_m[rows], self._new.height_m, self._rise_error,
+            self._old.tags[rows], self._new.tags, self._agree, self._differ, _JUMPS, reward,
+            np.empty(first[-1]), back, evidence, *np.empty((2, len(self._new)), np.int64),
         )  # fmt: skip
         path = []
         while cell >= 0:

@@ -8,6 +8,7 @@ from engine.model.compiled import compiled
 STEPS_PER_SD = 8
 _PIN_REWARD = 1e6
 _LONG_STEP = -4.0
+_MOST_DOUBT = 3.0
 _MOST_NEIGHBOURS = 400
 # A defect is some sign that its own place corrodes, which keeps the density above zero.
 _OWN_SHARE = 0.25
@@ -17,23 +18,36 @@ _OWN_SHARE = 0.25
 def best_chain(
     x: Floats, y: Floats, low: Ints, high: Ints, first: Ints, pins: Ints,
     fit: Floats, per_sd: Floats, rarity: Floats, skip: Floats,
-    tags_x: Ints, tags_y: Ints, agree: Floats, differ: Floats, jump: float, reward: float,
-    score: Floats, back: Ints, evidence: Floats, best_to: Ints,
+    height_x: Floats, height_y: Floats, rise_error: float,
+    tags_x: Ints, tags_y: Ints, agree: Floats, differ: Floats, jumps: Floats, reward: float,
+    score: Floats, back: Ints, evidence: Floats, best_to: Ints, best_at: Ints,
 ) -> int:  # fmt: skip
     """Viterbi over pairs of marks; the cell in which the best rising chain ends.
 
     Mark i of x may pair with marks low[i] to high[i] of y, whose cells start at first[i]. A step
-    compares the spans back to an earlier pair. A jump, at a fixed cost, follows any earlier pair.
+    compares the spans back to an earlier pair. A jump follows any earlier pair, whatever the spans.
+    Its cost is by the number of runs in which it passes marks: 0, 1 or 2.
     """
     reach, filled, best = len(skip), 0, -1
     for i in range(len(x)):
         while filled < high[i]:
-            best_to[filled] = best
+            best_to[filled], best_at[filled] = best, -1
             filled += 1
+        above, passed = -1, low[i - 1] if i else 0
         for j in range(low[i], high[i]):
             top, source, gained = 0.0, -1, 0.0
-            if j > 0 and best_to[j - 1] >= 0 and score[best_to[j - 1]] > jump:
-                top, source, gained = score[best_to[j - 1]] - jump, best_to[j - 1], -jump
+            if i > 0 and j > 0:
+                while passed < min(j, high[i - 1]):
+                    cell = first[i - 1] + passed - low[i - 1]
+                    above = cell if above < 0 or score[cell] > score[above] else above
+                    passed += 1
+                beside = first[i - 1] + j - 1 - low[i - 1] if low[i - 1] < j <= high[i - 1] else -1
+                for cell, cost in (
+                    (beside, jumps[0]), (above, jumps[1]), (best_at[j - 1], jumps[1]),
+                    (best_to[j - 1], jumps[2]),
+                ):  # fmt: skip
+                    if cell >= 0 and score[cell] - cost > top:
+                        top, source, gained = score[cell] - cost, cell, -cost
             a = b = 1
             while a <= i and b <= j:
                 along_x, along_y = x[i] - x[i - a], y[j] - y[j - b]
@@ -48,7 +62,13 @@ def best_chain(
                         step = _LONG_STEP
                     cell = first[i - a] + j - b - low[i - a]
                     if score[cell] + step > top:
-                        top, source, gained = score[cell] + step, cell, step
+                        # A twin line, or new pipe in the old ditch, climbs alike: so climbing
+                        # otherwise counts against a step, and climbing alike proves nothing.
+                        rise = height_x[i] - height_x[i - a] - height_y[j] + height_y[j - b]
+                        misfit = (rise / rise_error) ** 2
+                        doubt = min(math.log1p(misfit), _MOST_DOUBT) if misfit > 0 else 0.0
+                        if score[cell] + step - doubt > top:
+                            top, source, gained = score[cell] + step - doubt, cell, step
                 if along_x < along_y:
                     a += 1
                 else:
@@ -68,6 +88,8 @@ def best_chain(
                 leader = cell
             if best_to[j] < 0 or score[leader] > score[best_to[j]]:
                 best_to[j] = leader
+            if best_at[j] < 0 or score[cell] > score[best_at[j]]:
+                best_at[j] = cell
         if leader >= 0 and (best < 0 or score[leader] > score[best]):
             best = leader
     return best

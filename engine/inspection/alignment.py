@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from engine.inspection._chain import Chain, Odometers, chain_of, chance_evidence
 from engine.inspection.landmarks import (
     Basis,
     Marks,
+    colony_peaks,
     is_among,
     landmarks,
     nearest,
@@ -34,6 +36,8 @@ _BEYOND_CHANCE = 8.0
 _BY_CHANCE = 1e-3
 _JOINT_M = 13.0
 _MISPLACED_M = 1.5
+_SAME_DEFECT_M = 0.2
+_MOST_SCALE = 0.08
 _EXTRAPOLATED_M = {Basis.WELDS: 40.0, Basis.IMPLIED: 100.0, Basis.DEFECTS: 100.0}
 
 
@@ -104,7 +108,11 @@ def align(old: Run, new: Run, pins: Sequence[Pin] = (), progress: Progress = sil
         chain, opposite = _best_direction(x, y, basis, pinned, step)
         x = x.turned() if opposite else x
         proven = _paired_share(x, y, chain) >= _LEAST_PAIRED[basis]
-        proven &= chain.evidence > chance_evidence(x, y) + _BEYOND_CHANCE
+        lacking = chance_evidence(x, y) + _BEYOND_CHANCE - chain.evidence
+        if proven and lacking >= 0:
+            proven = (
+                basis is Basis.WELDS and _borne_out(old, new, (x, y), chain, opposite) > lacking
+            )
         if proven or (used and fallback is None and len(chain.old)):
             fallback = _alignment(old, new, (x, y), chain, basis, opposite, pinned)
             fallback = replace(fallback, proven=bool(proven))
@@ -119,6 +127,30 @@ def align(old: Run, new: Run, pins: Sequence[Pin] = (), progress: Progress = sil
             "line, and the unit of their distances. If they are, pin a weld that both have."
         )
     return replace(fallback, pins=used)
+
+
+def _borne_out(
+    old: Run, new: Run, welds: tuple[Marks, Marks], chain: Chain, opposite: bool
+) -> float:
+    """What the defects add to the evidence of a few welds: they lie alike within their joints.
+
+    Any line may corrode at its welds, so chance is how well they fit the joints next door.
+    """
+    x, y = welds[0].at_m[chain.old], welds[1].at_m[chain.new]
+    own, other = (np.sort(colony_peaks(run)) for run in (old, new))
+    own = -own if opposite else own
+    own = own[(own > x[0]) & (own < x[-1])]
+    if not len(own) or not len(other):
+        return 0.0
+    joint = np.interp(own, x, np.arange(len(x)))
+
+    def hits(shift: int) -> int:
+        at = np.interp((joint + shift) % (len(x) - 1), np.arange(len(x)), y)
+        return int(is_among(at, other, _SAME_DEFECT_M).sum())
+
+    evenly = 2 * _SAME_DEFECT_M * len(other) / max(np.ptp(y), np.ptp(other))
+    chance = max(evenly, (hits(-1) + hits(1) + 1) / (2 * len(own) + 2))
+    return float(-np.log(max(bdtrc(hits(0) - 1, len(own), min(chance, 1.0)), 1e-300)))
 
 
 def _by_agreeing_odometers(old: Run, new: Run, pinned: Floats) -> Alignment | None:
@@ -161,18 +193,21 @@ def _own_pins(old: Run, new: Run, pins: Sequence[Pin]) -> tuple[tuple[Pin, ...],
 def _best_direction(
     old: Marks, new: Marks, basis: Basis, pinned: Floats, progress: Progress
 ) -> tuple[Chain, bool]:
-    guess = _FIRST_GUESS[basis]
+    scales = [1.0]
     if basis is Basis.WELDS:
-        usual = np.median(np.diff(new.at_m)) / np.median(np.diff(old.at_m))
-        guess = replace(guess, scale=float(usual)) if abs(usual - 1) < 0.03 else guess
+        # The usual joints differ by a worn wheel; or, where the runs overlap in part, by the mill.
+        usual = float(np.median(np.diff(new.at_m)) / np.median(np.diff(old.at_m)))
+        if abs(usual - 1) < _MOST_SCALE:
+            scales = [usual, 1.0] if abs(usual - 1) > 0.01 else [usual]
     # Seen from its other end, a joint implies its other weld: that pattern would fit a joint off.
     directions = [False] if basis is Basis.IMPLIED else [False, True]
     if len(pinned) > 1:
         directions = [bool(pinned[1, 1] < pinned[0, 1])]
-    found = []
-    for opposite in directions:
+    found, trials = [], list(product(scales, directions))
+    for done, (scale, opposite) in enumerate(trials):
         x, pins = (old.turned(), pinned * [-1, 1]) if opposite else (old, pinned)
-        chain = chain_of(x, new, guess, pins, part(progress, opposite / 2, (opposite + 1) / 2))
+        step = part(progress, done / len(trials), (done + 1) / len(trials))
+        chain = chain_of(x, new, replace(_FIRST_GUESS[basis], scale=scale), pins, step)
         found.append((chain, opposite))
         if chain.evidence > 5 * chance_evidence(x, new) and _paired_share(x, new, chain) > 0.7:
             break
@@ -203,6 +238,9 @@ def _alignment(
     same = np.abs(np.diff(y) - chain.scale * np.diff(x)) < slack
     if basis is Basis.WELDS:
         same &= np.minimum(np.diff(chain.old), np.diff(chain.new)) < 3
+        # Between the same two welds, with no new one, it is the odometer that slipped.
+        one_joint = np.maximum(np.diff(chain.old), np.diff(chain.new)) == 1
+        same |= one_joint & (np.abs(np.log(np.diff(y) / np.diff(x))) < np.log(1.8))
     knots = _with_margins(old, new, marks, chain, basis, sign, (x, y, same))
     mapped = Alignment(
         sign * knots[0], knots[1], knots[2], pd.DataFrame(), basis, opposite, chain.evidence

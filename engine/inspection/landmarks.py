@@ -28,19 +28,22 @@ class Marks:
     at_m: Floats
     tags: Ints
     """A row a mark: whether the wall changes, the fitting nearby, whether metal loss is nearby."""
+    height_m: Floats
+    """The elevation, or NaN."""
 
     def __len__(self) -> int:
         return len(self.at_m)
 
     def turned(self) -> "Marks":
-        return Marks(-self.at_m[::-1], np.ascontiguousarray(self.tags[::-1]))
+        return Marks(-self.at_m[::-1], self.tags[::-1].copy(), self.height_m[::-1].copy())
 
     def including(self, places_m: Floats) -> "Marks":
         extra = places_m[~is_among(places_m, self.at_m, 0.01)]
         at = np.concatenate([self.at_m, extra])
         tags = np.concatenate([self.tags, np.zeros((len(extra), 3), np.int64)])
         order = np.argsort(at, kind="stable")
-        return Marks(at[order], tags[order])
+        height = np.append(self.height_m, np.full(len(extra), np.nan))
+        return Marks(at[order], tags[order], height[order])
 
 
 def nearest(values: Floats, rising: Floats) -> Ints:
@@ -78,7 +81,7 @@ def landmarks(old: Run, new: Run, basis: Basis) -> tuple[Marks, Marks]:
         return _weld_marks(old), _weld_marks(new)
     if basis is Basis.IMPLIED:
         return _plain(implied_welds(old)), _plain(implied_welds(new))
-    peaks = [_colony_peaks(run) for run in (old, new)]
+    peaks = [colony_peaks(run) for run in (old, new)]
     density = min(len(at) / _extent(at) if len(at) else np.inf for at in peaks)
     marks = []
     for run, at in zip((old, new), peaks, strict=True):
@@ -93,13 +96,14 @@ def _extent(at_m: Floats) -> float:
 
 
 def _plain(at_m: Floats) -> Marks:
-    return Marks(at_m, np.zeros((len(at_m), 3), np.int64))
+    return Marks(at_m, np.zeros((len(at_m), 3), np.int64), np.full(len(at_m), np.nan))
 
 
 def _weld_marks(run: Run) -> Marks:
     welds = weld_rows(run)
     marks = _plain(welds["distance_m"].to_numpy(copy=True))
     if len(marks) > 1:
+        marks.height_m[:] = welds["elevation_m"]
         marks.tags[:, 0] = welds["wall_mm"].ffill().diff().abs() > 0.3
         places, kinds = _fittings(run)
         marks.tags[nearest(places, marks.at_m), 1] = kinds
@@ -116,7 +120,7 @@ def _fittings(run: Run) -> tuple[Floats, Ints]:
     return features["distance_m"].to_numpy()[kinds > 0], kinds[kinds > 0]
 
 
-def _colony_peaks(run: Run) -> Floats:
+def colony_peaks(run: Run) -> Floats:
     """The middle of each defect that has no deeper one close by, the deepest first."""
     loss = run.metal_loss()
     at = (loss["distance_m"] + loss["length_mm"].fillna(0) / 2e3).to_numpy()

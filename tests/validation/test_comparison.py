@@ -23,8 +23,9 @@ def runs(data):
         lambda run: run,
         lambda run: score.moved(run, lambda d: 2e4 - d),
         lambda run: score.cut(run, 800),
+        lambda run: score.cut(run, 500),
     ],
-    ids=["as-listed", "reversed", "cut"],
+    ids=["as-listed", "reversed", "cut", "cut-among-equal-joints"],
 )
 def test_welds_pair_with_their_true_partners(runs, old, change):
     first, second = runs[old], change(runs[old + 1])

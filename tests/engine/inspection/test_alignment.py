@@ -32,6 +32,7 @@ def right_and_wrong(line, old, new, alignment):
         pytest.param(lambda run: moved(run, lambda d: 9000 - d), id="opposite"),
         pytest.param(lambda run: moved(run, lambda d: d.where(d > 3000) - 3000), id="overlap"),
         pytest.param(lambda run: moved(run, lambda d: 1.015 * d), id="worn-wheel"),
+        pytest.param(lambda run: moved(run, lambda d: 1.04 * d), id="wrong-wheel"),
         pytest.param(lambda run: cut(run, 150), id="shortened"),
         pytest.param(lambda run: cut(run, 150, closed=False), id="hole"),
     ],
@@ -40,6 +41,36 @@ def test_welds_find_their_partners(line, change):
     old, new = line.runs[0], change(line.runs[1])
     right, wrong = right_and_wrong(line, old, new, align(old, new))
     assert right > 0.99 and wrong <= 2
+
+
+def test_a_slip_of_the_odometer_is_not_replaced_pipe(line):
+    old, new = line.runs[:2]
+    welds = welds_of(new)
+    spans = np.diff(welds)
+    spans[20::40] *= 0.7
+    slipped = moved(new, lambda d: np.interp(d, welds, np.append(0, spans.cumsum())))
+    alignment = align(old, slipped)
+    assert right_and_wrong(line, old, slipped, alignment) == (1.0, 0)
+    assert alignment.changes().empty
+
+
+def test_elevation_places_a_cut_among_equal_joints(line):
+    spans = np.random.default_rng(1).uniform(8, 13, 200)
+    spans[70:140] = 12.0
+    at = np.append(0, spans.cumsum())
+    welds = line.runs[0].welds[:201].assign(distance_m=at, elevation_m=30 * np.sin(at / 150))
+    old = replace(line.runs[0], welds=welds, anomalies=line.runs[0].anomalies[:0])
+    pairs = align(old, cut(old, 90, 30)).pairs
+    assert len(pairs) == 171 and (pairs["old_row"] == pairs["new_row"]).all()
+
+
+def test_defects_bear_out_the_welds_of_a_short_line():
+    for seed in range(5):
+        short = simulate(TOOLS[:2], joints=10, per_joint=5, seed=seed)
+        assert right_and_wrong(short, *short.runs, align(*short.runs))[1] == 0
+        other = simulate(TOOLS[:2], joints=10, per_joint=5, seed=seed + 10)
+        with pytest.raises(AlignmentError):
+            align(short.runs[0], other.runs[1])
 
 
 def test_a_long_line_is_aligned_from_probes(line, monkeypatch):
