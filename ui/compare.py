@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QWidget
 
 from engine.model.arrays import Ints
 from engine.model.comparison import Comparison, Ruling
@@ -15,15 +16,16 @@ from engine.model.project import Project
 from engine.model.units import UnitSystem
 from ui.actions import Command
 from ui.compare_runs import RunCommands, run_label
-from ui.dialogs.prompts import choose_file
+from ui.dialogs.prompts import choose_file, choose_item
 from ui.files import Files
 from ui.listings import Listings
 from ui.shell import Shell
 from ui.workspace import Workspace
 from widgets.array_table import ArrayTable
-from widgets.compare_joint import JointOverlay
+from widgets.compare_joint import JointOverlay, action_button
 from widgets.compare_panels import CompareBanner, PairTable, RunList
 from widgets.compare_plots import DriftPlot, UnityPlot
+from widgets.style import lay_out
 
 if TYPE_CHECKING:
     from engine.assessment import Assessment
@@ -31,7 +33,7 @@ if TYPE_CHECKING:
     from ui.compare_view import View
 
 _COLUMNS = ((48, (("joint",), ("drift", "welds", "unity"))), (52, (("pairs",), ("runs", "lost"))))
-_LOST = ("old_run", "old_row", "distance_m", "clock", "depth_pct", "length_mm", "status")
+_LOST = ("old_run", "old_row", "distance_m", "clock", "depth_pct", "length_mm", "status", "reason")
 _WELDS = ("old_row", "new_row", "old_m", "new_m", "status")
 
 
@@ -41,6 +43,7 @@ class CompareWorkspace(Workspace):
         self.commands = RunCommands(shell, listings)
         self.view: View | None = None
         self._wanted_pair = -1
+        self._lost_ids: list[int] = []
         shell.add_commands(self._make_commands())
 
         def actions(*names: str) -> list[QAction]:
@@ -57,11 +60,15 @@ class CompareWorkspace(Workspace):
         self.lost = ArrayTable(
             _LOST, ("-depth_pct",), "No deep defect of an earlier run is missing."
         )
+        review = QWidget()
+        lay_out(
+            review, [*map(action_button, actions("review-lost", "reopen-lost")), None], self.lost
+        )
         self._panels = {
             "joint": ("Joint, unrolled", self.joint), "drift": ("Drift", self.drift),
             "welds": ("Welds", self.welds), "unity": ("Unity plot", self.unity),
             "pairs": ("Pairs", self.pairs), "runs": ("Inspections", self.runs),
-            "lost": ("For review", self.lost),
+            "lost": ("For review", review),
         }  # fmt: skip
         for name, (title, panel) in self._panels.items():
             self.add(name, title, panel)
@@ -92,6 +99,11 @@ class CompareWorkspace(Workspace):
                                    lambda: self._picked_ids, tip="They are not one defect"),
             "reset-match": command("&Reset match", partial(self._rule, None), self._is_ruled,
                                    tip="Take back a made or broken match"),
+            "review-lost": command("Mark as re&viewed…", lambda: do.review(self._lost_ids),
+                                   lambda: self.is_current and self._lost_ids,
+                                   tip="Why the defects chosen under For review need no action"),
+            "reopen-lost": command("Reope&n the review", lambda: do.reopen(self._lost_ids),
+                                   self._is_reviewed),
             "import-digs": command("Import &field depths…", do.import_digs, has_line,
                                    tip="From digs or a pull test"),
             "remove-digs": command("Remove imported dep&ths…", do.remove_digs,
@@ -177,11 +189,12 @@ class CompareWorkspace(Workspace):
         self.runs.text.show_sections(view.sections)
         for table in (self.pairs.view, self.welds, self.lost):
             table.select(np.empty(0, np.int64))
+        self._lost_ids = []
         self.pairs.show_table(view.pairs, view.units)
         self.welds.show_table(view.welds, view.units)
         self.lost.show_table(view.lost, view.units)
         self.docks["lost"].setWindowTitle(
-            "For review" + f" ({len(view.lost):,})" * bool(len(view.lost))
+            "For review" + f" ({view.unreviewed:,})" * bool(view.unreviewed)
         )
         if is_same:
             self._reveal(*self.joint.pick)
@@ -216,7 +229,14 @@ class CompareWorkspace(Workspace):
         self._enable_commands()
 
     def _enable_commands(self) -> None:
-        for name in ("make-match", "break-match", "reset-match", "export-aligned"):
+        for name in (
+            "make-match",
+            "break-match",
+            "reset-match",
+            "export-aligned",
+            "review-lost",
+            "reopen-lost",
+        ):
             self.shell.commands[name].setEnabled(bool(self.shell.declared[name].enabled()))
 
     def _row_selected(self, keys: Ints) -> None:
@@ -226,8 +246,17 @@ class CompareWorkspace(Workspace):
             self.joint.go_to(values["distance_m"][keys[0]] + 1e-3, closely=True)
             self._share_pick()
 
+    def _choose_lost(self, keys: Ints) -> None:
+        legacy = self.view.assessment.legacy if self.view else None
+        self._lost_ids = legacy.lost["id"].to_numpy()[keys].tolist() if legacy else []
+        self._enable_commands()
+
+    def _is_reviewed(self) -> bool:
+        return self.is_current and any(r.anomaly_id in self._lost_ids for r in self._wishes.reviews)
+
     def _lost_selected(self, keys: Ints) -> None:
         view = self.view
+        self._choose_lost(keys)
         if view and view.pair and view.unrolled and len(keys):
             run, position = view.lost_places[keys[0]].tolist()
             if run == view.pair.old:
@@ -239,6 +268,7 @@ class CompareWorkspace(Workspace):
                 def done(found: "View") -> None:
                     self._arrived(found)
                     self.lost.select(keys)
+                    self._choose_lost(keys)
                     self._show_old(position)
 
                 self._jobs.start("compare", "", work, done)
@@ -266,7 +296,9 @@ class CompareWorkspace(Workspace):
     @property
     def _shows_newest(self) -> bool:
         view = self.view
-        return bool(self.is_current and view and view.pair and view.pair.new == len(self._runs) - 1)
+        return bool(
+            self.is_current and view and view.pair and view.pair.new == len(view.pair_names)
+        )
 
     def _share_pick(self) -> None:
         if self._shows_newest and self.joint.pick[1] >= 0:
@@ -305,15 +337,34 @@ class CompareWorkspace(Workspace):
 
     def _pin(self) -> None:
         """It starts from the weld upstream of the joint in view."""
-        view = self.view
-        if self.is_current and view and view.pair:
+        view, pin = self.view, self.commands.pin
+        compared = view.assessment.comparison if view and self.is_current else None
+        if view and view.pair and compared:
             at = np.array(self.joint.joint_m[:1])
             guess = round(float(view.pair.alignment.to_old(at)[0]), 2), round(float(at[0]), 2)
-            self.commands.pin(view.pair.old, guess)
+            old, new = compared.numbers[view.pair.old], compared.numbers[view.pair.new]
+            pins = [(each.number, each.later, (None, None)) for each in compared.left_out]
+            choices = {
+                f"{run_label(self._runs[a])} and {run_label(self._runs[b])}": partial(
+                    pin, a, b, first
+                )
+                for a, b, first in (*pins, (old, new, guess))
+            }
+            if pins:
+                names, window = list(choices), self.shell.window
+                choose_item(
+                    window,
+                    "Pin a weld",
+                    "In which runs?",
+                    names,
+                    names[0],
+                    lambda name: choices[name](),
+                )
+            else:
+                pin(old, new, guess)
         else:
-            compared = view and view.assessment.comparison
-            failed = compared.failed_pair if self.is_current and compared else -1
-            self.commands.pin(failed % (len(self._runs) - 1), (None, None))
+            failed = (compared.failed_pair if compared else -1) % (len(self._runs) - 1)
+            pin(failed, failed + 1, (None, None))
 
     def _export(self) -> None:
         assert self.view
@@ -346,8 +397,10 @@ class CompareWorkspace(Workspace):
 
 
 def _listings(view: "View | None") -> list[int]:
-    assert view and view.pair
-    return [id(view.assessment.project.runs[k].anomalies) for k in (view.pair.old, view.pair.new)]
+    assert view and view.pair and view.assessment.comparison
+    return [
+        id(view.assessment.comparison.runs[k].anomalies) for k in (view.pair.old, view.pair.new)
+    ]
 
 
 def _view(assessment: "Assessment", pair: int, units: UnitSystem, progress: Progress) -> "View":

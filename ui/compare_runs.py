@@ -2,14 +2,14 @@
 
 import datetime
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from PySide6.QtCore import QSettings
 
-from engine.model.comparison import CompareOptions, Comparison, Dig, Pin
+from engine.model.comparison import CompareOptions, Comparison, Dig, Pin, Review
 from engine.model.errors import InputError
 from engine.model.progress import Progress
 from engine.model.project import Project
@@ -17,7 +17,7 @@ from engine.model.setting import Date, Number
 from engine.model.timeline import Timeline
 from engine.model.units import Quantity
 from ui.compare_dialogs import FieldsDialog
-from ui.dialogs.prompts import choose_file, choose_item
+from ui.dialogs.prompts import ask_text, choose_file, choose_item, tell
 from ui.listings import TABLES, Listings
 from ui.shell import Shell
 
@@ -101,10 +101,28 @@ class RunCommands:
             elif not is_source:
                 self._listings.source = None
 
-    def pin(self, old: int, first_guess: tuple[float | None, float | None]) -> None:
+    def review(self, ids: list[int]) -> None:
+        def take(reason: str) -> None:
+            wishes = self._project.comparison
+            try:
+                for key in ids:
+                    wishes = wishes.with_review(Review(key, datetime.date.today(), reason.strip()))
+            except InputError as error:
+                tell(self._window, str(error))
+            else:
+                self.edit("Mark as reviewed", wishes)
+
+        ask_text(self._window, "Mark as reviewed", "Why is no further action needed?", take)
+
+    def reopen(self, ids: list[int]) -> None:
+        self.edit(
+            "Reopen a review", reduce(Comparison.without_review, ids, self._project.comparison)
+        )
+
+    def pin(self, old: int, new: int, first_guess: tuple[float | None, float | None]) -> None:
         from engine.inspection.landmarks import nearest, welds_of
 
-        runs, units = self._project.runs[old : old + 2], self._document.units
+        runs, units = (self._project.runs[old], self._project.runs[new]), self._document.units
         distance = partial(Number, default=None, option="", group="", bounds=(-1e8, 1e8))
         asked = {
             key: (distance(label=f"In {run.name}", quantity=Quantity.DISTANCE), guess)

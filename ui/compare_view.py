@@ -49,6 +49,7 @@ class View:
     lost: TableData = field(default_factory=TableData)
     lost_places: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))
     """For each row of `lost`: its run, and its position there."""
+    unreviewed: int = 0
     unrolled: Unrolled | None = None
     drift: Drift | None = None
 
@@ -82,7 +83,8 @@ def view_of(assessment: Assessment, wanted: int, units: UnitSystem, progress: Pr
         assessment, units, pair_sentence(compared, pair), doubt,
         sections, unity, tuple(pair_name(compared, each) for each in compared.pairs), pair, table,
         TableData.of(welds), TableData.of(lost_table(compared, legacy)),
-        legacy.lost[["run", "position"]].to_numpy(), _unrolled(compared, pair), _drift(pair),
+        legacy.lost[["run", "position"]].to_numpy(), len(legacy.unreviewed),
+        _unrolled(compared, pair), _drift(pair),
     )  # fmt: skip
 
 

@@ -36,7 +36,12 @@ class Legacy:
     orphans: tuple[Orphan, ...]
     lost: pd.DataFrame
     """Deep, unrepaired defects that the newest run lacks, deepest first: run and position of the
-    last report, at_m on the newest odometer, depth_pct, and its Status in the next run."""
+    last report, at_m on the newest odometer, depth_pct, its Status in the next run, its id,
+    and the user's review of it in words, or empty."""
+
+    @property
+    def unreviewed(self) -> pd.DataFrame:
+        return self.lost[self.lost["review"] == ""]
 
     def applied(self, project: Project) -> Project:
         """As the newest run is assessed. The user's own records on it come later, and prevail."""
@@ -87,6 +92,8 @@ def legacy_of(project: Project, compared: Compared) -> Legacy:
     # Of two moves that meet on one defect, the earlier year holds; and either before a repair.
     carried.sort(key=lambda decision: -(decision.year or 9999))
     lost = _lost(compared, closed)
+    reviews = {r.anomaly_id: f"{r.date}: {r.reason}" for r in project.comparison.reviews}
+    lost["review"] = pd.array([reviews.get(key, "") for key in lost["id"]], "str")
     return Legacy(tuple(carried), tuple(sized), origins, frozenset(placed), tuple(orphans), lost)
 
 
@@ -117,9 +124,11 @@ def _lost(compared: Compared, closed: list[np.ndarray]) -> pd.DataFrame:
         index = index[kept & ~_reported_nearby(compared, run, index)]
         columns = {"run": run, "position": index, "at_m": compared.at_m[run][index]}
         columns |= {"depth_pct": table["depth_pct"].to_numpy()[index]}
-        found.append(pd.DataFrame(columns | {"status": pair.old_status[index]}))
+        columns |= {"status": pair.old_status[index], "id": table["id"].to_numpy()[index]}
+        found.append(pd.DataFrame(columns))
     if not found:
-        return pd.DataFrame(columns=["run", "position", "at_m", "depth_pct", "status"], dtype=int)
+        names = ["run", "position", "at_m", "depth_pct", "status", "id"]
+        return pd.DataFrame(columns=names, dtype=int)
     return pd.concat(found).sort_values("depth_pct", ascending=False, ignore_index=True)
 
 

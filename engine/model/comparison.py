@@ -4,6 +4,7 @@ Nothing here names a run by its place in the project: a pin is known by its dist
 its anomalies' ids, so both outlast reading a file again or adding a run.
 """
 
+import datetime
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
@@ -36,6 +37,19 @@ class Ruling:
     old_id: int
     new_id: int
     same: bool
+
+
+@dataclass(frozen=True)
+class Review:
+    """Why a deep defect of an older run, which the newest did not report, needs no more action."""
+
+    anomaly_id: int
+    date: datetime.date
+    reason: str
+
+    def __post_init__(self) -> None:
+        if not self.reason.strip():
+            raise InputError("Give the reason why this defect needs no further review.")
 
 
 @dataclass(frozen=True)
@@ -83,6 +97,7 @@ class Comparison:
     rulings: tuple[Ruling, ...] = ()
     digs: tuple[Dig, ...] = ()
     options: CompareOptions = field(default_factory=CompareOptions)
+    reviews: tuple[Review, ...] = ()
 
     def with_pin(self, pin: Pin) -> "Comparison":
         """It takes the place of any other pin on either weld."""
@@ -103,6 +118,12 @@ class Comparison:
     def without_ruling(self, old_id: int, new_id: int) -> "Comparison":
         others = (old for old in self.rulings if {old.old_id, old.new_id} != {old_id, new_id})
         return replace(self, rulings=tuple(others))
+
+    def with_review(self, review: Review) -> "Comparison":
+        return replace(self, reviews=(*self.without_review(review.anomaly_id).reviews, review))
+
+    def without_review(self, anomaly_id: int) -> "Comparison":
+        return replace(self, reviews=tuple(r for r in self.reviews if r.anomaly_id != anomaly_id))
 
     def with_digs(self, digs: tuple[Dig, ...]) -> "Comparison":
         """A file that is imported again takes the place of its earlier rows."""

@@ -13,7 +13,13 @@ from engine.model.sections import Figure, Section, Table, Text
 from engine.model.units import Quantity, UnitSystem
 from engine.reports.columns import COLUMNS
 from engine.reports.comparison_tables import lost_table, pair_table
-from engine.reports.comparison_words import lost_sentence, pair_name, pair_sentence, run_name
+from engine.reports.comparison_words import (
+    left_out_sentences,
+    pair_name,
+    pair_sentence,
+    review_sentence,
+    run_name,
+)
 
 _MOST_ROWS, _MOST_POINTS = 25, 4000
 _INKS = ("#1f5fa8", "#c25a00", "#3a7d44", "#7a4fa3")
@@ -31,6 +37,8 @@ def comparison_sections(assessment: Assessment, units: UnitSystem = UnitSystem.S
     if compared is None:
         return []
     sections: list[Section] = [Text("Not compared", (compared.failure,))] * bool(compared.failure)
+    if compared.left_out:
+        sections.append(Text("Not compared", tuple(left_out_sentences(compared))))
     if compared.pairs:
         method = _METHOD.format(compared.project.comparison.options.confidence)
         sentences = (pair_sentence(compared, pair) for pair in compared.pairs)
@@ -68,10 +76,15 @@ def _lost(assessment: Assessment, units: UnitSystem) -> list[Section]:
     if lost.empty:
         return []
     note = "They are in no verdict or probability. Distances are on the newest run's odometer."
-    return [
-        Text("For review", (f"{lost_sentence(assessment)} {note}",)),
-        _rows("Deep defects that the newest run did not confirm", lost, list(lost), units),
-    ]
+    sentence = review_sentence(assessment.legacy) or "These defects have all been reviewed."
+    sections: list[Section] = [Text("For review", (f"{sentence} {note}",))]
+    is_open, title = lost["reason"] == "", "Deep defects that the newest run did not confirm"
+    if is_open.any():
+        sections.append(_rows(title, lost[is_open], list(lost.columns.drop("reason")), units))
+    if not is_open.all():
+        names = ["old_run", "old_row", "distance_m", "depth_pct", "reason"]
+        sections.append(_rows(f"{title}: reviewed", lost[~is_open], names, units))
+    return sections
 
 
 def _fastest(compared: Compared, units: UnitSystem) -> list[Section]:

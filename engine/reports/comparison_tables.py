@@ -42,8 +42,8 @@ def comparison_tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
 def _by_pair(compared: Compared, rows: Callable[[Compared, RunPair], pd.DataFrame]) -> pd.DataFrame:
     parts = [rows(compared, pair) for pair in compared.pairs]
     for pair, part in zip(compared.pairs, parts, strict=True):
-        part.insert(0, "new_run", pair.new + 1)
-        part.insert(0, "old_run", pair.old + 1)
+        part.insert(0, "new_run", compared.numbers[pair.new] + 1)
+        part.insert(0, "old_run", compared.numbers[pair.old] + 1)
     return pd.concat(parts, ignore_index=True)
 
 
@@ -161,7 +161,7 @@ def aligned_table(compared: Compared) -> pd.DataFrame:
         "probability": np.fmin.reduce(tracks.probability, axis=1),
     }
     for run, readings in enumerate(compared.readings):
-        at, name = tracks.deepest[:, run], f"run{run + 1}"
+        at, name = tracks.deepest[:, run], f"run{compared.numbers[run] + 1}"
         table[f"{name}_row"] = pd.array(_taken(readings["row"], at), "Int64")
         table[f"{name}_rows"] = tracks.count[:, run]
         table[f"{name}_distance_m"] = _taken(readings["distance_m"], at)
@@ -186,7 +186,7 @@ def write_aligned(
     from engine.reports.workbook import write_workbook
 
     assert assessment.comparison
-    runs, table = assessment.comparison.runs, aligned_table(assessment.comparison)
+    runs, table = assessment.project.runs, aligned_table(assessment.comparison)
     if path.name.casefold() in {run.file_name.casefold() for run in runs}:
         raise InputError(f"{path.name} is the name of a listing. Choose another.")
     if path.suffix.lower() == ".csv":
@@ -200,7 +200,10 @@ def write_aligned(
 
 
 def lost_table(compared: Compared, legacy: Legacy) -> pd.DataFrame:
-    """Deep, unrepaired defects that the newest run did not report, by their last report."""
+    """Deep, unrepaired defects that the newest run did not report, by their last report.
+
+    Those that the user has reviewed have a date and a reason.
+    """
     lost = legacy.lost
 
     def last(name: str) -> list[object]:
@@ -209,7 +212,7 @@ def lost_table(compared: Compared, legacy: Legacy) -> pd.DataFrame:
 
     return pd.DataFrame(
         {
-            "old_run": lost["run"] + 1,
+            "old_run": np.array(compared.numbers)[lost["run"]] + 1,
             "old_row": np.array(last("row"), np.int64),
             "distance_m": lost["at_m"].astype(float),
             "clock": pd.array(
@@ -220,6 +223,7 @@ def lost_table(compared: Compared, legacy: Legacy) -> pd.DataFrame:
             "status": pd.array(
                 [Status(code or Status.NOT_SEEN).words for code in lost["status"]], "str"
             ),
+            "reason": lost["review"],
         }
     )
 
@@ -230,7 +234,8 @@ def unity_table(compared: Compared) -> pd.DataFrame:
     for run, (tool, readings) in enumerate(zip(compared.tools, compared.readings, strict=True)):
         digs = tool.digs
         result = np.where(digs["within"], "within tolerance", "outside tolerance")
-        part = {"run": run + 1, "row": pd.array(_taken(readings["row"], digs["position"]), "Int64")}
+        rows = pd.array(_taken(readings["row"], digs["position"]), "Int64")
+        part = {"run": compared.numbers[run] + 1, "row": rows}
         part |= {name: digs[name] for name in ("wall_mm", "measured_mm", "reported_mm", "band_mm")}
         part |= {"result": np.where(digs["reported_mm"].isna(), "missed", result)}
         parts.append(pd.DataFrame(part | {"source": digs["source"]}))

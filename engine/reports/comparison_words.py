@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from engine.assessment import Assessment
 from engine.inspection.api1163 import Finding, ToleranceCheck
 from engine.inspection.compared import Compared
 from engine.inspection.digs import all_digs
 from engine.inspection.landmarks import Basis
+from engine.inspection.legacy import Legacy
 from engine.inspection.pair import RunPair, Status
 from engine.model.setting import Input, Origin
 from engine.model.units import Quantity, UnitSystem
@@ -18,7 +20,8 @@ from engine.reports.words import count, listing, span_text
 def run_name(compared: Compared, run: int) -> str:
     """Its year, if that tells it from the others."""
     years = [each.date and each.date.year for each in compared.runs]
-    return str(years[run]) if years[run] and years.count(years[run]) == 1 else f"run {run + 1}"
+    is_telling = years[run] and years.count(years[run]) == 1
+    return str(years[run]) if is_telling else f"run {compared.numbers[run] + 1}"
 
 
 def pair_name(compared: Compared, pair: RunPair) -> str:
@@ -48,9 +51,32 @@ def check_sentence(check: ToleranceCheck) -> str:
 
 def lost_sentence(assessment: Assessment) -> str:
     """For the headline. Empty unless the comparison has something to put up for review."""
-    if assessment.comparison and assessment.comparison.failure:
+    compared, legacy = assessment.comparison, assessment.legacy
+    if compared is None or legacy is None:
+        return ""
+    if compared.failure:
         return "The runs could not be compared: only the newest is assessed."
-    if assessment.legacy is None or (lost := assessment.legacy.lost).empty:
+    names = [compared.given.runs[each.number].name for each in compared.left_out]
+    left_out = [f"Left out, for want of an alignment: {listing(names)}."] if names else []
+    return " ".join(filter(None, [*left_out, review_sentence(legacy)]))
+
+
+def left_out_sentences(compared: Compared) -> Iterator[str]:
+    least = compared.project.comparison.options.review_depth_pct
+    for each in compared.left_out:
+        table, name = each.readings, compared.given.runs[each.number].name
+        deep = table["depth_pct"][~table["repaired"] & (table["depth_pct"] >= least - 1e-9)]
+        text = f"{each.why} Until then {name} is left out."
+        if len(deep):
+            text += (
+                f" It has {count(len(deep), 'unrepaired defect')} from {least:g} to "
+                f"{deep.max():.0f} % deep, which cannot be looked for in the other runs."
+            )
+        yield text
+
+
+def review_sentence(legacy: Legacy) -> str:
+    if (lost := legacy.unreviewed).empty:
         return ""
     return (
         f"Review {count(len(lost), 'unrepaired defect')} of earlier runs, up to "
@@ -64,7 +90,8 @@ def comparison_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[s
         return
     if compared.failure:
         yield f"{compared.failure} Until then only {compared.runs[-1].name} is used."
-    if len(lost := legacy.lost):
+    yield from left_out_sentences(compared)
+    if len(lost := legacy.unreviewed):
         places = (
             f"row {compared.readings[each.run]['row'].iat[each.position]} of "
             f"{run_name(compared, each.run)} ({each.depth_pct:.0f} %, now at "
@@ -73,8 +100,14 @@ def comparison_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[s
         )
         more = [f"{len(lost) - 5:,} more (lost.csv)"] * (len(lost) > 5)
         yield (
-            f"{lost_sentence(assessment)} No verdict or probability includes them: "
+            f"{review_sentence(legacy)} No verdict or probability includes them: "
             f"{listing([*places, *more])}. Check the repair records, or ask the vendor."
+        )
+    if reviewed := len(legacy.lost) - len(lost):
+        yield (
+            "Marked as reviewed, and in no verdict or probability: "
+            f"{count(reviewed, 'deep defect')} of earlier runs that the newest did not confirm "
+            "(lost.csv)."
         )
     yield from _about_shrinking(compared)
     if legacy.orphans:
@@ -94,9 +127,14 @@ def _about_shrinking(compared: Compared) -> Iterator[str]:
     """A match with a far shallower report would otherwise put a deep defect out of sight."""
     if not compared.pairs:
         return
-    tracks, (old, new) = compared.tracks, compared.readings[-2:]
-    both = tracks.deepest[(tracks.deepest[:, -2:] >= 0).all(axis=1)]
-    old, new = old.iloc[both[:, -2]].reset_index(), new.iloc[both[:, -1]].reset_index()
+    rows = compared.tracks.deepest[compared.tracks.deepest[:, -1] >= 0]
+    earlier, later = [], []
+    for run in reversed(range(len(compared.pairs))):
+        there = rows[:, run] >= 0
+        earlier.append(compared.readings[run].iloc[rows[there, run]])
+        later.append(compared.readings[-1].iloc[rows[there, -1]])
+        rows = rows[~there]
+    old, new = (pd.concat(each, ignore_index=True) for each in (earlier, later))
     fell = old["depth_mm"] - new["depth_mm"] > np.hypot(old["tolerance_mm"], new["tolerance_mm"])
     deep = old["depth_pct"] >= compared.project.comparison.options.review_depth_pct
     found = old[fell & deep & ~new["repaired"]].sort_values("depth_pct", ascending=False)
@@ -106,7 +144,7 @@ def _about_shrinking(compared: Compared) -> Iterator[str]:
             for k, depth in found["depth_pct"].items()
         )
         yield (
-            "Reported far shallower than in the run before, and assessed as now reported: "
+            "Reported far shallower than when last seen, and assessed as now reported: "
             f"{listing(places, 5)}. Check whether they were repaired."
         )
 

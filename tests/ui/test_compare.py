@@ -7,6 +7,7 @@ import pytest
 from PySide6.QtWidgets import QInputDialog
 
 from engine.inspection.simulate import TOOLS, simulate
+from engine.model.comparison import CompareOptions, Comparison
 from engine.model.units import UnitSystem, clock_text
 from engine.storage.project_file import open_project, save_project
 from tests.ui.driver import LEFT, column
@@ -69,6 +70,19 @@ def test_the_command_refuses_two_lines(line, tmp_path, capsys):
     assert "cannot be aligned" in capsys.readouterr().err and not (tmp_path / "out").exists()
 
 
+def test_the_command_leaves_out_a_run_of_another_line_and_takes_a_review(line, tmp_path, capsys):
+    other = simulate(TOOLS[:1], joints=150, seed=8).runs[0]
+    row = line.runs[0].anomalies["row"][line.reported_as[0, line.reported_as[1] < 0].max()]
+    options = ["--no-report", "--review-depth", "0", "--reviewed", f"2:{row}=Cut out: 2021"]
+    assert assess(tmp_path, (other, *line.runs), *options) == 0
+    assert "0.csv is left out" in " ".join(capsys.readouterr().err.split())
+    welds, lost = (pd.read_csv(tmp_path / "out" / f"{n}.csv") for n in ("welds", "lost"))
+    assert set(zip(welds["old_run"], welds["new_run"], strict=True)) == {(2, 3)}
+    [reviewed] = lost.dropna(subset="reason").itertuples()
+    assert (reviewed.old_run, reviewed.old_row) == (2, row) and "Cut out: 2021" in reviewed.reason
+    assert assess(tmp_path, line.runs, "--reviewed", f"{row}= ") == 2
+
+
 def start(user, project):
     user.window.document.start(project)
     user.window.shell.show("compare")
@@ -107,7 +121,12 @@ def test_inspections_are_added_in_date_order_and_removed(user, line, tmp_path):
     other = simulate(TOOLS[:1], joints=150, seed=8).runs[0]
     answer(user, "add-run", written(other, tmp_path), date2="2012-01-01")
     settle(user)
-    assert "cannot be aligned" in space.head.doubt.text() and document.is_current
+    assert "Left out" in space.head.doubt.text() and "of 2019 match" in space.head.answer.text()
+    user.press("pin")
+    user.dialog(QInputDialog).accept()
+    dialog = user.dialog(FieldsDialog)
+    assert [each.setting.label[-8:] for each in dialog.fields.values()] == ["2012.csv", "2019.csv"]
+    dialog.reject()
     space.runs.runs.setCurrentRow(0)
     user.press("remove-run")
     settle(user)
@@ -146,6 +165,26 @@ def test_a_match_is_broken_made_undone_and_saved(user, line, tmp_path):
         user.press("undo")
     settle(user)
     assert "matched" in column(table, "status") and not len(space.view.drift.pins_m)
+
+
+def test_a_lost_defect_is_reviewed_saved_and_reopened(user, line, tmp_path):
+    wishes = Comparison(options=CompareOptions(review_depth_pct=0.0))
+    space, document = start(user, replace(line.project(), comparison=wishes)), user.window.document
+    space.reveal("lost")
+    before = space.view.unreviewed
+    space.lost.selectRow(0)
+    user.press("review-lost")
+    dialog = user.dialog(QInputDialog)
+    dialog.setTextValue("Sleeved")
+    dialog.accept()
+    settle(user)
+    assert space.view.unreviewed == before - 1 and "Sleeved" in column(space.lost, "reason")[0]
+    save_project(document.project, tmp_path / "p.wallwise")
+    assert open_project(tmp_path / "p.wallwise").comparison.reviews[0].reason == "Sleeved"
+    space.lost.selectRow(0)
+    user.press("reopen-lost")
+    settle(user)
+    assert space.view.unreviewed == before
 
 
 def test_digs_are_imported_and_the_aligned_table_is_exported(user, line, tmp_path):

@@ -1,12 +1,13 @@
 """The options of `assess` that concern several runs, and digs."""
 
+import datetime
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from engine.model.comparison import AlignmentError, CompareOptions, Pin, Ruling
+from engine.model.comparison import AlignmentError, CompareOptions, Pin, Review, Ruling
 from engine.model.errors import InputError
 from engine.model.project import Project
 from engine.readers.source import split_source
@@ -23,6 +24,9 @@ _OPTIONS = (
                  "by default the last but one."),
     click.option("--match", multiple=True, metavar=_ROWS, help="These rows are one defect."),
     click.option("--unmatch", multiple=True, metavar=_ROWS, help="These rows are not one defect."),
+    click.option("--reviewed", multiple=True, metavar="[RUN:]ROW=REASON",
+                 help="Why this deep defect of an older run (the last but one), which the newest "
+                 "lacks, needs no more review."),
     click.option("--field-depths", multiple=True, metavar="[RUN:]FILE",
                  help="Depths from digs or a pull test, to check a run's tool (the last)."),
     *map(setting_option, CompareOptions.declared.values()),
@@ -48,6 +52,8 @@ def with_comparison(project: Project, options: Mapping[str, Any]) -> Project:
         for text in options[name]:
             first, second = (_id(f"--{name}", *each) for each in _rows(project, f"--{name}", text))
             wishes = wishes.with_ruling(Ruling(first, second, name == "match"))
+    for text in options["reviewed"]:
+        wishes = wishes.with_review(_review(project, text))
     for text in options["field_depths"]:
         run, source = _numbered("--field-depths", text, len(project.runs))
         wishes = wishes.with_digs(read_digs(*split_source(source), project.runs[run]))
@@ -87,6 +93,17 @@ def _rows(project: Project, option: str, text: str) -> list[tuple["Run", int]]:
     if not (old.isdecimal() and new.isdecimal()):
         raise InputError(f"{option} {text}: write the older run's row and the newer's, as 120=134.")
     return [(project.runs[run], int(old)), (project.runs[run + 1], int(new))]
+
+
+def _review(project: Project, text: str) -> Review:
+    if len(project.runs) < 2:
+        raise InputError("--reviewed needs two listings or more.")
+    run, rest = _numbered("--reviewed", text, len(project.runs) - 1)
+    row, _, reason = rest.partition("=")
+    if not (row.isdecimal() and reason.strip()):
+        raise InputError(f'--reviewed {text}: write the row and the reason, as "120=Cut out".')
+    key = _id("--reviewed", project.runs[run], int(row))
+    return Review(key, datetime.date.today(), reason.strip())
 
 
 def _distance(run: "Run", row: int) -> float:

@@ -9,9 +9,11 @@ from engine.assessment import assess
 from engine.inspection.compared import compare
 from engine.inspection.legacy import legacy_of
 from engine.inspection.simulate import TOOLS, simulate
+from engine.model.comparison import Comparison, Review
 from engine.model.project import Action, Decision
 from engine.model.records import Measurement, Records
 from engine.reports.cautions import cautions
+from engine.reports.comparison import comparison_sections
 from engine.reports.headline import headline
 from engine.strength.acceptance import Verdict
 
@@ -65,6 +67,11 @@ def test_a_deep_defect_that_the_newest_run_lacks_is_reviewed_unless_repaired(lin
     assert result.legacy.lost["position"][0] == old
     assert result.legacy.lost["at_m"][0] == pytest.approx(at, abs=0.15)
     assert "Review" in headline(result).doubt
+    reviews = tuple(Review(key, DAY, "Cut out") for key in result.legacy.lost["id"])
+    done = assess(replace(result.project, comparison=Comparison(reviews=reviews)), previous=result)
+    assert "Review" not in headline(done).doubt and done.comparison is result.comparison
+    assert any(text.startswith("Marked as reviewed") for text in cautions(done))
+    assert "2026-06-01: Cut out" in str(comparison_sections(done))
     sleeve = {"kind": "sleeve", "start_m": at - 1, "end_m": at + 1, "start_row": 1, "end_row": 2}
     sleeved = replace(
         result.project, runs=(line.runs[1], replace(newest, repairs=pd.DataFrame([sleeve])))
@@ -86,9 +93,15 @@ def test_the_newest_run_is_assessed_even_if_the_runs_cannot_be_aligned(line):
     assert "could not be compared" in headline(result).doubt
 
 
-def test_a_deep_defect_that_is_now_reported_shallow_is_named(line, lone):
+@pytest.mark.parametrize("missed_between", [False, True])
+def test_a_deep_defect_that_is_now_reported_shallow_is_named(line, lone, missed_between):
     table, new = line.runs[2].anomalies, lone[0, 1]
     shallow = table.assign(depth_pct=table["depth_pct"].mask(table.index == new, 15))
     runs = (line.runs[1], replace(line.runs[2], anomalies=shallow))
+    if missed_between:
+        blind = replace(
+            runs[0], anomalies=runs[0].anomalies.drop(lone[0, 0]).reset_index(drop=True)
+        )
+        runs = (line.runs[0], blind, runs[1])
     found = cautions(assess(replace(line.project(), runs=runs)))
     assert any(f"row {table['row'][new]} (15 %, was" in text for text in found)
