@@ -62,7 +62,7 @@ class CrackFields(QWidget):
         for key, field in self.fields.items():
             field.show_value(basis.settings.given.get(key), units)
 
-    def basis(self, old: CrackBasis, edited: str, complain: Callable[[str], None]) -> CrackBasis:
+    def basis(self, old: CrackBasis, edited: str, complain: Callable[[str], object]) -> CrackBasis:
         """A value that cannot be taken is missing from it."""
         values = {}
         for key, field in self.fields.items():

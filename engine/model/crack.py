@@ -13,7 +13,7 @@ CRACK_METHOD_NAMES = {
     "ln-sec": "Original Ln-Sec",
     "modified-ln-sec": "Modified Ln-Sec",
     "corrected-ln-sec": "Corrected Ln-Sec (research)",
-    "fad": "Assessment diagram",
+    "fad": "Assessment diagram (FAD)",
 }
 PARIS_LAWS = {
     "bs7910": (1.65e-8, 3.0),

@@ -97,7 +97,7 @@ def cheapest_policy(
     thresholds = np.linspace(0.0, highest, _THRESHOLDS)
     prices = np.array([settings.inspection_cost, settings.repair_cost, settings.failure_cost])
     rate, by_interval = settings.discount_pct / 100, []
-    for number, interval in enumerate(intervals):
+    for number, interval in enumerate(intervals.tolist()):
         progress(0.5 + 0.5 * number / len(intervals))
         by_interval.append(
             _expected(_first_cycle(lives, interval, thresholds, settings), life, rate)

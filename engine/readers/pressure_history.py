@@ -291,5 +291,5 @@ def _spikes(pressure: Floats) -> Bools:
 def _in_classes(ranges: Floats, cycles: Floats) -> tuple[Floats, Floats]:
     """Each class has the range that keeps its sum of cubes."""
     classes = np.unique(np.floor(np.log(ranges) / _CLASS_WIDTH), return_inverse=True)[1]
-    counts = np.bincount(classes, cycles)
+    counts = np.bincount(classes, cycles).astype(float)
     return np.cbrt(np.bincount(classes, cycles * ranges**3) / counts), counts

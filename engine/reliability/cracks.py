@@ -23,7 +23,7 @@ from engine.strength.crack import Crack
 
 NAMES = ("depth", "growth", "model error", "pressure", "wall", "strength", "toughness", "length")
 _SHAPING = NAMES[4:]
-_CHUNK, _TIMES, _SECANT_SCORE = 128, 40, 1.0
+_CHUNK, _TIMES, _SECANT_SCORE = 128, 40, 1.5
 _NEARLY_THROUGH, _MOST_LENGTH_COV = 0.9999, 0.5
 
 
@@ -107,8 +107,8 @@ def limit_state(problem: CrackProblem, year: float, row: int = 0) -> LimitState:
 def fast_path(problem: CrackProblem, years: Floats, progress: Progress = silent) -> Probabilities:
     """Crack × year, without sampling. Years may be crack × year too, and count from each size.
 
-    All that bears on the failure pressure is taken as one lognormal variable, which gives a
-    critical depth. The depth error is then exact, and the growth factor a quadrature.
+    Model error, pressure, wall and steel are taken as one nearly lognormal variable. With the
+    length error, that gives a critical depth. The depth error and growth are then summed over.
     """
     count, log_sd = len(problem.pressure_mpa), problem.settings.fatigue_log_sd
     years = np.maximum(np.broadcast_to(years, (count, years.shape[-1])), 0.0)
@@ -135,24 +135,41 @@ def _by_growth(problem: CrackProblem, index: Ints, times: Floats) -> tuple[Float
     path, column, crack = problem.paths.take(index), index[:, None], problem.crack
     sizes = path.depth_mm, path.length_mm
     median = problem.log_capacity(column, *sizes)
-    loads, chances = problem.load.nodes(0.25, -5.0, 8.0)
-    logs = np.log(np.maximum(loads, 1e-9))
-    variance = problem.settings.crack_model_log_sd**2 + chances @ (logs - chances @ logs) ** 2
-    for name in _SHAPING:
-        score = np.array(_SECANT_SCORE if name == "length" else -_SECANT_SCORE)
-        change = problem.log_capacity(column, *sizes, **{name: score}) - median
-        variance = variance + (change / _SECANT_SCORE) ** 2
-    weakness = np.maximum.accumulate((chances @ logs - median) / np.sqrt(variance), axis=1)
+    weakness = _weakness(problem, column, path, median)
     scores, weights = normal_nodes(0.2, -7.0, 4.6)
     wanted = np.broadcast_to(scores, (len(index), len(scores)))
-    critical, length = (interpolate(wanted, weakness, v) for v in (path.years, path.length_mm))
+    critical, length, strength = (
+        interpolate(wanted, weakness, each) for each in (path.years, path.length_mm, median)
+    )
     left = critical[:, None, :] - times[:, None]
     needed = interpolate(left, path.years, path.depth_mm)
     # An error that is narrower than the nodes' spacing would fall between them.
     spacing = np.abs(np.gradient(needed, axis=-1))
     spread = np.maximum(np.maximum(problem.depth_sd_mm[column, None], 0.45 * spacing), 1e-9)
     failed = ndtr((crack.take(column[:, None]).depth_mm - needed) / spread)
+    failed[np.broadcast_to(crack.depth_ratio, len(problem.pressure_mpa))[index] >= 1] = 1.0
     failed[left <= path.years[:, :1, None]] = 1.0
     at_failure = crack.take(column).sized(0.0, length)
-    runs = problem.method.ruptures(at_failure, problem.pressure_mpa[column])
+    # Whatever made the crack weaker than predicted makes its slit weaker too.
+    felt = problem.pressure_mpa[column] * np.exp(np.maximum(strength, 0.0))
+    runs = problem.method.ruptures(at_failure, felt)
     return failed @ weights, np.einsum("ctn,cn->ct", failed, runs * weights)
+
+
+def _weakness(problem: CrackProblem, column: Ints, path: Paths, median: Floats) -> Floats:
+    """Crack × node: the probability that a crack of that size bursts, as a normal score."""
+    loads, chances = problem.load.nodes(0.25, -5.0, 8.0)
+    logs = np.log(np.maximum(loads, 1e-9))
+    mean = chances @ logs
+    variance = problem.settings.crack_model_log_sd**2 + chances @ (logs - mean) ** 2
+    sizes = path.depth_mm, path.length_mm
+    for name in ("wall", "strength", "toughness"):
+        lower = problem.log_capacity(column, *sizes, **{name: np.array(-_SECANT_SCORE)})
+        variance = variance + ((lower - median) / _SECANT_SCORE) ** 2
+    spread, bursts = np.sqrt(variance), np.zeros(median.shape)
+    # Cornish and Fisher's first term, for the long upper tail of the pressure.
+    skew = np.minimum(chances @ (logs - mean) ** 3 / spread**3, 0.3) / 6
+    for score, weight in zip(*normal_nodes(1.0, -3.0, 5.0), strict=True):
+        z = (problem.log_capacity(column, *sizes, length=score) - mean) / spread
+        bursts += weight * ndtr(skew * (np.minimum(z**2, 64.0) - 1) - z)
+    return np.maximum.accumulate(ndtri(np.clip(bursts, 1e-30, 1 - 1e-12)), axis=1)

@@ -15,7 +15,7 @@ from engine.reliability.limit_state import Answer, reliability_index
 from engine.reports import crack_inputs as inputs
 from engine.reports.manual import methods_table, working_sections
 from engine.reports.manual_headline import ManualHeadline, limit_text
-from engine.reports.words import listing
+from engine.reports.words import count, listing
 from engine.strength.acceptance import DEPTH_LIMIT, ROUNDING, Verdict
 from engine.studies.crack import CrackResult, Life
 from engine.studies.manual_advice import DIG_SHARE
@@ -59,7 +59,7 @@ def crack_headline(result: CrackResult, units: UnitSystem = UnitSystem.SI) -> Ma
         basis += " Give the MAOP for a verdict and a life."
     elif life.failure_years > 0:
         mode = "rupture" if life.ruptures else "leak"
-        basis += f" It grows to a {mode} in {years_text(life.failure_years)}."
+        basis += f" At the median rate it grows to a {mode} in {years_text(life.failure_years)}."
     key = inputs.toughness_inputs(manual.crack, [bool(crack.in_seam)], units)[:1]
     key += [inputs.loading_input(manual.crack, units)] * (life is not None)
     assumed = [
@@ -93,9 +93,7 @@ def _answer(result: CrackResult, units: UnitSystem) -> str:
         return f"Not acceptable at {maop}{urgent}. Until it is repaired, stay below {allowed}."
     if verdict is Verdict.REVIEW:
         return f"Review needed, though it passes at {maop}."
-    return f"Acceptable at {maop}, for {years_text(life.repair_years)}. Today it is safe up to " + (
-        f"{allowed}."
-    )
+    return f"Acceptable at {maop} today. It is safe up to {allowed}."
 
 
 def _doubts(result: CrackResult, units: UnitSystem) -> list[str]:
@@ -113,11 +111,22 @@ def _doubts(result: CrackResult, units: UnitSystem) -> list[str]:
     design = design_pressure_mpa(flaw.od_mm, nominal, flaw.smys_mpa, flaw.design_factor)
     if flaw.pressure_mpa > design * 1.005:
         doubts.append("The MAOP is above the sound pipe's design pressure: check the pipe data.")
+    life = result.life
+    if life and not governing.fails and life.target_years < min(life.repair_years, HORIZON_YEARS):
+        doubts.append(f"With scatter, a failure probability of {_target_text(life, result)}.")
     history = result.manual.crack.history
     doubts += inputs.history_doubts(history, flaw.pressure_mpa, units)
     if history and history.findings:
         doubts.append("The pressure history has faults, which the inputs list.")
     return doubts
+
+
+def _target_text(life: Life, result: CrackResult) -> str:
+    target = f"{probability_text(result.manual.pipe.target)} a year"
+    if life.target_years == math.inf:
+        return f"{target} is not reached in {HORIZON_YEARS} years"
+    when = f"after {count(int(life.target_years), 'year')}" if life.target_years else "this year"
+    return f"{target} is reached {when}"
 
 
 def crack_advice(result: CrackResult, units: UnitSystem) -> list[Section]:
@@ -128,7 +137,8 @@ def crack_advice(result: CrackResult, units: UnitSystem) -> list[Section]:
         digging = limit_text(min(DIG_SHARE * maop, result.governing.allowed_mpa), _PRESSURE, units)
         when = {True: "it runs along the pipe", False: "the slit is too short to run"}
         rows += [
-            ("Repair within", years_text(life.repair_years) if life.repair_years else "now"),
+            ("Passes for", years_text(life.repair_years) if life.repair_years else "no longer"),
+            ("Target probability", _target_text(life, result)),
             ("Fails after", years_text(life.failure_years) if life.failure_years else "now"),
             ("Leak or rupture", f"{'rupture' if life.ruptures else 'leak'}: {when[life.ruptures]}"),
             (
@@ -263,6 +273,7 @@ def crack_json(result: CrackResult) -> dict[str, Any]:
             "failure_mode": "rupture" if life.ruptures else "leak",
             "critical_depth_mm": result.critical_depth_mm(result.flaw.pressure_mpa),
             "repair_years": min(life.repair_years, LONGEST_LIFE_YEARS),
+            "target_years": life.target_years,
             "life_years": min(life.failure_years, LONGEST_LIFE_YEARS),
             "growth": {"year": years, "depth_mm": depth, "length_mm": length},
             "sampler": "fast",

@@ -76,7 +76,7 @@ def _growth(result: CrackResult, life: Life, units: UnitSystem) -> Chart:
     depth, length = (each[0] for each in life.paths.at(np.append(years, marked)[None]))
     depth = 100 * depth / result.flaw.wall_mm
     series = [Series("depth", years, depth[:-2], BLUE)]
-    marks = (("repair by", ORANGE, "o"), ("fails", RED, "x"))
+    marks = (("last passes", ORANGE, "o"), ("fails", RED, "x"))
     for (label, *look), year, pct in zip(marks, marked, depth[-2:], strict=True):
         series += [_point(label, year, pct, *look)] * bool(year <= last)
     first, final = (units.exact(round(length[n], 1), Quantity.LENGTH) for n in (0, -3))

@@ -22,6 +22,7 @@ from engine.model.timeline import YEARS
 from engine.model.units import UnitSystem
 from engine.reliability.cracks import CrackProblem, fast_path, limit_state
 from engine.reliability.limit_state import Answer, Effort
+from engine.reliability.measures import annual
 from engine.strength.acceptance import DEPTH_LIMIT, Verdict
 from engine.strength.crack import Crack
 from engine.strength.loss import Loss
@@ -37,6 +38,8 @@ class Life:
     paths: Paths
     repair_years: float
     """Until the safe pressure falls to the MAOP, or the depth reaches 80 %."""
+    target_years: float
+    """Until the year in which the annual probability of failure reaches the target."""
     failure_years: float
     ruptures: bool
     """At the length that it has when it fails."""
@@ -177,9 +180,11 @@ def _life(manual: ManualAssessment, flaw: Flaw, crack: Crack, method: CrackMetho
     unsafe = _years_to_failure(method, crack, paths, maop / flaw.design_factor)
     too_deep = paths.years_until(DEPTH_LIMIT - paths.depth_mm / flaw.wall_mm)
     at_failure, found = crack.sized(*paths.at(failure[:, None])), fast_path(problem, YEARS)
+    reached = annual(found.failed[0]) >= pipe.target
     return Life(
         paths=paths,
         repair_years=float(min(unsafe[0], too_deep[0])),
+        target_years=float(reached.argmax()) if reached.any() else math.inf,
         failure_years=float(failure[0]),
         ruptures=bool(method.ruptures(at_failure, maop).all()),
         failed=found.failed[0].astype(float),

@@ -13,6 +13,7 @@ from engine.model.flaw_settings import FlawSettings
 from engine.model.manual import ManualAssessment
 from engine.model.policy import PolicySettings
 from engine.model.project import Project
+from engine.model.sections import Section
 from engine.model.settings import HORIZON_YEARS, Settings
 from engine.model.units import UnitSystem
 from ui.cli.crack_options import crack_basis_from, crack_options, stacked
@@ -88,7 +89,7 @@ def crack(**options: Any) -> None:
 
     units, manual = UnitSystem(options["units"] or UnitSystem.SI), _manual("crack", options)
     result = assess_crack(manual, options["methods"], units)
-    content, sampler, extra = report.crack_json(result), options["sampler"], []
+    content, sampler, extra = report.crack_json(result), options["sampler"], list[Section]()
     years = list(range(HORIZON_YEARS + 1)) if options["year"] is None else [options["year"]]
     if sampler != "fast":
         effort = Effort(options["seed"], options["cov"], options["max_samples"])

@@ -1,0 +1,80 @@
+"""One crack by hand."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from engine.model.crack import CrackBasis, CrackSettings
+from engine.model.errors import InputError
+from engine.model.flaw_settings import FlawSettings
+from engine.model.manual import ManualAssessment
+from engine.model.settings import Settings
+from engine.model.units import Depth
+from engine.reliability.limit_state import Effort
+from engine.reports.crack import crack_headline
+from engine.strength.acceptance import Verdict
+from engine.studies.crack import assess_crack, sampled
+from engine.studies.manual import assess_manual
+
+
+def manual_of(depth=2.85, length=200.0, maop=4.0, flaw=None, **settings):
+    return ManualAssessment(
+        pipe=Settings(od_mm=508, wall_mm=5.7, smys_mpa=433, maop_mpa=maop),
+        flaw=FlawSettings(shape="crack", depth=Depth(depth, False), length_mm=length, **flaw or {}),
+        crack=CrackBasis(CrackSettings(**{"charpy_j": 20} | settings)),
+    )
+
+
+@pytest.mark.parametrize(
+    "maop, verdict", [(4.1, Verdict.ACCEPT), (4.2, Verdict.REPAIR), (5.3, Verdict.IMMEDIATE)]
+)
+def test_the_verdict_follows_the_worked_example_of_5_743_mpa(maop, verdict):
+    assert assess_crack(manual_of(maop=maop)).verdict is verdict
+
+
+def test_a_crack_is_never_assessed_as_metal_loss():
+    with pytest.raises(InputError, match="not metal loss"):
+        assess_manual(manual_of())
+
+
+def test_in_a_seam_the_diagram_governs_with_the_seams_assumed_toughness():
+    result = assess_crack(manual_of(flaw={"seam_weld": "yes"}))
+    annex_j = (12 * math.sqrt(5.4) - 20) * (25 / 5.7) ** 0.25 + 20
+    assert result.governing.method == "fad" and result.crack.fad_toughness == pytest.approx(annex_j)
+    assert "a Charpy energy of 5.4 J" in crack_headline(result).unchecked
+    assert "Ln-Sec is unsafe" in result.results[1].limits[0]
+
+
+def test_the_critical_and_the_surviving_depth_fail_at_their_pressures():
+    result = assess_crack(manual_of(hydrotest_mpa=7.0))
+    for depth, pressure in ((result.critical_depth_mm(4.0), 4.0), (result.hydrotest.depth_mm, 7.0)):
+        assert assess_crack(manual_of(depth)).governing.burst_mpa == pytest.approx(pressure, 1e-3)
+    assert result.hydrotest.fails
+
+
+def test_at_a_steady_rate_life_is_the_way_to_the_critical_depth():
+    result = assess_crack(manual_of(2.0, cycles_per_year=0, crack_rate_mm_yr=0.2))
+    depth = 2.0 + 0.2 * result.life.failure_years
+    at_failure = manual_of(depth, 200 + 2 * (depth - 2.0))
+    assert assess_crack(at_failure).governing.burst_mpa == pytest.approx(4.0, rel=1e-3)
+
+
+@pytest.mark.parametrize("sampler", ["monte-carlo", "importance", "subset"])
+def test_the_fast_path_agrees_with_the_samplers(sampler):
+    result, years = assess_crack(manual_of(2.0, 120.0, 5.0, cycles_per_year=20)), [0, 5, 30]
+    answers = sampled(result, sampler, years, Effort(cov=0.04, max_samples=500_000))
+    assert result.life.failed[years] == pytest.approx([each.pof for each in answers], rel=0.15)
+    assert (np.diff(result.life.failed) > 0).all()
+
+
+@pytest.mark.parametrize("method", ["ln-sec", "modified-ln-sec", "corrected-ln-sec", "fad"])
+@pytest.mark.parametrize("depth, length", [(0.0, 50.0), (5.7, 50.0), (4.0, 1.0), (1.0, 5000.0)])
+def test_extreme_sizes_give_a_verdict_and_probabilities(method, depth, length):
+    manual = manual_of(depth, length, crack_method=method, hydrotest_mpa=30.0, residual_mpa=400.0)
+    exact = manual.pipe.replace(depth_tolerance=Depth(0.0, True), length_tolerance_mm=0.0)
+    result = assess_crack(replace(manual, pipe=exact))
+    assert result.verdict is not None and crack_headline(result).answer
+    assert ((result.life.failed >= 0) & (result.life.failed <= 1 + 1e-6)).all()
+    assert depth < 5.7 or (result.verdict is Verdict.IMMEDIATE and result.life.failed[0] > 0.99)
