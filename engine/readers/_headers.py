@@ -11,6 +11,7 @@ from engine.readers._names import NAMES, any_of, compact, fold, unit_named
 
 _BRACKETS = re.compile(r"[\[({（【]([^\])}）】]*)[\])}）】]?")
 _NUMBER = re.compile(r"\s*[-+<>]?[\d.,:]*\d[\d.,: %]*")
+_THRESHOLD = re.compile(r"\bmin\w* \d+( pct)?")
 _NEUTRAL = any_of(NAMES["headers"]["neutral"])
 _QUALIFIERS = any_of(NAMES["headers"]["qualifiers"])
 _UNLIKE = any_of(NAMES["headers"]["qualifiers"] + NAMES["headers"]["unlike"])
@@ -31,6 +32,8 @@ class Heading:
     unit_chosen: bool = False
     guessed: bool = False
     """The header only resembles a name of the field."""
+    passed_over: bool = False
+    """It has a remark in brackets that was not understood."""
 
 
 @dataclass(frozen=True)
@@ -147,6 +150,7 @@ def heading(text: str) -> Heading:
     brackets, bare = _BRACKETS.findall(bare), _BRACKETS.sub(" ", bare).strip()
     units = {unit for each in brackets if (unit := _bracketed_unit(each))}
     remarks = fold(" ".join(each for each in brackets if not _bracketed_unit(each)))
+    remarks = _THRESHOLD.sub("", remarks).strip()
     if len(units) > 1:
         return Heading(text)
     unit = units.pop() if units else None
@@ -165,9 +169,12 @@ def heading(text: str) -> Heading:
                 symbol = NAMES["headers"]["symbols"].get(re.split(r"[\W_]", bare)[0])
                 if symbol and len(words) == 1 and stated in UNITS[symbol]:
                     field = symbol
+                if not stated:
+                    field = NAMES["headers"]["unitless"].get(words, field)
                 if not stated and not remarks:
                     stated = NAMES["headers"]["implied_units"].get(words)
-                return Heading(text, field, stated, rank)
+                is_odd = name != names[0] and re.search(r"[^\W\d]{4}", _NEUTRAL.sub("", remarks))
+                return Heading(text, field, stated, rank, passed_over=bool(is_odd))
     return Heading(text)
 
 

@@ -21,6 +21,7 @@ from engine.readers._wording import UNKNOWN, WELD, wording
 _NUMBER = r"^[-+]?[\d.,]+$"
 _SAMPLE = 500
 _ENOUGH_ROWS = 8
+_DECISIVE = ("depth", "remaining_wall", "length", "wall", "distance", "od", "smys", "maop")
 _NOT_ALONG = any_of(NAMES["headers"]["not_along"])
 
 
@@ -131,6 +132,17 @@ def _find_odometer(table: Table) -> None:
     )
 
 
+def _warn_of_remarks(table: Table) -> None:
+    """No list of the words that change a header's meaning is complete."""
+    for place, heading in enumerate(table.header.headings):
+        if heading.passed_over and table.meaning(place)[0] in _DECISIVE:
+            answer = Answer(Topic.COLUMN, table.header.reference(place), UNUSED)
+            table.warn(
+                f"Column '{heading.text}' was taken as the {heading.field}, whatever its remark "
+                f"in brackets means. If that is wrong, give {answer}."
+            )
+
+
 def _warn_of_rivals(table: Table) -> None:
     for field in ("depth", "length"):
         used = [c for c in table.columns(field) if table.meaning(c.place)[0]]
@@ -150,6 +162,7 @@ def _warn_of_rivals(table: Table) -> None:
 
 def warn_of_near_misses(table: Table) -> None:
     """A setting would stand in for a column that was not recognised, and nobody would know."""
+    _warn_of_remarks(table)
     _warn_of_rivals(table)
     found = {reading.field for reading in table.readings()}
     for label, hint in NAMES["hints"].items():

@@ -240,6 +240,7 @@ class Table:
             cells = [cell for cell in self.grid.row(int(rows[place])) if cell.strip()]
             first = fold(cells[0])
             is_total = words("total").match(first) and not has(first, "metal_loss")
+            is_total = is_total and not self._is_usual(rows, int(rows[place]))
             is_note = len(cells) == 1 and not words(*_EVENTS).fullmatch(first)
             if not (is_total or (is_note and not first.replace(" ", "").isdigit())):
                 break
@@ -249,6 +250,11 @@ class Table:
                 f"Totals or notes below the table were left out: {row_list(rows[notes] + 1)}."
             )
         return notes
+
+    def _is_usual(self, rows: Ints, row: int) -> bool:
+        """Whether a row's first word, such as Average, is a value that its column often has."""
+        column, text = next((n, c.strip()) for n, c in enumerate(self.grid.row(row)) if c.strip())
+        return bool((self.grid.cells(column, rows[-200:]).texts() == text).sum() > 1)
 
     def _shifted_rows(self, rows: Ints, data_rows: int) -> list[UnreadableRow]:
         problem = (

@@ -56,3 +56,18 @@ def test_the_odometer_is_known_by_its_values(read, other):
 def test_d_over_t_is_a_fraction_and_a_row_of_maxima_is_no_defect(read):
     run = read("Distance [m],d/t,L [mm]\n5,0.4,50\n9,0.25,60\nMax,0.4,60")
     assert run.anomalies["depth_pct"].tolist() == [40, 25]
+
+
+def test_a_remark_is_understood_or_named(read):
+    run = read("Depth (min. 10%) [%],L (approximate) [mm],Wall (coating) [mm]\n40,50,3")
+    assert run.anomalies["wall_mm"].isna().all()
+    assert "'L (approximate) [mm]' was taken as the length" in run.warnings[0]
+
+
+def test_long_is_a_length_with_a_unit_and_a_longitude_without(read):
+    run = read("Prof. [%];Long. [mm];Latitud;Longitud\n40;50;19.4321;-99.1332")
+    assert run.anomalies[["length_mm", "longitude_deg"]].to_numpy().tolist() == [[50, -99.1332]]
+
+
+def test_a_class_named_like_a_total_is_data(read):
+    assert len(read("Severity,d [%],L [mm]\nAverage,40,50\nAverage,30,20").anomalies) == 2
