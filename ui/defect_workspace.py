@@ -67,8 +67,8 @@ class DefectWorkspace(Workspace):
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._pictures = QStackedWidget()
         self.crack_sizes, self.crack_life, self._below = ChartTabs(), ChartTabs(), QStackedWidget()
-        for picture in (self.view, self.crack_life):
-            self._below.addWidget(picture)
+        for lower in (self.view, self.crack_life):
+            self._below.addWidget(lower)
         for picture in (self._empty, self.plot, self.map, self.crack_sizes):
             self._pictures.addWidget(picture)
         buttons = {name: QToolButton() for name in ("new-defect", "rename-defect", "use-measured")}

@@ -221,7 +221,7 @@ class DefectForm(QScrollArea):
             flaw=self._group(
                 old.flaw.replace(shape=shape) if key == "shape" else old.flaw, key, problems.append
             ),
-            crack=self.crack.basis(old.crack, key, problems.append if shape == "crack" else len),
+            crack=self.crack.basis(old.crack, key, (problems if shape == "crack" else []).append),
             defects=tuple(TypedDefect(*row) for row in tables["defects"].rows()),
             profile=tuple(ProfilePoint(*row) for row in tables["profile"].rows()),
             readings_mm=tuple(value for (value,) in tables["readings"].rows()),

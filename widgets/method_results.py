@@ -45,7 +45,10 @@ class MethodResults(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.governing = choice_box("Governing method")
-        self.table = _Methods(showGrid=False, wordWrap=False, alternatingRowColors=True)
+        self.table = _Methods()
+        self.table.setShowGrid(False)
+        self.table.setWordWrap(False)
+        self.table.setAlternatingRowColors(True)
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.table.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)

@@ -81,8 +81,8 @@ def weakest_run(
             (inner + peak * (length - inner_length)) / length,
         )
         may_win = strength(deepest, length) < below * (1 - 1e-13)
-        left = (2 * left[may_win, None] + [0, 0, 1, 1]).ravel()
-        right = (2 * right[may_win, None] + [0, 1, 0, 1]).ravel()
+        left = np.add.outer(2 * left[may_win], [0, 0, 1, 1]).ravel()
+        right = np.add.outer(2 * right[may_win], [0, 1, 0, 1]).ravel()
         exists = np.flatnonzero((left <= right) & (right < len(peaks[level - 1])))
         for at in range(0, len(exists), _MOST_PAIRS):
             chosen = exists[at : at + _MOST_PAIRS]

@@ -109,7 +109,7 @@ def _members(assessment: Assessment, position: int) -> tuple[TypedDefect, ...]:
     columns = (start - start[0], centre, sizes.depth_mm, sizes.length_mm, line.width_mm[rows])
     sides = ({"external": False, "internal": True}.get(s) for s in line.table["surface"].iloc[rows])
     typed = []
-    for values, inside in zip(np.round(columns, 4).T.tolist(), sides, strict=True):
+    for values, inside in zip(np.column_stack(columns).round(4).tolist(), sides, strict=True):
         x, y, depth, length, width = (None if math.isnan(value) else value for value in values)
         sized = None if depth is None else Depth(depth, relative=False)
         typed.append(TypedDefect(x, y, sized, length, width or None, inside))
