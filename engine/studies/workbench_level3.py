@@ -1,7 +1,7 @@
 """Probabilistic Level 3: a Kriging surrogate of finite-element runs, sampled year by year.
 
 Depth error and growth both deepen all that is corroded, so they are one input. The others are the
-wall, the strength and the length. The surrogate gives the ratio to DNV's capacity of the box.
+wall, the strength and the length. The surrogate gives the ratio to the sound pipe's pressure.
 The runs have the coarse mesh. Two more, on the user's mesh, correct for that.
 """
 
@@ -28,6 +28,7 @@ from engine.reliability.limit_state import USUAL, Effort
 from engine.reliability.samplers import Estimate, estimate_of
 from engine.strength.dnv import capacity_mpa
 from engine.strength.pits import overall_length_mm
+from engine.strength.ratio import barlow_mpa
 from engine.studies.level3 import Level3Result, assess_level3
 
 MODEL_ERROR = RandomVariable(0.97, 0.058, "lognormal")
@@ -203,21 +204,23 @@ def _columns(runs: list[FeRun]) -> Floats:
 def _surrogate(
     runs: list[FeRun], od_mm: float, low: Floats, span: Floats
 ) -> Callable[[Floats, Floats, Floats, Floats, Floats], Floats]:
-    """Outside the runs' ranges, the ratio is that at their edge."""
+    """Outside the runs' ranges, the ratio is that at their edge; but with depth it falls on."""
 
     def scaled(wall: Floats, depth: Floats, length: Floats, tensile: Floats) -> Floats:
         share = np.clip((np.column_stack([depth / wall, wall, tensile, length]) - low) / span, 0, 1)
-        # The ratio grows much as 1 / ligament does, and is smooth in its logarithm.
-        left = np.log(1 - low[0] - span[0] * np.array([0.0, 1.0]))
-        share[:, 0] = (np.log(1 - low[0] - span[0] * share[:, 0]) - left[0]) / (left[1] - left[0])
         return 3.5 * (share - 0.5) * (span > 1e-8)
+
+    def sound(od: Floats | float, wall: Floats, tensile: Floats) -> Floats:
+        return np.asarray(barlow_mpa(od - wall, wall, tensile))
 
     model, columns = Kriging(), _columns(runs)
     bursts = np.array([run.burst_mpa for run in runs])
-    model.fit(scaled(*columns), np.log(bursts / capacity_mpa(od_mm, *columns)))
+    model.fit(scaled(*columns), np.log(bursts / sound(od_mm, columns[0], columns[3])))
 
     def burst(od: Floats, wall: Floats, depth: Floats, length: Floats, tensile: Floats) -> Floats:
         ratio = np.exp(model.mean(scaled(wall, depth, length, tensile)))
-        return ratio * capacity_mpa(od, wall, depth, length, tensile)
+        ends = (np.minimum(depth, (low[0] + span[0]) * wall), depth)
+        edge, beyond = (capacity_mpa(od, wall, each, length, 1.0) for each in ends)
+        return ratio * sound(od, wall, tensile) * beyond / edge
 
     return burst

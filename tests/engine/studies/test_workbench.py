@@ -19,7 +19,6 @@ from engine.reliability.corrosion import Corrosion
 from engine.reliability.samplers import estimate
 from engine.reports import workbench as words
 from engine.strength.box import Box
-from engine.strength.dnv import capacity_mpa
 from engine.strength.plastic_flow import GRADE_CLASSES
 from engine.studies import workbench, workbench_level3
 from engine.studies.workbench_cases import from_listing, from_manual, with_method
@@ -164,8 +163,9 @@ def test_the_sweeps_have_their_closed_forms():
 def test_probabilistic_level_3_recovers_a_known_strength(monkeypatch):
     def analysis(flaw, level3, progress):
         [pit], finer = flaw.shape, 1.0 if level3.settings.mesh == "coarse" else 0.9
-        box = flaw.od_mm, flaw.wall_mm, pit.depth_mm, pit.length_mm, flaw.smts_mpa
-        return SimpleNamespace(burst_mpa=1.2 * finer * float(capacity_mpa(*box)), limits=())
+        sound = 2 * flaw.wall_mm * flaw.smts_mpa / (flaw.od_mm - flaw.wall_mm)
+        burst_mpa = finer * sound * math.exp(-pit.depth_mm / flaw.wall_mm)
+        return SimpleNamespace(burst_mpa=burst_mpa, limits=())
 
     monkeypatch.setattr(workbench_level3, "assess_level3", analysis)
     flaw = Flaw(shape=(Pit(5.0, 200, 80),), od_mm=508, wall_mm=10, smys_mpa=400, smts_mpa=500)
@@ -178,5 +178,8 @@ def test_probabilistic_level_3_recovers_a_known_strength(monkeypatch):
     )
     found = workbench_level3.probabilistic_level3(case, flaw, Level3())
     assert found.worst_error < 1e-6 and len(found.unseen) == 6
-    expected = pof(replace(case, model_error=Variable(1.08)), 2, "line")
-    assert found.by_year.years[2].pof == pytest.approx(expected, rel=0.15)
+    wall, tensile, depth, rate = (
+        np.random.default_rng(0).normal([10, 500, 5, 0.3], [0.4, 20, 0.6, 0.1], (400_000, 4)).T
+    )
+    bursts = 0.9 * 2 * wall * tensile / (508 - wall) * np.exp(-(depth + 2 * rate) / wall)
+    assert found.by_year.years[2].pof == pytest.approx(np.mean(bursts <= 8), rel=0.15)
