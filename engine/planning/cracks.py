@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from engine.growth.derived import Borrowed
 from engine.growth.fatigue import Paths, paths_of
+from engine.growth.forecast import Forecast
+from engine.growth.single_run import forecast_of
 from engine.methods.cracks import CrackMethod, with_steel
 from engine.model.arrays import Bools, Floats, Ints
 from engine.model.crack import CrackBasis
@@ -193,6 +196,25 @@ def cracks_of(line: Line, basis: CrackBasis) -> LineCracks | None:
     )
     crack = with_steel(crack, basis.settings)
     return LineCracks(line, index, basis, crack, paths_of(crack, line.pressure_mpa[index], basis))
+
+
+def for_whole_line(of_metal_loss: Forecast, line: Line) -> Forecast:
+    """In it the cracks stand still: `LineCracks` has their growth."""
+    if not line.is_crack.any():
+        return of_metal_loss
+    if line.is_crack.all():
+        return forecast_of(line, Settings(growth="rate", rate_mm_yr=0.0))
+    is_crack, gain = line.is_crack, 1.0 * ~line.is_crack
+    return Borrowed(
+        of_metal_loss,
+        np.where(is_crack, 0, np.arange(len(line))),
+        np.where(is_crack, line.depth_mm, 0.0),
+        gain,
+        np.where(is_crack, line.length_mm, 0.0),
+        gain,
+        np.append(of_metal_loss.depth_sd_mm, line.depth_sd_mm[is_crack]),
+        np.append(of_metal_loss.length_sd_mm, line.length_sd_mm[is_crack]),
+    )
 
 
 def _has_neighbour(line: Line) -> Bools:
