@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
+from scipy.special import expit
 
 from engine.inspection._belief import Beliefs, beliefs
 from engine.inspection._kernels import crowding
@@ -24,6 +25,7 @@ _REACHES_M = (100.0, 2.5)
 _AREAS = 0.02 * 2.3 ** np.arange(10)
 # The shares of linked and single boxes are those nearby, with the line's counted as so many boxes.
 _NEARBY_M, _LINE_BOXES = 6.0, 20.0
+_LONE_M, _LONE_BOXES = 0.5, 100
 _NO_RULINGS = np.empty((0, 3), np.int64)
 
 
@@ -48,6 +50,10 @@ class MatchModel:
     cluster_odds: Floats = field(default_factory=lambda: np.full((2, len(_AREAS) + 1), 0.05))
     members: Floats = field(default_factory=lambda: np.tile(0.5 * 1.45 ** np.arange(11.0), (2, 1)))
     """The Poisson mean of a cluster's members, by class of area."""
+    extras: Floats = field(default_factory=lambda: np.full((2, len(_AREAS) + 1), 0.02))
+    """The same of the smaller boxes that a box with a twin holds as well."""
+    lone_odds: Floats | None = None
+    """As `seen_again`, of the boxes with no neighbour in their run: these leave no doubt."""
 
     @property
     def gate_m(self) -> float:
@@ -75,11 +81,12 @@ def learn(old: Boxes, new: Boxes, progress: Progress = silent) -> MatchModel:
     for stage, rounds in enumerate((3, 4, 5)):
         graph = _Graph(old, new, model, _NO_RULINGS)
         if not len(graph.i):
-            break
+            return model
         for done in range(rounds):
             progress((stage + done / rounds) / 3)
             model = graph.learned(model, graph.solve(model, 8))
-    return model
+    enough = np.bincount(graph.run, graph.is_lone, 2).min() >= _LONE_BOXES
+    return replace(model, lone_odds=graph.lone_odds()) if enough else model
 
 
 def match(
@@ -154,6 +161,8 @@ class _Graph:
         self.area = np.searchsorted(_AREAS, size * density[:, 0])
         self.crowd = np.where(self.has_clock, *(density[self.smaller] / [1, 12]).T)
         self.nearby = np.searchsorted(at[order], [at - _NEARBY_M, at + _NEARBY_M])
+        gaps = [np.diff(each.at_m, prepend=-np.inf, append=np.inf) for each in (old, new)]
+        self.is_lone = np.concatenate([np.minimum(g[1:], g[:-1]) > _LONE_M for g in gaps])
         self.has_link: Floats | None = None
         self.messages: Floats | None = None
 
@@ -175,21 +184,45 @@ class _Graph:
         either = alike + model.unlike * inside
         self.alike = alike / (either + 1e-300)
         cluster_odds = model.cluster_odds[self.run, self.area] * linked / single
+        held = inside * common * self.fits_in
+        extras, most = model.extras[self.run, self.area], self._most_odds(model, mean)
         belief = beliefs(
             self.smaller,
             self.larger,
             alone=model.paired * (linked * odds)[self.larger] * common * either,
-            member=mean[self.larger] * inside * common * self.fits_in,
+            member=np.minimum(mean[self.larger] * held, most),
+            extra=np.minimum(extras[self.larger] * held, most),
+            room=np.exp(-extras),
             cluster=cluster_odds / np.expm1(mean),
             rounds=rounds,
             start=self.messages,
         )
         self.messages = belief.messages
         linked = belief.alone + belief.grouped
-        has_link = belief.cluster + np.bincount(self.smaller, linked, self.total)
-        self.has_link = (has_link + np.bincount(self.larger, belief.alone, self.total)).clip(0, 1)
+        self.has_link = (belief.cluster + belief.twinned).clip(0, 1)
         self._follow(model, linked)
         return belief
+
+    def _most_odds(self, model: MatchModel, members: Floats) -> Floats:
+        """A pit that the other run missed may lie within that run's cluster too.
+
+        So a pit inside is no likelier to have been seen than a lone one like it, but for the share
+        of missed pits that the box leaves out: n points span (n - 1) / (n + 1) of each direction.
+        """
+        if model.lone_odds is None:
+            return np.full(len(self.i), np.inf)
+        slopes = model.lone_odds[self.run]
+        odds = np.exp((self.shape * slopes[:, :3]).sum(axis=1) + slopes[:, 3])
+        return odds[self.smaller] * (1 + 2 / members[self.larger]) ** 2
+
+    def lone_odds(self) -> Floats:
+        assert self.has_link is not None
+        rows = (self.is_lone & (self.run == r) for r in (0, 1))
+        odds = np.array([_logistic(self.shape[each], self.has_link[each]) for each in rows])
+        # Corrosion does not heal, and tools find nine in ten. If more old pits vanish, it is by
+        # the vendor's choice of what to list, which says nothing of those inside its clusters.
+        odds[0, 3] = max(odds[0, 3], np.log(9))
+        return odds
 
     def _local_shares(self, model: MatchModel) -> tuple[Floats, Floats]:
         """Of the boxes near each: those with a link, and its run's without; over the line's."""
@@ -249,7 +282,8 @@ class _Graph:
             return np.bincount(self.run * classes + self.area, values, 2 * classes).reshape(2, -1)
 
         clusters = by_area(belief.cluster)
-        held = by_area(np.bincount(self.larger, belief.grouped, self.total))
+        extras = by_area(np.bincount(self.larger, belief.beside, self.total))
+        held = by_area(np.bincount(self.larger, belief.grouped, self.total)) - extras
         # The mean of a Poisson count, from that of the counts above zero.
         means = np.geomspace(0.2, 60, 200)
         sizes = means / -np.expm1(-means)
@@ -270,6 +304,7 @@ class _Graph:
             other_surface=float(np.clip(in_links / by_chance, 0.02, 1)),
             cluster_odds=(clusters + 0.05) / (by_area(1 - has_link) + 1),
             members=np.interp(size, sizes, means),
+            extras=(extras + 0.1) / ((by_area(belief.twinned) - extras).clip(0) + 5),
         )
 
 
@@ -295,6 +330,16 @@ def _shape_ratio(scores: Floats, model: MatchModel) -> Floats:
     centred = scores - model.shape_mean
     gain = ((centred @ (np.linalg.inv(apart) - np.linalg.inv(joint))) * centred).sum(axis=1)
     return np.exp(np.minimum((gain + np.log(np.linalg.det(apart) / np.linalg.det(joint))) / 2, 6))
+
+
+def _logistic(shape: Floats, has_link: Floats) -> Floats:
+    """The log odds of a link, by Newton's method: a slope on each shape score, and a constant."""
+    x, slopes = np.column_stack([shape, np.ones(len(shape))]), np.zeros(4)
+    for _ in range(8):
+        chance = expit(x @ slopes)
+        curvature = (x.T * chance * (1 - chance)) @ x + np.eye(4)
+        slopes += np.linalg.solve(curvature, x.T @ (has_link - chance) - slopes)
+    return slopes
 
 
 def _discriminant(shape: Floats, has_link: Floats) -> Floats:

@@ -5,7 +5,7 @@ import pytest
 
 from engine.inspection.compared import compare
 from engine.inspection.simulate import TOOLS, simulate
-from tests.validation.comparison import moved
+from tests.validation.comparison import moved, scored_links
 
 
 def test_years_count_back_from_the_newest_run(line, compared):
@@ -24,6 +24,15 @@ def test_a_run_covers_only_the_pipe_that_it_passed_through(line, short):
     assert covered[(at > 50) & (at < 1900)].all()
     assert (at > 2100).sum() > 100 and not covered[at > 2100, short].any()
     assert covered[(at > 2100) & (at < 4500)][:, [1, 2 - short]].all()
+
+
+def test_new_pits_among_old_clusters_are_not_all_taken_as_seen_before():
+    tools = (replace(TOOLS[0], cluster_mm=250), replace(TOOLS[2], cluster_mm=0))
+    line = simulate(tools, joints=1200, per_joint=6, seed=2)
+    links = scored_links(line, compare(line.project()).pairs[0])[0]
+    sure = links[links["confident"]]
+    assert sure["true"].mean() > 0.97
+    assert sure["true"].mean() == pytest.approx(sure["probability"].mean(), abs=0.02)
 
 
 def test_a_run_of_another_line_between_two_is_left_out(line):

@@ -24,7 +24,7 @@ def test_beliefs_on_a_tree_are_the_sum_over_all_matchings():
             if (own := on & (larger == box)).any():
                 weight *= 0.3 * member[own].prod() + alone[own].sum() * (own.sum() == 1)
         total, held = total + weight, held + weight * on
-    found = beliefs(smaller, larger, alone, member, cluster, 60)
+    found = beliefs(smaller, larger, alone, member, np.zeros(4), cluster, np.ones(5), 60)
     assert found.alone + found.grouped == pytest.approx(held / total, abs=1e-6)
 
 
