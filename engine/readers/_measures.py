@@ -205,7 +205,11 @@ def _check_not_fractions(table: Table, column: Column, values: Floats, bare: Boo
             f"{column.cells.examples(bare)}, which look like fractions of the wall."
         )
         if column.heading.unit_chosen:
-            table.warn(f"As you chose, 0.4 is read as 0.4 %: {text}")
+            table.belied = (
+                f"As you chose, 0.4 is read as 0.4 %: column {column.name} has values such as "
+                f"{column.cells.examples(bare)}, which look like fractions of the wall."
+            )
+            table.warn(table.belied)
             return
         meanings = {"fraction": "0.4 means 40 %", "%": "0.4 means 0.4 %"}
         target = table.header.reference(column.place)

@@ -51,6 +51,8 @@ class Table:
         self.name, self.grid, self.mapping, self._needs = name, grid, mapping, needs
         self.warnings: list[str] = []
         self.questions: list[Question] = []
+        self.belied = ""
+        """The warning about a unit that was given as %, where the values look like fractions."""
         self._used: dict[int, tuple[str, str | None]] = {}
         self.header, rivals = find_header(name, grid, needs, mapping)
         self._check_above(rivals)

@@ -23,7 +23,7 @@ from engine.model.units import UnitSystem
 from engine.readers._files import SheetChoiceError, Source, is_aside
 from engine.readers._header_search import check_answers, head_of, ranked_headers
 from engine.readers._meanings import warn_of_near_misses
-from engine.readers._names import compact
+from engine.readers._names import compact, unit_named
 from engine.readers._parts import Chosen, add_parts, choose_sheet, own_anomalies
 from engine.readers._preamble import Block, read_date, read_offers
 from engine.readers._preview import preview_of
@@ -55,6 +55,8 @@ class Reading:
     questions: tuple[Question, ...] = ()
     run: Run | None = None
     refusal: InputError | None = None
+    belied: str = ""
+    """A warning that the values speak against an answer."""
 
     def result(self) -> Run:
         if self.run is None:
@@ -122,8 +124,16 @@ class ListingFile:
         source = self._source(mapping)
         progress(0.2)
         if not mapping.template and (template := _recognised(source, sheet, templates)):
-            mapping = ListingMapping(template.answers, template.name).with_answers(mapping.answers)
+            given = mapping.answers
+            mapping = ListingMapping(template.answers, template.name).with_answers(given)
             source = self._source(mapping)
+            reading = _study(source, sheet, mapping, progress)
+            if not reading.belied:
+                return reading
+            # Nobody chose the template for this file, so it cannot overrule the file's values.
+            for answer in mapping.of(Topic.UNIT):
+                if answer not in given and unit_named(answer.value) == "%":
+                    mapping = mapping.without(Topic.UNIT, answer.target)
         return _study(source, sheet, mapping, progress)
 
 
@@ -151,10 +161,11 @@ def _study(
             headers = ranked_headers(name, grid, LISTING, mapping)
         preview = preview_of(source, chosen, table.header if table else headers[0], table, events)
         asked = table.questions if table else getattr(refusal, "questions", ())
-        return Reading(mapping, preview, tuple(asked), refusal=refusal)
+        belied = table.belied if table else ""
+        return Reading(mapping, preview, tuple(asked), refusal=refusal, belied=belied)
     progress(1.0)
     preview = preview_of(source, chosen, table.header, table, events)
-    return Reading(table.mapping, preview, tuple(table.questions), run)
+    return Reading(table.mapping, preview, tuple(table.questions), run, belied=table.belied)
 
 
 def _recognised(

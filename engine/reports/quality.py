@@ -96,7 +96,7 @@ def vendor_sentence(run: Run, found: Reproduction, units: UnitSystem) -> str:
             f"{subject} follows {recipe}: {figures} That bears out the sizes, but not the pipe "
             "data or the pressure: the vendor used other values than this assessment."
         )
-    low = " Low is bad: it is no ERF." * (found.column == "vendor_ratio")
+    low = " Unlike an ERF, a low value is the bad one." * (found.column == "vendor_ratio")
     return f"{subject} is reproduced as {recipe}: {figures}{low}"
 
 

@@ -171,7 +171,7 @@ class ImportDialog(FormDialog):
         is_asked = any(question.blocking for question in reading.questions)
         self.summary.setText(reading_sentence(run) if run else "")
         waiting = "Answer the questions above." if is_asked else str(reading.refusal)
-        self.error.setText("" if run else waiting)
+        self.error.setText(reading.belied if run else waiting)
         self.ok.setEnabled(run is not None)
         self.save.setEnabled(run is not None)
 

@@ -2,7 +2,8 @@
 
 import pytest
 
-from engine.readers.listing import QuestionError
+from engine.model.mapping import Answer, ListingMapping, Template, Topic
+from engine.readers.listing import QuestionError, read_listing
 
 
 @pytest.mark.parametrize(
@@ -71,3 +72,14 @@ def test_long_is_a_length_with_a_unit_and_a_longitude_without(read):
 
 def test_a_class_named_like_a_total_is_data(read):
     assert len(read("Severity,d [%],L [mm]\nAverage,40,50\nAverage,30,20").anomalies) == 2
+
+
+def test_a_recognised_template_does_not_make_percentages_of_fractions(text_file):
+    percent = (Answer(Topic.UNIT, "Depth", "%"),)
+    known = [Template("Acme", ("Depth", "L [mm]"), percent)]
+    assert len(read_listing(text_file("Depth,L [mm]\n7,50"), templates=known).anomalies) == 1
+    path = text_file("Depth,L [mm]\n0.73,50\n0.11,20")
+    with pytest.raises(QuestionError, match="--column-unit"):
+        read_listing(path, templates=known)
+    run = read_listing(path, templates=known, mapping=ListingMapping(percent))
+    assert run.anomalies["depth_pct"].tolist() == [0.73, 0.11]
