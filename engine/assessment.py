@@ -17,6 +17,7 @@ from engine.model.timeline import YEARS
 from engine.model.units import UnitSystem
 from engine.planning.clustered import Clustered, clustered_of
 from engine.planning.condition import Condition, condition_of
+from engine.planning.cracks import cracks_of, for_whole_line
 from engine.planning.plan import Plan, plan_of
 from engine.planning.schedule import decided
 from engine.reliability.fast import Probabilities, fast_path
@@ -88,19 +89,25 @@ def assess(
         growth = old.growth
     else:
         earlier = previous.growth if previous and previous.comparison is comparison else None
-        growth = growth_of(project, line, comparison, part(progress, 0, share), earlier)
-    forecast, progress = growth.forecast, part(progress, share, 1)
+        growth = growth_of(
+            project, line.metal_loss(), comparison, part(progress, 0, share), earlier
+        )
+    forecast, progress = for_whole_line(growth.forecast, line), part(progress, share, 1)
     if old := kept(Stage.RELIABILITY):
         problem, probabilities = old.problem, old.own_probabilities
+        cracks = old.own_condition.cracks
     else:
         problem = line_problem(line, forecast, settings)
-        index = np.flatnonzero(line.assessable & ~line.repaired)
-        probabilities = fast_path(problem, index, YEARS, part(progress, 0.05, 0.6))
+        index = np.flatnonzero(line.assessable & ~line.repaired & ~line.is_crack)
+        probabilities = fast_path(problem, index, YEARS, part(progress, 0.05, 0.55))
+        if cracks := cracks_of(line, project.cracks):
+            cracks.over_probabilities(probabilities, settings, part(progress, 0.55, 0.6))
     if old := kept(Stage.STRENGTH):
         condition = old.own_condition
     else:
         vendor_mpa = governing_vendor_mpa(line, project.records)
         condition = condition_of(line, forecast, settings, part(progress, 0.6, 0.7), vendor_mpa)
+        condition = cracks.over_condition(condition) if cracks else condition
     clusters = _clusters(project, line, previous)
     if (old := kept(Stage.STRENGTH)) and old.clusters is clusters:
         clustered = old.clustered
@@ -129,5 +136,6 @@ def _same_inputs(new: Project, old: Project, stage: Stage) -> bool:
         and new.records.measurements == old.records.measurements
         and (stage < Stage.STRENGTH or new.records.overrides == old.records.overrides)
         and (stage < Stage.GROWTH or new.growth == old.growth)
+        and (stage < Stage.RELIABILITY or new.cracks == old.cracks)
         and new.settings.up_to(stage) == old.settings.up_to(stage)
     )

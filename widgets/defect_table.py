@@ -39,6 +39,11 @@ def _by_vendor(table: TableData) -> Bools:
     return table.values["burst_from"] == table.labels["burst_from"].index("vendor")
 
 
+def _is_crack(table: TableData) -> Bools:
+    classes = table.labels["dimension_class"]
+    return table.values["dimension_class"] == (classes.index("crack") if "crack" in classes else -2)
+
+
 _FILTERS: dict[str, Callable[[TableData], Bools]] = {
     "All defects": _verdict_is(*Verdict),
     "Need repair now": _verdict_is(Verdict.IMMEDIATE, Verdict.REPAIR),
@@ -48,6 +53,7 @@ _FILTERS: dict[str, Callable[[TableData], Bools]] = {
     "Repaired": _verdict_is(Verdict.REPAIRED),
     "Not assessed": _verdict_is(Verdict.NOT_ASSESSED),
     "Outside the limits": lambda table: table.has("limits"),
+    "Cracks": _is_crack,
     "In a cluster": lambda table: np.isfinite(table.values["cluster"]),
     "Measured in the field": lambda table: np.isfinite(table.values["measured"]),
     "By the vendor's pressure": _by_vendor,
@@ -81,6 +87,8 @@ class DefectTable(QWidget):
                 names[after:after] = more
         if _by_vendor(table).any():
             names.insert(names.index("erf") + 1, "burst_from")
+        if _is_crack(table).any():
+            names.insert(names.index("verdict") + 1, names.pop(names.index("dimension_class")))
         self.view.show_columns(names)
         self.view.empty_text = _NO_MATCH if len(table) else "The listing has no metal loss."
         self.view.show_table(table, units, self._shown(table))

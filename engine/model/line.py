@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.model.anomalies import Kind
 from engine.model.arrays import Bools, Floats, Ints
 from engine.model.errors import MissingInputError
 from engine.model.measured import Measured
@@ -26,7 +27,8 @@ _REQUIRED = {"od_mm": "od_mm", "wall_mm": "wall_mm", "smys_mpa": "grade", "maop_
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Arrays have one entry for each row of `table`, which is the run's metal loss.
+    """Arrays have one entry for each row of `table`, which is the run's metal loss and then its
+    sized cracks.
 
     The table keeps the tool's readings. The arrays have a field measurement's where there is one.
     """
@@ -65,6 +67,7 @@ class Line:
     problem: pd.Series
     """Why the row cannot be assessed, or empty."""
     assessable: Bools
+    is_crack: Bools
     cluster: Ints
     """The position of the vendor's cluster of which the row is a member, or -1."""
 
@@ -80,6 +83,13 @@ class Line:
         taken |= {"pressures": self.pressures.take(index), "cluster": np.full(len(index), -1)}
         return replace(self, **taken)
 
+    def metal_loss(self) -> "Line":
+        """Without the cracks. They stand last, so the other rows keep their positions."""
+        if not self.is_crack.any():
+            return self
+        index = np.flatnonzero(~self.is_crack)
+        return replace(self.take(index), cluster=self.cluster[index])
+
     @property
     def length_m(self) -> float:
         """NaN where the listing gives no distances."""
@@ -94,7 +104,7 @@ def _missing(pipe: Mapping[str, Sourced], project: Project) -> tuple[str, ...]:
 def line_of(project: Project, units: UnitSystem | None = None) -> Line:
     """A refusal is worded in those units, or else in the listing's."""
     run, settings = project.run, project.settings
-    table = run.metal_loss()
+    table = run.assessed_rows()
     pipe = pipe_by_row(table, settings)
     if len(table) and (missing := _missing(pipe, project)):
         wanted = ", ".join(f"{DECLARED[key].label} ({DECLARED[key].option})" for key in missing)
@@ -153,6 +163,7 @@ def line_of(project: Project, units: UnitSystem | None = None) -> Line:
         repaired=(table["repair"] != "").to_numpy(),
         problem=problem,
         assessable=assessable,
+        is_crack=(table["kind"] == Kind.CRACK).to_numpy(),
         cluster=pd.Index(table["id"]).get_indexer(table["parent"]),
     )
 

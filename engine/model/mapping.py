@@ -39,7 +39,7 @@ CHOICES: dict[Topic, dict[str, str]] = {
         "metal-loss": "Metal loss",
         "cluster": "Cluster of metal loss",
         "manufacturing": "Manufacturing metal loss",
-        "crack": "Crack, not assessed",
+        "crack": "Crack",
         "dent": "Dent, not assessed",
         "other": "Other anomaly, not assessed",
         "weld": "Girth weld",

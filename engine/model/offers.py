@@ -24,7 +24,7 @@ def offer_words(offer: "Offer", units: UnitSystem) -> tuple[str, str]:
 
 def offers_for(settings: Settings, run: "Run") -> list["Offer"]:
     """Those that fill a gap: neither the user nor the listing's own rows have given that value."""
-    loss = run.metal_loss()
+    loss = run.assessed_rows()
     has_steel = bool((loss["smys_mpa"].notna() | (loss["grade"] != "")).all())
 
     def is_needed(key: str) -> bool:

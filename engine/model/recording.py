@@ -25,7 +25,7 @@ def with_measurement(project: Project, measurement: Measurement) -> Project:
     if not project.runs:
         raise InputError("A field measurement belongs to a listing's defect. Open the listing.")
     run = project.run
-    table = run.metal_loss()
+    table = run.assessed_rows()
     found = table[table["id"] == measurement.anomaly_id]
     if found.empty:
         raise InputError(f"{run.name} does not have that defect. Select it in the table again.")

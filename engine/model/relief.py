@@ -128,6 +128,9 @@ def joint_relief(line: "Line", position: int, welds_m: Floats | None = None) -> 
         notes.append("Its width is assumed.")
     elif not (width[drawn] > 0).all():
         notes.append("Some neighbours' widths are assumed.")
+    if (is_crack := line.is_crack[rows] & drawn).any():
+        width = np.where(is_crack, wall / 4, width)
+        notes.append("Cracks are drawn as narrow slots.")
     if line.repaired[position]:
         notes.append("It is repaired.")
 

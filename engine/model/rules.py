@@ -20,6 +20,7 @@ PLACES = {
     "general": "General corrosion",
     "circumferential": "Round half the pipe or more",
     "gouge": "A gouge",
+    "crack": "A crack",
 }
 _CONDITIONS = {
     "location_class": "class {:g}",

@@ -10,6 +10,8 @@ from engine.model.anomalies import COORDINATES, METAL_LOSS_KINDS, Kind
 from engine.model.mapping import ListingMapping
 from engine.model.units import UnitSystem
 
+_ROUND_THE_PIPE = r"(?i)circ|girth|transvers|spiral|helic|\bc-?scc|\bgw|umfang|поперечн|кольцев"
+
 
 def _empty(**dtypes: str) -> pd.DataFrame:
     return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()})
@@ -114,9 +116,25 @@ class Run:
         is_loss = self.anomalies["kind"].isin(METAL_LOSS_KINDS)
         return self.anomalies if is_loss.all() else self.anomalies[is_loss].reset_index(drop=True)
 
+    def _is_axial_crack(self) -> np.ndarray:
+        """With a depth and a length, and not said to run round the pipe."""
+        found = (self.anomalies["kind"] == Kind.CRACK).to_numpy(copy=True)
+        if found.any():
+            rows = self.anomalies[found]
+            is_sized = rows["depth_pct"].fillna(rows["depth_mm"]).gt(0) & rows["length_mm"].gt(0)
+            found[found] = is_sized & ~rows["event"].str.contains(_ROUND_THE_PIPE)
+        return found
+
+    def assessed_rows(self) -> pd.DataFrame:
+        """The metal loss, and after it the axial cracks that have a size."""
+        if not (is_crack := self._is_axial_crack()).any():
+            return self.metal_loss()
+        return pd.concat([self.metal_loss(), self.anomalies[is_crack]], ignore_index=True)
+
     def other_anomalies(self) -> pd.DataFrame:
-        """Dents, cracks, weld anomalies and the like, which are listed as not assessed."""
-        return self.anomalies[~self.anomalies["kind"].isin(METAL_LOSS_KINDS)]
+        """Dents, other cracks, weld anomalies and the like, which are listed as not assessed."""
+        is_loss = self.anomalies["kind"].isin(METAL_LOSS_KINDS)
+        return self.anomalies[~(is_loss | self._is_axial_crack())]
 
     def counts(self) -> dict[str, int]:
         """Rows of each kind. They add up to the data rows, with those of other sheets."""

@@ -12,6 +12,7 @@ from engine.model.progress import Progress
 from engine.model.seams import SUSCEPTIBLE_SEAMS
 from engine.model.settings import Settings
 from engine.model.timeline import YEARS
+from engine.planning.cracks import LineCracks
 from engine.strength.acceptance import DEPTH_LIMIT, ROUNDING, Checks, checks
 from engine.strength.box import Box, Strength
 from engine.strength.limits import Limit, exceeded
@@ -42,6 +43,8 @@ class Condition:
     """The vendor's effective-area pressure governs."""
     vendor_factor: Floats
     """That pressure over the method's at the reported size, which scales the method's; else 1."""
+    cracks: LineCracks | None = None
+    """Their rows hold what the crack methods give, and `method` is that of the other rows."""
 
 
 def condition_of(

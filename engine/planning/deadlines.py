@@ -78,6 +78,8 @@ def _at_place(place: str, line: Line) -> Bools:
             return shape == CLASSES.index("general")
         case "circumferential":
             return line.width_mm >= np.pi * line.od_mm / 2
+        case "crack":
+            return line.is_crack
         case "gouge":
             return line.table["gouge"].to_numpy()
         case _:

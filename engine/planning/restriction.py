@@ -44,6 +44,10 @@ def restriction_of(
         index = np.flatnonzero(waiting & (repair_year == year))
         box = grown(Box.of(line), forecast, index, max(year, line.timeline.now))
         safe = condition.method.assess(box, settings).allowed_mpa * condition.vendor_factor[index]
+        if condition.cracks:
+            condition.cracks.later(
+                index, max(year, line.timeline.now), np.asarray(box.depth_mm), safe
+            )
         pressure = line.pressure_mpa[index]
         safe[box.depth_mm >= box.wall_mm] = 0.0  # It leaks at any pressure.
         unproven = (

@@ -11,6 +11,7 @@ from engine.model.units import Quantity, UnitSystem, two_digits
 from engine.reports.clusters import interaction_sentence
 from engine.reports.comparison_words import comparison_cautions
 from engine.reports.growth_words import growth_cautions
+from engine.reports.line_cracks import crack_cautions
 from engine.reports.reading import bad_rows
 from engine.reports.records import record_cautions
 from engine.reports.words import count, rows, span_text
@@ -32,6 +33,7 @@ def cautions(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list[
         *_about_unused_values(assessment, units),
         *assessment.project.run.warnings,
         *_about_the_method(assessment),
+        *crack_cautions(assessment, units),
         *record_cautions(assessment, units),
         *_about_the_plan(assessment),
     ]

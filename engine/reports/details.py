@@ -16,6 +16,7 @@ from engine.reports.cautions import cautions
 from engine.reports.clusters import cluster_sections, cluster_working
 from engine.reports.columns import COLUMNS
 from engine.reports.inputs import inputs_of
+from engine.reports.line_cracks import crack_by_method, working_of_crack
 from engine.reports.reading import reading_sections
 from engine.reports.records import record_sections
 from engine.reports.words import count
@@ -52,10 +53,15 @@ def defect_sections(
     sections += record_sections(assessment, position, units)
     if assessment.line.assessable[position]:
         box, settings = assessment.condition.box.take(position), assessment.project.settings
-        sections.append(_by_method(assessment, position, units))
+        is_crack = assessment.line.is_crack[position]
+        sections.append((crack_by_method if is_crack else _by_method)(assessment, position, units))
         if np.isfinite(defect["pof_now"]):
             sections.append(_probabilities(assessment, position))
-        sections.append(assessment.condition.method.working(box, settings))
+        sections.append(
+            working_of_crack(assessment, position)
+            if is_crack
+            else assessment.condition.method.working(box, settings)
+        )
     return sections + cluster_working(assessment, position)
 
 

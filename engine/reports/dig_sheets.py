@@ -19,6 +19,7 @@ from engine.reports._dig_site import Site
 from engine.reports._dig_sketch import joint_sketch
 from engine.reports._frames import cell_text
 from engine.reports.columns import COLUMNS
+from engine.reports.line_cracks import crack_methods
 from engine.reports.pdf import Block, Chapter, Conclusion, Document, Form
 from engine.reports.words import count, listing
 from engine.reports.words import rows as row_words
@@ -73,7 +74,8 @@ def dig_sheets(
     chapters, end = [], _field_record(project.letterhead)
     timeline, caveats = assessment.line.timeline, _front.caveats(project)
     basis = f"{project.run.name}, of {timeline.inspected}{' (assumed)' * (not project.run.date)}; "
-    basis += f"{assessment.condition.method.name}, as of {timeline.assessed}"
+    basis += f"{assessment.condition.method.name}{crack_methods(assessment)}, "
+    basis += f"as of {timeline.assessed}"
     for dig, group in groupby(rows.itertuples(), lambda row: row.dig):
         found = list(group)
         blocks = [*_sheet(found, site, basis, caveats), *end]
@@ -127,6 +129,8 @@ def _remarks(shown: list[Any], rest: list[Any], placed: list[Any], site: Site) -
     for limits in dict.fromkeys(d.limits for d in shown if d.limits):
         outside = row_words([d.row for d in shown if d.limits == limits])
         yield f"Outside the method's limits ({limits}): {outside}."
+    if cracks := [d.row for d in (*shown, *rest) if d.dimension_class == "crack"]:
+        yield f"CRACKS, which the eye may miss, and a wrap not hold: {row_words(cracks)}."
     if measured := [d.row for d in shown if pd.notna(d.measured)]:
         yield f"Sizes as measured in the field: {row_words(measured)}."
     if by_vendor := [d.row for d in shown if d.burst_from == "vendor"]:

@@ -29,6 +29,7 @@ from engine.reports.dig_sheets import dig_sheets, planned_digs
 from engine.reports.growth import growth_tables
 from engine.reports.headline import headline, main_contributors, verdict_counts
 from engine.reports.inputs import inputs_of
+from engine.reports.line_cracks import crack_table
 from engine.reports.line_report import (
     conclusion,
     input_sections,
@@ -53,10 +54,10 @@ _DIG_SHEETS = "dig-sheets.pdf"
 _OPTIONAL = (
     "sweep.csv", "check.csv", "report.pdf", _DIG_SHEETS, "report.xlsx", "results.json",
     "map.geojson", "map.kml", _PROJECT, "records.csv", "welds.csv", "matches.csv", "aligned.csv",
-    "lost.csv", "unity.csv", "forecast.csv", "coalescence.csv",
+    "lost.csv", "unity.csv", "forecast.csv", "coalescence.csv", "cracks.csv",
 )  # fmt: skip
 _SHEET_NAMES = {"pof": "Probability", "segment-pof": "Segment probability"}
-_IN_JSON = ("defects", "schedule", "segments", "pof", "not-assessed", "clusters")
+_IN_JSON = ("defects", "schedule", "segments", "pof", "not-assessed", "clusters", "cracks")
 
 _Writer = Callable[..., object]
 """Takes `path` and `progress`."""
@@ -75,6 +76,8 @@ def result_tables(
         "segment-pof": tables.segment_pof_table(assessment),
         "not-assessed": tables.not_assessed_table(assessment),
     }
+    if (is_crack := assessment.line.is_crack).any():
+        frames |= {"defects": defects[~is_crack], "cracks": crack_table(assessment, defects)}
     frames["clusters"] = cluster_table(assessment)
     if len(records := record_table(assessment)):
         frames["records"] = records
@@ -112,6 +115,8 @@ def write_results(
     writers["summary.json"] = lambda path, progress: path.write_bytes(f"{to_json(head)}\n".encode())
     if reports:
         defects = frames["defects"]
+        if "cracks" in frames:
+            defects = with_coordinates(project.run, tables.defect_table(assessment))
         report = line_report(assessment, units, sweep, check, extra_chapters, defects=defects)
         documents = {"report.pdf": report}
         if digs or planned_digs(assessment):
@@ -119,9 +124,9 @@ def write_results(
         for name, document in documents.items():
             writers[name] = partial(write_pdf, document=document, letterhead=project.letterhead)
         writers["report.xlsx"] = partial(write_line_workbook, assessment, frames, units)
-        in_json = {name.replace("-", "_"): frames[name] for name in _IN_JSON}
+        in_json = {name.replace("-", "_"): frames[name] for name in _IN_JSON if name in frames}
         writers["results.json"] = partial(exchange.write_json, {"summary": head}, in_json)
-        writers |= _map_writers(assessment, frames, units)
+        writers |= _map_writers(assessment, frames | {"defects": defects}, units)
         writers[_PROJECT] = partial(save_result, project, assessment)
     return _write_all(writers, folder, assessment, progress)
 

@@ -11,6 +11,7 @@ from engine.planning.verdicts import Reason
 from engine.reports.cautions import doubts_about_the_pipe
 from engine.reports.comparison_words import lost_sentence
 from engine.reports.inputs import inputs_of
+from engine.reports.line_cracks import crack_assumptions
 from engine.reports.records import record_sentence
 from engine.reports.words import count, listing, rows
 from engine.strength.acceptance import Verdict
@@ -185,6 +186,7 @@ def key_assumptions(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -
         for key, phrase in phrases.items()
         if phrase and key in assumed
     ]
+    found += crack_assumptions(assessment, units)
     return f"Assumed: {'; '.join(found)}." if found else ""
 
 

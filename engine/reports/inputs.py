@@ -11,6 +11,7 @@ from engine.model.settings import DECLARED, INSPECTION_DATE
 from engine.model.units import Quantity, UnitSystem
 from engine.reports.clusters import interaction_sentence
 from engine.reports.comparison_words import calibration_inputs
+from engine.reports.line_cracks import line_crack_inputs
 from engine.reports.records import record_inputs
 from engine.reports.words import listing, span_text
 
@@ -59,7 +60,7 @@ def inputs_of(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list
         )
     rules = ", ".join(filter(None, [project.rules.name, project.rules.edition]))
     inputs.append(Input("code", "Code", rules, Origin.USER if project.code else Origin.ASSUMED))
-    return inputs + record_inputs(assessment, units)
+    return inputs + line_crack_inputs(assessment, units) + record_inputs(assessment, units)
 
 
 def _by_row(assessment: Assessment, key: str, units: UnitSystem) -> list[Input]:

@@ -21,6 +21,7 @@ from engine.reports.details import check_sentence, check_table, defect_sections
 from engine.reports.growth import growth_sections
 from engine.reports.headline import headline, key_assumptions, verdict_counts, yearly_work
 from engine.reports.inputs import inputs_of
+from engine.reports.line_cracks import crack_chapter, crack_methods
 from engine.reports.pdf import Block, Chapter, Conclusion, Document
 from engine.reports.quality import quality_sections
 from engine.reports.reading import reading_sections
@@ -93,6 +94,7 @@ def line_report(
             "Schedule", _schedule(assessment, judged, urgent, units), new_page=bool(len(urgent))
         ),
         Chapter("Clusters", _clusters(assessment, units)),
+        Chapter("Cracks", crack_chapter(assessment, defects, units)),
         Chapter("Field measurements and overrides", _records(assessment, units)),
         Chapter("Comparison of inspections", comparison_sections(assessment, units)),
         Chapter("Growth", growth_sections(assessment, units)),
@@ -115,11 +117,15 @@ def _identity(assessment: Assessment, units: UnitSystem) -> list[tuple[str, str]
     if line.length_m > 0:
         stretch = f"{units.number(line.start_m, Quantity.DISTANCE)} to "
         stretch += f"{units.text(line.end_m, Quantity.DISTANCE)}, "
+    cracks = int(line.is_crack.sum())
+    extent = count(len(line) - cracks, "row of metal loss", "rows of metal loss")
+    extent += f", {count(cracks, 'crack')}" * bool(cracks)
+    method = assessment.condition.method.name + crack_methods(assessment)
     date = f"{line.timeline.inspected}{' (assumed)' * (run.date is None)}"
     return [
         ("Inspection", f"{run.name}, of {date}"),
-        ("Extent", stretch + count(len(line), "row of metal loss", "rows of metal loss")),
-        ("Method and code", f"{assessment.condition.method.name}; {assessment.project.rules.name}"),
+        ("Extent", stretch + extent),
+        ("Method and code", f"{method}; {assessment.project.rules.name}"),
     ]
 
 

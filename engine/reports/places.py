@@ -57,7 +57,7 @@ class Route:
 def with_coordinates(run: Run, defects: pd.DataFrame) -> pd.DataFrame:
     """The defect table, with whichever coordinates the listing has."""
     for names in (PROJECTED, GEOGRAPHIC):
-        placed = Route.of(run, names).place(run.metal_loss())
+        placed = Route.of(run, names).place(run.assessed_rows())
         if (placed["position"] != "").any():
             defects = defects.assign(**placed)
     return defects

@@ -24,10 +24,11 @@ def _of_loss(run: Run, *names: str) -> pd.DataFrame:
 
 
 def bad_rows(run: Run, problem: pd.Series) -> list[str]:
-    """A message for each unreadable row, and each metal-loss row that has a problem."""
+    """A message for each unreadable row, and each row of the line that has a problem."""
     bad = problem[problem != ""]
     shown = bad.iloc[:_MOST_BAD_ROWS]
-    found = [*zip(_of_loss(run, "row")["row"][shown.index], shown, strict=True)]
+    numbers = run.assessed_rows()["row"][shown.index] if len(shown) else []
+    found = [*zip(numbers, shown, strict=True)]
     found += [(row.row, row.problem) for row in run.unreadable[:_MOST_BAD_ROWS]]
     messages = [f"{run.name}, row {row}: {text}" for row, text in sorted(found)]
     if more := len(bad) + len(run.unreadable) - len(found):

@@ -29,7 +29,12 @@ _REASONS = {
     Reason.REACHES_DEPTH: "reaches 80 % of the wall",
     Reason.REACHES_TARGET: "reaches the target probability",
 }
-_BASES = ("as a cluster", "measured in the field", "by the vendor's effective-area pressure")
+_BASES = (
+    "a crack",
+    "as a cluster",
+    "measured in the field",
+    "by the vendor's effective-area pressure",
+)
 _SCHEDULE = [
     "year", "dig", "row", "distance_m", "joint", "reason", "verdict", "status", "due",
     "code_deadline", "code_rule", "clock", "to_weld_m", "depth_pct", "length_mm", "erf", "limits",
@@ -38,7 +43,7 @@ _SCHEDULE = [
 
 
 def defect_table(assessment: Assessment) -> pd.DataFrame:
-    """Every metal-loss row, in the order of the line's arrays.
+    """Every metal-loss row and then every sized crack, in the order of the line's arrays.
 
     A cluster's member has its own pressures and probabilities, and its cluster's verdict and dates.
     """
@@ -67,6 +72,9 @@ def defect_table(assessment: Assessment) -> pd.DataFrame:
     )
     rules = [rule.name for rule in assessment.project.rules.rules]
     minutes = np.nan_to_num(table["clock_h"].to_numpy() * 60, nan=-1).round()
+
+    shape = dimension_class(line.wall_mm, line.length_mm, line.width_mm)
+    has_cracks = bool(line.is_crack.any())
 
     def calendar(years: Floats) -> pd.Series:
         return pd.Series(timeline.calendar_year(years)).where(np.isfinite(years)).astype("Int64")
@@ -114,7 +122,7 @@ def defect_table(assessment: Assessment) -> pd.DataFrame:
             "length_now_mm": condition.box.length_mm,
             "depth_tolerance_pct": 100 * line.depth_tolerance_mm / line.wall_mm,
             "dimension_class": pd.Categorical.from_codes(
-                dimension_class(line.wall_mm, line.length_mm, line.width_mm), CLASSES
+                np.where(line.is_crack, len(CLASSES), shape), [*CLASSES, *["crack"] * has_cracks]
             ),
             "surface": table["surface"],
             "to_weld_m": table["to_weld_m"],
@@ -162,7 +170,12 @@ def _reasons(assessment: Assessment) -> pd.Series:
         return "; ".join(filter(None, [move, text]))
 
     codes = plan.verdicts.reason, plan.deadlines.rule, schedule.moved, schedule.late
-    bases = assessment.clusters.of >= 0, line.measured, assessment.condition.by_vendor
+    bases = (
+        line.is_crack,
+        assessment.clusters.of >= 0,
+        line.measured,
+        assessment.condition.by_vendor,
+    )
     reasons = pd.Series(in_words(describe, *codes, verdict == Verdict.REVIEW, *bases)).astype("str")
     reasons = reasons.mask(verdict == Verdict.NOT_ASSESSED, line.problem)
     return reasons.mask(plan.marked_done, "marked done").mask(line.repaired, line.table["repair"])
@@ -172,15 +185,17 @@ def _notes(assessment: Assessment) -> pd.Series:
     """What is worth knowing about a row, beyond its verdict and its limits."""
     line, condition, table = assessment.line, assessment.condition, assessment.line.table
     flags = {
-        "manufacturing anomaly, which does not grow": table["manufacturing"].to_numpy(),
+        "manufacturing anomaly, which does not grow": table["manufacturing"].to_numpy()
+        & ~line.is_crack,
         "recoated, and taken not to grow": is_dormant(line, assessment.project.settings)
-        & ~table["manufacturing"].to_numpy(),
+        & ~(table["manufacturing"].to_numpy() | line.is_crack),
         "on the seam": line.on_seam,
         "near the seam": (table["seam_weld"] == "near").to_numpy() & ~line.on_seam,
         "on a girth weld": line.on_girth_weld,
         "near a girth weld": (table["girth_weld"] == "near").to_numpy() & ~line.on_girth_weld,
         "counted with its cluster": ~assessment.plan.verdicts.stands_alone,
         "B31G accepts up to 10 % of the wall at any length": (condition.erf > 1)
+        & ~line.is_crack
         & condition.method.exempt(condition.box, line.pressure_mpa),
     }
     found = in_words(
@@ -312,7 +327,11 @@ def not_assessed_table(assessment: Assessment) -> pd.DataFrame:
     line, run = assessment.line, assessment.project.run
     others = run.other_anomalies()
     why = others["kind"].map(
-        {"crack": "a crack", "dent": "a dent", "other": "not known as corrosion"}
+        {
+            "crack": "a crack with no size, or not axial",
+            "dent": "a dent",
+            "other": "not known as corrosion",
+        }
     )
     why = why.astype("str") + ": no method here covers it"
     why = why.mask(others["repair"] != "", why + "; repaired (" + others["repair"] + ")")

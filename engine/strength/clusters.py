@@ -96,6 +96,7 @@ def is_inside(line: Line) -> Bools:
 
 
 def _parents(line: Line, live: Bools) -> Ints:
+    live = live & ~line.is_crack
     return np.where(live & live[line.cluster], line.cluster, -1)
 
 
@@ -103,7 +104,7 @@ def _labels(line: Line, live: Bools, parents: Ints, rule: str) -> Ints:
     members = np.flatnonzero(parents >= 0)
     if rule not in RULES:
         return np.where(parents >= 0, parents, np.arange(len(line)))
-    start = np.where(live, line.distance_m * 1e3, np.nan)
+    start = np.where(live & ~line.is_crack, line.distance_m * 1e3, np.nan)
     labels = group_labels(
         start, line.length_mm, centres_mm(line), line.width_mm, line.od_mm, line.wall_mm, rule
     )

@@ -32,6 +32,8 @@ class Limit(IntFlag):
     ABOVE_SOUND_PIPE = auto()
     NOT_AXIAL = auto()
     BURIED = auto()
+    NOT_ALONE = auto()
+    NO_SCC_RATE = auto()
 
 
 _WORDS = {
@@ -57,6 +59,8 @@ _WORDS = {
     Limit.ABOVE_SOUND_PIPE: "α makes it stronger than sound pipe",
     Limit.NOT_AXIAL: "taken as an axial crack, but it may run round the pipe",
     Limit.BURIED: "taken as a surface crack, but it lies within the wall",
+    Limit.NOT_ALONE: "assessed alone, but within three walls of another crack or of metal loss",
+    Limit.NO_SCC_RATE: "cracking by the environment, with no rate of growth for it",
 }
 
 

@@ -19,7 +19,7 @@ class AcceptanceChart:
     within one, its curves are for the highest, so a defect above a curve may still pass."""
 
     pipe_of: Ints
-    """For each defect, or -1 where it cannot be assessed."""
+    """For each defect, or -1 where it is a crack or cannot be assessed."""
     pipes: pd.DataFrame
     length_mm: Floats
     repair_pct: Floats
@@ -32,7 +32,9 @@ def acceptance_chart(assessment: Assessment) -> AcceptanceChart:
     keys = ["od_mm", "wall_mm", "smys_mpa", "design_factor"]
     worst = {"wall_mm": "min", "smts_mpa": "min", "depth_sd_mm": "max", "absolute_sizing": "max"}
     worst = dict.fromkeys(keys, "min") | worst | {"pressure_mpa": "max"}
-    rows = pd.DataFrame({name: getattr(line, name) for name in worst})[line.assessable]
+    rows = pd.DataFrame({name: getattr(line, name) for name in worst})[
+        line.assessable & ~line.is_crack
+    ]
     groups = rows.groupby([rows[key].round(1 if key == "wall_mm" else 2) for key in keys])
     pipes = groups.agg(worst).reset_index(drop=True).assign(defects=groups.size().to_numpy())
     order = np.argsort(-pipes["defects"].to_numpy(), kind="stable")

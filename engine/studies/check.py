@@ -54,14 +54,18 @@ def monte_carlo_check(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Check:
-    """Of the defects at those positions in the line's arrays, or else of the whole line."""
+    """Of the defects at those positions in the line's arrays, or else of the whole line.
+
+    Cracks are left out.
+    """
     failed = assessment.probabilities.failed
     if index is None:
         index = assessment.plan.at_risk
     index = index[np.isfinite(failed[index, 0]) & ~assessment.plan.marked_done[index]]
+    index = index[~assessment.line.is_crack[index]]
     if not len(index):
         raise InputError(
-            "There is nothing to check: choose defects that are assessed and unrepaired."
+            "There is nothing to check: choose metal loss that is assessed and unrepaired."
         )
     samples = samples or int(np.clip(_TRIALS // len(index), _LEAST_SAMPLES, _MOST_SAMPLES))
     rng = np.random.default_rng(seed)

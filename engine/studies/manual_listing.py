@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.assessment import Assessment
 from engine.model.anomalies import anomaly_table
+from engine.model.crack import CrackBasis
 from engine.model.errors import InputError
 from engine.model.flaw_settings import FlawSettings
 from engine.model.manual import ManualAssessment, TypedDefect
@@ -44,7 +45,11 @@ def manual_of(assessment: Assessment, position: int, manual_id: int) -> ManualAs
     pipe |= {"maop_mpa": known(line.pressure_mpa), "rate_mm_yr": known(condition.depth_rate_mm_yr)}
     pipe = _as_stated(pipe, row["grade"] or settings.grade, settings)
     found = {"dent": Limit.IN_DENT, "gouge": Limit.GOUGE, "seam_weld": Limit.ON_SEAM}
-    members = _members(assessment, position)
+    members, cracks = _members(assessment, position), condition.cracks
+    if is_crack := bool(line.is_crack[position]):
+        in_seam = cracks and position in cracks.index[np.asarray(cracks.crack.in_seam)]
+        limits |= Limit.ON_SEAM * bool(in_seam or line.on_seam[position])
+        pipe |= {"rate_mm_yr": None, "seam": line.seam_type.iloc[position]}
     return ManualAssessment(
         id=manual_id,
         name=f"Row {row['row']}" + " and its cluster" * bool(members),
@@ -62,7 +67,7 @@ def manual_of(assessment: Assessment, position: int, manual_id: int) -> ManualAs
         flaw=_possible(
             FlawSettings(),
             {
-                "shape": "defects" if members else None,
+                "shape": "crack" if is_crack else "defects" if members else None,
                 "interaction": settings.interaction if settings.interaction in RULES else None,
                 "depth": depth and Depth(round(100 * depth / wall, 6), relative=True),
                 "length_mm": known(box.length_mm),
@@ -73,6 +78,7 @@ def manual_of(assessment: Assessment, position: int, manual_id: int) -> ManualAs
             },
         ),
         anomaly_id=int(row["id"]),
+        crack=assessment.project.cracks if is_crack else CrackBasis(),
     )
 
 

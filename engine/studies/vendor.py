@@ -159,7 +159,7 @@ def reproductions(line: Line, settings: Settings) -> list[Reproduction]:
     found = []
     for column in ("vendor_burst_mpa", "vendor_safe_mpa", "vendor_erf", "vendor_ratio"):
         theirs = line.table[column].to_numpy()
-        rows = np.flatnonzero((theirs > 0) & line.assessable)
+        rows = np.flatnonzero((theirs > 0) & line.assessable & ~line.is_crack)
         if not len(rows):
             continue
         sample = rows[:: len(rows) // _SAMPLE + 1]

@@ -17,6 +17,7 @@ from engine.model.units import UnitSystem
 from engine.readers.source import split_source
 from engine.storage.audit import recorded
 from ui.cli.compare import compare_options, comparison_lines, with_comparison
+from ui.cli.crack_options import crack_basis_from, crack_options
 from ui.cli.growth import growth_lines, growth_options, with_growth
 from ui.cli.listing_options import listing_options, read_with_options
 from ui.cli.options import (
@@ -50,6 +51,7 @@ _out_option = click.option(
 @click.option("--code", metavar="ID", help=f"Deadlines: {', '.join(CODES)}, or a rule set's file.")
 @click.option("--move", multiple=True, metavar="ROW=YEAR", help="Repair that row in that year.")
 @click.option("--done", multiple=True, type=int, metavar="ROW", help="That row is repaired.")
+@crack_options("hydrotest_mpa")
 @record_options
 @compare_options
 @growth_options
@@ -93,6 +95,7 @@ def assess(listings: Sequence[str], date: Sequence[datetime.date], **options: An
     )
     if saved:
         project = with_options(saved.project, project, date)
+    project = replace(project, cracks=crack_basis_from(options, project.cracks))
     project = with_comparison(project, options)
     project = project.with_decisions(_decisions(project, options["move"], options["done"]))
     project = with_growth(with_records(project, options), options)
@@ -137,18 +140,20 @@ def _read_runs(
 
 
 def _positions(project: Project, option: str, rows: Sequence[str | int]) -> list[int]:
-    """Where the user's rows stand among the metal loss."""
+    """Where the user's rows stand among the metal loss and the cracks."""
     if not rows:
         return []
-    known = {str(row): position for position, row in enumerate(project.run.metal_loss()["row"])}
+    known = {str(row): position for position, row in enumerate(project.run.assessed_rows()["row"])}
     for row in rows:
         if str(row).strip() not in known:
-            raise InputError(f"{option}: row {row} of {project.run.name} is not metal loss.")
+            raise InputError(
+                f"{option}: row {row} of {project.run.name} is not metal loss, nor a sized crack."
+            )
     return [known[str(row).strip()] for row in rows]
 
 
 def _decisions(project: Project, moves: Sequence[str], done: Sequence[int]) -> list[Decision]:
-    ids, today = project.run.metal_loss()["id"], datetime.date.today()
+    ids, today = project.run.assessed_rows()["id"], datetime.date.today()
     first = (project.settings.assessed or project.run.date or today).year
     last = (project.run.date or today).year + HORIZON_YEARS
     decisions = []

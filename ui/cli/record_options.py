@@ -61,7 +61,7 @@ def with_records(project: Project, options: Mapping[str, Any]) -> Project:
 
 
 def _anomaly(project: Project, row: str) -> Any:
-    table = project.run.metal_loss()
+    table = project.run.assessed_rows()
     found = table[table["row"] == (int(row) if re.fullmatch(r"\s*\d{1,15}\s*", row) else -1)]
     if found.empty:
         raise InputError(f"row {row} of {project.run.name} is not metal loss.")
