@@ -171,6 +171,8 @@ def key_assumptions(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -
     settings = assessment.project.settings
     assumed = {i.key: i.text for i in inputs_of(assessment, units) if i.origin is Origin.ASSUMED}
     unlisted = len(assessment.line.sources["depth_tolerance"].by_origin().get(Origin.ASSUMED, ()))
+    if assessment.comparison and assessment.comparison.calibration:
+        assumed.pop("depth_tolerance", None)
     phrases = {
         "date": "inspected today",
         "built": "30 years old" * (settings.growth != "rate"),
