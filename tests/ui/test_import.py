@@ -49,7 +49,7 @@ def test_from_questions_to_a_template_and_the_quality_panel(user, listing, qtbot
     user.confirm(dialog)
 
     form = user.dialog(LineDataDialog)
-    assert form.fields["od_mm"].editor.text() == "508 mm"
+    assert form.fields["od_mm"].editor.text() == "508"
     user.confirm(form)
     user.settle()
     project = window.document.project
