@@ -44,10 +44,8 @@ def beliefs(
     for _ in range(rounds):
         logs, adding = np.log1p(member * up), 1 + extra * up
         singly = alone * up / adding
-        singles, products, added = (
-            np.bincount(larger, v, size) for v in (singly, logs, np.log(adding))
-        )
-        added = np.exp(np.minimum(added, 200))
+        singles, products = (np.bincount(larger, v, size) for v in (singly, logs))
+        added: Floats = np.exp(np.minimum(np.bincount(larger, np.log(adding), size), 200.0))
         groups = cluster * np.expm1(np.minimum(products, 200))
         as_child = np.bincount(smaller, down, size)
         others = np.expm1((products[larger] - logs).clip(0, 200))
