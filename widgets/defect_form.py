@@ -5,8 +5,8 @@ from dataclasses import fields, replace
 from functools import partial
 from typing import TypeVar
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QAction
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QComboBox,
     QFormLayout,
@@ -179,9 +179,18 @@ class DefectForm(QScrollArea):
         blank = "none added" if key == "depth_tolerance" else ""
         field = self.fields[key] = SettingField(_DECLARED[key], None, self._units, blank)
         field.make_narrow(hint)
+        field.editor.installEventFilter(self)
         field.setToolTip(_TIPS.get(key, field.toolTip()))
         field.changed.connect(partial(self._take, key))
         return field
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Undo and Redo are the window's, which knows every edit, and not the field's own."""
+        keys = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+        is_override = event.type() == QEvent.Type.ShortcutOverride
+        if is_override and isinstance(event, QKeyEvent) and any(map(event.matches, keys)):
+            return True
+        return super().eventFilter(watched, event)
 
     def show_manual(self, manual: ManualAssessment, units: UnitSystem) -> None:
         """What is being typed stays as it is, unless something else has changed."""

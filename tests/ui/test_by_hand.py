@@ -96,7 +96,11 @@ def test_a_bad_value_takes_the_result_away_and_is_not_stored_as_an_earlier_one(t
 
 def test_undo_takes_back_a_whole_value_and_units_switch_everywhere(typed):
     type_in(typed, depth="75%")
-    typed.press("undo")
+    typed.window.activateWindow()
+    typed.qtbot.waitUntil(typed.window.isActiveWindow)
+    other = typed.window.defect.form.fields["width_mm"].editor
+    other.setFocus()
+    typed.qtbot.keyClick(other, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
     typed.window.units.setCurrentIndex(typed.window.units.findData("us"))
     typed.settle()
     fields = typed.window.defect.form.fields
