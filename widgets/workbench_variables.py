@@ -57,7 +57,8 @@ class Density(QWidget):
 
 
 def _cell(name: str, tip: str) -> QLineEdit:
-    cell = QLineEdit(alignment=Qt.AlignmentFlag.AlignRight, toolTip=tip)
+    cell = QLineEdit(alignment=Qt.AlignmentFlag.AlignRight)
+    cell.setToolTip(tip)
     cell.setAccessibleName(name)
     cell.setMinimumWidth(cell.fontMetrics().horizontalAdvance("0" * 7))
     return cell

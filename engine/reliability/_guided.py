@@ -196,6 +196,6 @@ def _crossings(
         share, gap = np.where(is_smooth, quadratic, 0.5), np.abs(b - a)
         found[left] = a + share * (b - a)
         go_on = (gap > _ROOT_TOLERANCE) & ~(is_smooth & (share * gap < 2 * _ROOT_TOLERANCE))
-        left, a, b, at_a, at_b = (each[go_on] for each in (left, a, b, at_a, at_b))
+        left, a, b, at_a, at_b = left[go_on], a[go_on], b[go_on], at_a[go_on], at_b[go_on]
         share = np.clip(share[go_on], 0.002, 0.998)
     return found

@@ -74,7 +74,7 @@ def _driver(probe: Probe, points: list[DesignPoint], median: Floats) -> _Driver:
 
 def _pilot(probe: Probe, driver: _Driver) -> tuple[list[_Level], float] | None:
     """The levels, and the share of the last one that has failed; None if failure is not reached."""
-    scores = probe.rng.standard_normal((_PILOT, probe.size))
+    scores: Floats = probe.rng.standard_normal((_PILOT, probe.size))
     values, levels, boldness = driver(scores), list[_Level](), 0.8
     while len(levels) < _MOST_LEVELS and probe.calls < probe.budget:
         kept = np.argsort(values)[: _PILOT // _CHAIN]
@@ -110,7 +110,7 @@ def _replicates(
     probe: Probe, driver: _Driver, levels: list[_Level], count: int, chains: int
 ) -> Floats:
     each, rng = chains * _CHAIN, probe.rng
-    scores = rng.standard_normal((_CHAIN, count * chains, probe.size))
+    scores: Floats = rng.standard_normal((_CHAIN, count * chains, probe.size))
     values, estimates = driver(scores.reshape(-1, probe.size)).reshape(_CHAIN, -1), np.ones(count)
     for level in levels:
         inside = level.threshold >= values.T

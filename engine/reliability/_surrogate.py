@@ -151,7 +151,7 @@ def _teach(
     probe = Probe(learner.stand_in(state), Effort(int(rng.integers(2**32))), progress)
     points = design_points(probe, probe.turn())
     if not points:  # It sees no change of sign anywhere: try that on points far out.
-        scores = 3.0 * rng.standard_normal((count, probe.size))
+        scores: Floats = 3.0 * rng.standard_normal((count, probe.size))
         differs = (least(learner.ask(state, scores)) <= 0) != probe.is_turned
         return _Test(float(probe.is_turned), float(differs.any()))
     mixture = proposal(probe, points)

@@ -86,7 +86,7 @@ def sobol(
     """
     from scipy.stats import qmc, sobol_indices  # It takes half a second to load.
 
-    groups = [(name,) for name in dict.fromkeys(names)]
+    groups: list[tuple[str, ...]] = [(name,) for name in dict.fromkeys(names)]
     for pair in correlated:
         joined = tuple(name for group in groups if set(group) & set(pair) for name in group)
         groups = [group for group in groups if not set(group) & set(pair)] + [joined] * bool(joined)

@@ -55,7 +55,7 @@ class Findings:
 
     def merged(self, newer: "Findings") -> "Findings":
         found = {key: value for key, value in vars(newer).items() if value}
-        return replace(self, **found | {"compared": self.compared | newer.compared})
+        return replace(replace(self, **found), compared=self.compared | newer.compared)
 
 
 def usual_sampler(case: Case) -> str:

@@ -114,8 +114,8 @@ def probabilistic_level3(
         return assess_level3(changed, how, next(steps))
 
     found = [
-        FeRun(float(point[0] * point[1]), *point[1:].tolist(), analysed(point, coarse).burst_mpa)
-        for point in points
+        FeRun(x * wall, wall, tensile, length, analysed(point, coarse).burst_mpa)
+        for point, (x, wall, tensile, length) in zip(points, points.tolist(), strict=True)
     ]
     trained, unseen = (
         [run for run in rows if run.burst_mpa > 0] for rows in (found[:runs], found[runs:])

@@ -61,6 +61,7 @@ def test_a_case_is_opened_edited_undone_and_saved(user, path, tmp_path):
     assert "between the lower and the upper" in refusal.text() and not depth["upper"].text()
     refusal.accept()
 
+    path.unlink()  # Else the dialog offers to replace it.
     user.press("case-save")
     user.choose_file(tmp_path / "saved.toml")
     user.qtbot.waitUntil((tmp_path / "saved.toml").exists)
