@@ -19,6 +19,7 @@ from engine.reliability.corrosion import Corrosion
 from engine.reliability.samplers import estimate
 from engine.reports import workbench as words
 from engine.strength.box import Box
+from engine.strength.dnv_complex import complex_shape
 from engine.strength.plastic_flow import GRADE_CLASSES
 from engine.studies import workbench, workbench_level3
 from engine.studies.workbench_cases import from_listing, from_manual, with_method
@@ -123,6 +124,9 @@ def test_a_grids_case_bursts_at_the_pressure_of_its_assessment(data, method):
     case = with_method(from_manual(result, 1, Settings()).case, method)
     case = replace(case, **{key: Variable(v.mean) for key, v in case.variables.items()})
     expected = next(each.burst_mpa for each in result.results if each.method == method)
+    if method == "dnv-complex":  # By hand it is the least over several profiles; a case has one.
+        river = result.site.loss.axial.corroded()
+        expected = complex_shape(502, 13.43, 490, river.position_mm, river.depth_mm).burst_mpa
     case = replace(case, yield_mpa=Variable(360), uts_mpa=Variable(490), model_error=Variable(1))
     state = Corrosion(replace(case, pressure_mpa=Variable(expected))).in_year(0)
     assert state.at(np.empty((1, 0)))[0, 0] == pytest.approx(0, abs=1e-9)
