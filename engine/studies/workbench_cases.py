@@ -80,8 +80,9 @@ def segment_cases(assessment: "Assessment", position: int, year: int) -> tuple[l
     segment, at_risk = assessment.plan.outlook.segment_of, assessment.plan.at_risk
     failed = assessment.probabilities.failed[:, min(year, HORIZON_YEARS)]
     rows = at_risk[(segment[at_risk] == segment[position]) & np.isfinite(failed[at_risk])]
+    rows = rows[~assessment.line.is_crack[rows]]
     if not len(rows):
-        raise InputError("This defect's segment has no unrepaired defect with a probability.")
+        raise InputError("This defect's segment has no unrepaired metal loss with a probability.")
     problem, index = _problem_of(assessment, rows[np.argsort(-failed[rows])[:SEGMENT_DEFECTS]])
     share = _yield_share(assessment, position)
     return [_of_problem(problem, int(k), share, year) for k in index], len(rows)
@@ -96,6 +97,8 @@ def _yield_share(assessment: "Assessment", position: int) -> float:
 
 
 def _problem_of(assessment: "Assessment", rows: np.ndarray) -> tuple["Problem", np.ndarray]:
+    if assessment.line.is_crack[rows].any():
+        raise InputError("This row is a crack. Press Assess by hand for its probability.")
     problem, found, index = assessment.clustered.for_sampling(
         assessment.problem, assessment.own_probabilities, rows, _year(assessment)
     )
