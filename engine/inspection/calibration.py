@@ -21,13 +21,18 @@ class Calibration:
     """On the stated tolerance, which makes the least that may hold."""
     base_mm: float = 0.0
     per_depth: float = 0.0
-    """The tolerance that digs show. It includes any under-call, so that depths stay as reported."""
+    """The tolerance that digs show. Depths stay as reported."""
     tested_to_mm: float = 0.0
     """A deeper defect keeps at least the stated tolerance."""
+    under_call_mm: float = 0.0
+    """Added on top: the stated tolerance allows for scatter, and must not swallow a bias."""
 
     def tolerance_mm(self, stated_mm: Floats, depth_mm: Floats) -> Floats:
         least = np.where(depth_mm <= self.tested_to_mm, self.factor, max(self.factor, 1.0))
-        return np.fmax(least * stated_mm, self.base_mm + self.per_depth * depth_mm)
+        return (
+            np.fmax(least * stated_mm, self.base_mm + self.per_depth * depth_mm)
+            + self.under_call_mm
+        )
 
 
 def calibration_of(
@@ -49,8 +54,8 @@ def calibration_of(
             reason = f"only {counts}"
             if check.finding is not Finding.REJECTED:
                 reason = f"the tool reports less depth than {check.digs} digs found"
-            base = per_sd * error.sd0_mm + max(-tool.bias_mm, 0.0)
-            return Calibration(reason, 1.0, base, per_sd * error.per_depth)
+            base, slope = per_sd * error.sd0_mm, per_sd * error.per_depth
+            return Calibration(reason, 1.0, base, slope, under_call_mm=max(-tool.bias_mm, 0.0))
         if check.digs >= ENOUGH:
             return None
     # 2.2 / √n is 1.645 standard errors of the quantile on which the excess rests.
@@ -65,9 +70,11 @@ def calibration_of(
 
 
 def calibrated(line: Line, calibration: Calibration | None, certainty: float) -> Line:
-    """A depth that was measured in the field keeps its gauge's tolerance."""
+    """A depth that was measured in the field keeps its gauge's tolerance, and a crack its own."""
     if calibration is None:
         return line
     stated = line.depth_tolerance_mm
-    tolerance = np.where(line.measured, stated, calibration.tolerance_mm(stated, line.depth_mm))
+    tolerance = np.where(
+        line.measured | line.is_crack, stated, calibration.tolerance_mm(stated, line.depth_mm)
+    )
     return replace(line, depth_tolerance_mm=tolerance, depth_sd_mm=sizing_sd(tolerance, certainty))

@@ -54,11 +54,28 @@ def lost_sentence(assessment: Assessment) -> str:
     compared, legacy = assessment.comparison, assessment.legacy
     if compared is None or legacy is None:
         return ""
-    if compared.failure:
-        return "The runs could not be compared: only the newest is assessed."
+    failed = "The runs could not be compared: only the newest is assessed." * bool(compared.failure)
     names = [compared.given.runs[each.number].name for each in compared.left_out]
     left_out = [f"Left out, for want of an alignment: {listing(names)}."] if names else []
-    return " ".join(filter(None, [*left_out, review_sentence(legacy)]))
+    return " ".join(
+        filter(
+            None, [failed, *left_out, review_sentence(legacy), _deeper_digs(assessment, compared)]
+        )
+    )
+
+
+def _deeper_digs(assessment: Assessment, compared: Compared) -> str:
+    """Imported depths only check the tool, which must not pass unsaid where they are worse."""
+    digs = compared.tools[-1].digs.query("position >= 0")
+    excess = digs["measured_mm"] - assessment.line.depth_mm[digs["position"].to_numpy()]
+    deeper = digs["position"][excess[excess > 1e-6].sort_values(ascending=False).index]
+    if deeper.empty:
+        return ""
+    rows = (f"row {row}" for row in compared.readings[-1]["row"].iloc[deeper])
+    return (
+        f"Found deeper in the field than assessed: {listing(rows, 3)}. Imported depths only check "
+        "the tool: record them as field measurements."
+    )
 
 
 def left_out_sentences(compared: Compared) -> Iterator[str]:
@@ -168,6 +185,8 @@ def _about_the_pairs(compared: Compared, units: UnitSystem) -> Iterator[str]:
         elif alignment.basis is Basis.DEFECTS:
             yield f"{name}: the welds give no alignment, so it rests on defects and fittings."
         if len(changes := alignment.changes()):
+            if alignment.pins:
+                yield f"{name}: check your pins. A wrong one makes pipe seem replaced."
             places = (units.text(at, Quantity.DISTANCE) for at in changes["new_start_m"])
             yield f"{name}: the pipe seems replaced or rerouted from {listing(places, 5)}."
         if agreement and agreement.step_mm < -3 * agreement.step_error_mm:

@@ -60,7 +60,8 @@ def test_the_command_writes_welds_matches_and_the_report(line, tmp_path, capsys)
     sure = matches[matches["probability"] > 0.8]
     found = set(zip(sure["old_row"], sure["new_row"], strict=True))
     assert broken not in found and len(found & true) > 0.97 * len(found) > 0.8 * len(true)
-    assert "0 of 1 field depth within" in capsys.readouterr().out
+    said = capsys.readouterr().out
+    assert "0 of 1 field depth within" in said and f"than assessed: row {new[0]}." in said
     assert (tmp_path / "out" / "report.pdf").stat().st_size > 10_000
 
 
