@@ -57,7 +57,9 @@ def crack_headline(result: CrackResult, units: UnitSystem = UnitSystem.SI) -> Ma
     )
     if life is None:
         basis += " Give the MAOP for a verdict and a life."
-    elif life.failure_years > 0:
+    elif result.governing.fails:
+        basis += f" Its probability of failure at the MAOP is {probability_text(life.failed[0])}."
+    else:
         mode = "rupture" if life.ruptures else "leak"
         basis += f" At the median rate it grows to a {mode} in {years_text(life.failure_years)}."
     key = inputs.toughness_inputs(manual.crack, [bool(crack.in_seam)], units)[:1]
@@ -137,9 +139,15 @@ def crack_advice(result: CrackResult, units: UnitSystem) -> list[Section]:
         digging = limit_text(min(DIG_SHARE * maop, result.governing.allowed_mpa), _PRESSURE, units)
         when = {True: "it runs along the pipe", False: "the slit is too short to run"}
         rows += [
-            ("Passes for", years_text(life.repair_years) if life.repair_years else "no longer"),
+            (
+                "Passes for",
+                years_text(life.repair_years) if life.repair_years else "it fails today",
+            ),
             ("Target probability", _target_text(life, result)),
-            ("Fails after", years_text(life.failure_years) if life.failure_years else "now"),
+            (
+                "Life, with no margin",
+                years_text(life.failure_years) if life.failure_years else "none",
+            ),
             ("Leak or rupture", f"{'rupture' if life.ruptures else 'leak'}: {when[life.ruptures]}"),
             (
                 "Critical depth",

@@ -142,7 +142,7 @@ def crack_chapter(
         ["verdict", "erf"], ascending=[True, False]
     )
     names = ["row", "verdict", "distance_m", "depth_pct", "length_mm", "method", "toughness"]
-    names += ["burst_mpa", "erf", "failure_mode", "failure_years", "pof_next"]
+    names += ["burst_mpa", "erf", "failure_mode", "life_years", "pof_next"]
     sections: list[Section] = [table_of("The most urgent first", table[:_MOST_ROWS], names, units)]
     if len(table) > _MOST_ROWS:
         sections.append(Text("", (f"These are {_MOST_ROWS} of {len(table):,}.",)))

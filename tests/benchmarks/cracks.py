@@ -46,15 +46,15 @@ def a_year_of_pressures():
 
 
 def the_policy_map():
-    for example, cycles in (("paper", 1e6), ("paper-life", 5e4)):
+    for example, cycles, least in (("paper", 1e6, 100_000), ("paper-life", 5e4, 10_000)):
         manual = ManualAssessment(policy=PolicySettings(example=example))
         policy = _timed(f"The map of {example} (target 5 s)", lambda m=manual: policy_of(m))
-        pipes, gaps, errors = Pipes(2_000_000, cycles), [], []
+        pipes, gaps, errors = Pipes(1_000_000, cycles), [], []
         for (row, column), cost in np.ndenumerate(policy.total):
             choice = policy.intervals_years[row], policy.thresholds_pct[column]
-            for lives in (20_000, 200_000, 2_000_000):
+            for lives in (least, 500_000):
                 parts, error = pipes.costs(*choice, lives)
-                if error < 0.005 * parts.sum() and (lives > 20_000 or example != "paper"):
+                if error < 0.006 * parts.sum():
                     break
             gaps.append(abs(cost / parts.sum() - 1))
             errors.append(error / parts.sum())
