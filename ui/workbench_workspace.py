@@ -95,7 +95,8 @@ class ReliabilityWorkspace(Workspace):
 
     def _form(self) -> QWidget:
         actions, settings, panel = self.shell.commands, QWidget(), QWidget()
-        boxes = {"Year": self.year, "of": self.years, "CoV": self.cov, "Seed": self.seed}
+        boxes: dict[str, Any] = {"Year": self.year, "of": self.years}
+        boxes |= {"CoV": self.cov, "Seed": self.seed}
         tips = ("The year that is reported", "The last year", "The target", "It repeats a run")
         row: list[QWidget | None] = [self.method]
         for (name, box), tip in zip(boxes.items(), tips, strict=True):
@@ -216,12 +217,13 @@ class ReliabilityWorkspace(Workspace):
     def _show(self) -> None:
         if not (kept := self.kept):
             return
-        case, boxes = kept.case, (self.year, self.years, self.cov, self.seed)
+        case = kept.case
+        boxes: tuple[Any, ...] = (self.year, self.years, self.cov, self.seed)
         for box, value in zip(
             boxes, (kept.year, case.years, 100 * kept.cov, kept.seed), strict=True
         ):
             box.blockSignals(True)
-            box.setValue(value)  # type: ignore[arg-type]
+            box.setValue(value)
             box.blockSignals(False)
         self.method.clear()
         for method in (*METHOD_NAMES, *(PROFILE_METHODS if case.profile else ())):
