@@ -29,7 +29,9 @@ class FieldView(QWidget):
         self.slider.setPageStep(1)
         self.slider.setAccessibleName("Load step")
         self.load = plain_label()
-        self.load.setMinimumWidth(self.fontMetrics().horizontalAdvance("000.00 MPa, past the peak"))
+        self.load.setMinimumWidth(
+            self.fontMetrics().horizontalAdvance("000.00 MPa, past the burst")
+        )
         self.view = SurfaceView(_EMPTY)
         self.slider.setMinimumWidth(130)
         self._controls = [self.field, self.whole, self.slider]
@@ -62,14 +64,16 @@ class FieldView(QWidget):
             return
         meshed, analysis, units = self._run.meshed, self._run.analysis, self._units
         states, step = analysis.path.states, self.slider.value()
-        state, limits = states[step], None
+        # Up to the burst the colours keep one scale, so that a low load looks low.
+        state, scale, limits = states[step], states[max(step, analysis.burst_step)], None
         self.view.note = "The von Mises value, as a mean through the wall. Deformed to scale."
         if self.field.currentIndex() == 0:
             label = units.header("Stress", Quantity.STRESS)
             values = units.convert(state.ligament_mpa, Quantity.STRESS)
+            limits = (0.0, float(units.convert(scale.ligament_mpa.max(), Quantity.STRESS)))
         elif self.field.currentIndex() == 1:
             label, values = "Plastic strain (%)", 100 * state.ligament_strain
-            limits = (0.0, max(float(values.max()), 0.1))
+            limits = (0.0, max(100 * float(scale.ligament_strain.max()), 0.1))
         else:
             self.view.note = "The metal loss, as the mesh has it. Deformed to scale."
             label, wall = units.header("Loss", Quantity.WALL), meshed.mesh.thickness_mm
@@ -79,7 +83,7 @@ class FieldView(QWidget):
             patch.points(state), patch.values(values), label, limits, keep_camera
         )
         is_past = step > np.argmax([each.pressure_mpa for each in states])
-        self.load.setText(
-            units.text(state.pressure_mpa, Quantity.PRESSURE) + ", past the peak" * int(is_past)
-        )
+        is_burst = state.pressure_mpa > analysis.failure.burst_mpa
+        where = ", past the peak" if is_past else ", past the burst" if is_burst else ""
+        self.load.setText(units.text(state.pressure_mpa, Quantity.PRESSURE) + where)
         self.stepped.emit(step)

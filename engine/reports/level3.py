@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from engine.fem import export
+from engine.fem.analysis import Analysis
 from engine.fem.material import intact_burst_mpa
+from engine.fem.path import Ending
 from engine.fem.picture import Patch
 from engine.methods.flaw_method import Outcome
 from engine.model.errors import InputError
@@ -17,7 +19,7 @@ from engine.model.level3 import Level3Settings
 from engine.model.sections import Figure, Section, Table, Text
 from engine.model.units import Quantity, UnitSystem
 from engine.storage.atomic import write_file
-from engine.studies.level3 import Level3Result, Run
+from engine.studies.level3 import STRAIN_CHECK, Level3Result, Run
 from engine.studies.level3_words import MESH_TOLERANCE
 
 _METHOD = (
@@ -25,19 +27,23 @@ _METHOD = (
     "pressure that follows the wall. It bursts at the lower of two pressures: that at which the "
     "mean stress through any ligament reaches the true tensile strength, and the greatest that it "
     "can carry.",
-    "Its burst pressure is optimistic: in published tests, by about 5 % for machined flaws and "
-    "14 % for flawless pipe, on average. The safe pressure rests on the ratio of two analyses, "
-    "in which that error largely cancels.",
+    "Its burst pressure is optimistic: in published tests, on average, by about 5 % for machined "
+    "flaws and 14 % for flawless pipe; in the worst test, by a third. The safe pressure rests on "
+    "the ratio of two analyses, in which the average error cancels, but not the scatter.",
 )
 
 
 def level3_answer(result: Level3Result, units: UnitSystem) -> str:
     if not result.rsf >= 0:
-        return f"Level 3 gives no pressure: {result.limits[0]}."
+        cure = " Check any added loads, or try another mesh." * bool(result.runs)
+        return f"Level 3 gives no pressure: {result.limits[0]}.{cure}"
     burst = units.text(result.burst_mpa, Quantity.PRESSURE)
     safe = units.text(units.at_most(result.safe_mpa, Quantity.PRESSURE), Quantity.PRESSURE)
     why = "a ligament fails" if result.ligament_mpa == result.burst_mpa else "it becomes unstable"
-    return f"It bursts at {burst}, when {why}. RSF {result.rsf:.3f}; safe pressure {safe}."
+    answer = f"It bursts at {burst}, when {why}. RSF {result.rsf:.3f}; safe pressure {safe}."
+    if any(check.name == STRAIN_CHECK and check.passed is False for check in result.outcome.checks):
+        answer += " It fails the local strain check."
+    return answer
 
 
 def mesh_answer(result: Level3Result) -> str:
@@ -46,9 +52,12 @@ def mesh_answer(result: Level3Result) -> str:
     if math.isnan(change := result.mesh_change):
         return "One of the two meshes did not converge, so they cannot be compared."
     side = "within" if abs(change) <= MESH_TOLERANCE else "more than"
+    first, second = (run.analysis.failure.instability_mpa for run in result.runs)
+    shift = second / first - 1
+    peak = "" if math.isnan(shift) else f" Instability changes by {100 * shift:+.1f} %."
     return (
-        f"Halving the elements changes the burst pressure by {100 * change:+.1f} %: {side} "
-        f"{100 * MESH_TOLERANCE:g} %. The lower pressure is used."
+        f"Halving the elements at the flaw changes the burst pressure by {100 * change:+.1f} %: "
+        f"{side} {100 * MESH_TOLERANCE:g} %. The lower pressure is used.{peak}"
     )
 
 
@@ -65,7 +74,7 @@ def levels_table(outcomes: Sequence[Outcome], units: UnitSystem) -> Table:
     rows = []
     for level in sorted({outcome.level for outcome in outcomes}):
         own = [o for o in outcomes if o.level == level and not o.research and o.method != "kastner"]
-        safe = [units.at_most(o.safe_mpa, Quantity.PRESSURE) for o in own]
+        safe = [units.at_most(o.allowed_mpa, Quantity.PRESSURE) for o in own]
         rows.append((
             f"Level {level}",
             span([o.burst_mpa for o in own], pressure),
@@ -96,8 +105,8 @@ def level3_sections(result: Level3Result, units: UnitSystem) -> list[Section]:
             Figure(
                 "Level 3: stress in the flaw",
                 partial(_draw_stress, run, units),
-                caption=f"The mean von Mises stress through the wall at {at}, on the mesh. "
-                "The cross marks the most stressed ligament.",
+                caption=f"The mean von Mises stress through the wall at {at}, the first step at or "
+                "above any burst. The cross marks the most stressed ligament.",
             ),
         ]
     return [
@@ -107,10 +116,12 @@ def level3_sections(result: Level3Result, units: UnitSystem) -> list[Section]:
     ]
 
 
-def _reached(pressure_mpa: float, units: UnitSystem) -> str:
-    return (
-        "not reached" if math.isnan(pressure_mpa) else units.text(pressure_mpa, Quantity.PRESSURE)
-    )
+def _reached(analysis: Analysis, criterion: str, units: UnitSystem) -> str:
+    """An analysis that stopped short cannot say that a criterion is never met."""
+    if not math.isnan(pressure := getattr(analysis.failure, criterion)):
+        return units.text(pressure, Quantity.PRESSURE)
+    stopped = analysis.path.ending in (Ending.STALLED, Ending.OVERLOADED)
+    return "no result" if stopped else "not reached"
 
 
 def _place(run: Run) -> tuple[float, float]:
@@ -121,7 +132,7 @@ def _place(run: Run) -> tuple[float, float]:
 
 def _pressures(result: Level3Result, units: UnitSystem) -> Table:
     assert result.flawless and result.run
-    both = result.failure, result.flawless.failure
+    both = result.run.analysis, result.flawless
     criteria = {
         "Local strain limit": "strain_limit_mpa",
         "Ligament stress": "ligament_mpa",
@@ -130,9 +141,9 @@ def _pressures(result: Level3Result, units: UnitSystem) -> Table:
     }
     rows = []
     for name, key in criteria.items():
-        flawed, sound = (getattr(failure, key) for failure in both)
+        flawed, sound = (getattr(each.failure, key) for each in both)
         ratio = f"{flawed / sound:.3f}" if sound > 0 and flawed >= 0 else "–"
-        rows.append((name, _reached(flawed, units), _reached(sound, units), ratio))
+        rows.append((name, *(_reached(each, key, units) for each in both), ratio))
     return Table(
         "Level 3: pressures", ("Criterion", "With the flaw", "Flawless", "Ratio"), tuple(rows)
     )
@@ -150,8 +161,8 @@ def _meshes(result: Level3Result, units: UnitSystem) -> Table:
             "Most stressed ligament": f"{wall}, at {along} along and {around} round",
             "Load path": f"{max(len(run.analysis.path.states) - 1, 0)} steps, ending "
             + run.analysis.path.ending.value,
-            "Ligament stress": _reached(failure.ligament_mpa, units),
-            "Instability": _reached(failure.instability_mpa, units),
+            "Ligament stress": _reached(run.analysis, "ligament_mpa", units),
+            "Instability": _reached(run.analysis, "instability_mpa", units),
         }
 
     columns = [column(run) for run in result.runs]

@@ -25,6 +25,7 @@ from engine.studies import level3_words as words
 
 NAME = "Finite elements"
 SOURCE = "After API 579-1/ASME FFS-1 (2016), Part 5, Level 3, and Annexes 2D and 2E"
+STRAIN_CHECK = "Pressure within the local strain limit"
 _THINNEST = 0.02
 """Of the wall. Less than this is a leak, and is not analysed."""
 _NO_PIPE, _NO_SETTINGS = Settings(), FlawSettings()
@@ -236,11 +237,11 @@ def _allowed(result: Level3Result) -> tuple[float, tuple[Check, ...], Working]:
             f"{reduced:.5g} MPa",
         ),
         Step(
-            "Safe pressure; Ploc reaches the local strain limit, or bursts",
+            "Safe pressure; Ploc is the pressure at the local strain limit, and at most Pb",
             "Ps = min(Pr, Ploc × Sa / SMYS)",
             f"min({reduced:.5g}, {local:.5g} × {stress:.5g} / {smys:.5g})", f"{safe:.5g} MPa",
         ),
     ]  # fmt: skip
     needed = (flaw.pressure_mpa / margin, Quantity.PRESSURE, "MAOP × SMYS / allowable stress")
-    check = Check("Pressure within the local strain limit", local, "≥", *needed)
+    check = Check(STRAIN_CHECK, local, "≥", *needed)
     return safe, (check,), Working(f"Working: {NAME}, in mm and MPa", SOURCE, tuple(steps))

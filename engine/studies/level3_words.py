@@ -22,7 +22,7 @@ _SHAPE = {
     f"{ASSUMED_WIDTH_DEPTHS} times as wide as its edge.",
     Remark.WIDENED: "The flaw is enlarged to its depth, or half the wall, each way.",
     Remark.GAPS: "A gap in the grid has the deeper of the straight lines across it.",
-    Remark.COARSENED: "The mesh is coarser than the measurements. It keeps their deepest point.",
+    Remark.COARSENED: "The mesh is coarser than the shape. It keeps the deepest point.",
 }
 
 

@@ -22,7 +22,13 @@ from engine.model.project import Project
 from engine.model.sections import Figure
 from engine.model.settings import Settings
 from engine.model.units import UnitSystem
-from engine.reports.level3 import level3_sections, write_deck, write_vtk
+from engine.reports.level3 import (
+    level3_answer,
+    level3_sections,
+    levels_table,
+    write_deck,
+    write_vtk,
+)
 from engine.reports.render import plain_text
 from engine.storage.project_file import open_project, save_project
 from engine.strength.acceptance import Verdict
@@ -95,7 +101,19 @@ def test_run_that_does_not_converge_says_so_and_gives_no_verdict(monkeypatch):
     monkeypatch.setattr(_equilibrium, "_MOST_FACTORISATIONS", 0)
     stalled = assess_level3(replace(FLAW, pressure_mpa=1), COARSE)
     assert stalled.verdict is None and math.isnan(stalled.safe_mpa)
-    assert "did not converge" in plain_text(level3_sections(stalled, UnitSystem.SI))
+    text = plain_text(level3_sections(stalled, UnitSystem.SI))
+    assert "did not converge" in text and "no result" in text and "not reached" not in text
+
+
+def test_answer_says_when_the_local_strain_check_fails(result):
+    limit = 0.72 * result.failure.strain_limit_mpa
+    assert "local strain" not in level3_answer(at(result, 0.99 * limit), UnitSystem.SI)
+    assert "fails the local strain" in level3_answer(at(result, 1.01 * limit), UnitSystem.SI)
+
+
+def test_levels_side_by_side_give_the_pressure_that_is_allowed(result):
+    incidental = replace(result.outcome, level=1, safe_mpa=11.0, allowed_mpa=10.0)
+    assert levels_table([incidental], UnitSystem.SI).rows[0][2] == "10.00"
 
 
 def test_it_can_be_cancelled():
