@@ -102,6 +102,9 @@ def _doubts(result: ManualResult, units: UnitSystem) -> list[str]:
     governing, flaw, doubts = result.governing, result.flaw, []
     if governing.limits and result.verdict is not Verdict.NOT_ASSESSED:
         doubts.append(f"Outside the method's limits: {'; '.join(governing.limits)}.")
+    loads = result.manual.level3.settings
+    if governing.level < 3 and (loads.axial_force_kn or loads.moment_knm):
+        doubts.append("Only Level 3 takes the added force and moment, and it does not govern here.")
     if governing.research:
         doubts.append("This is a research method, which no code accepts.")
     against = [

@@ -20,7 +20,7 @@ def kept_for(result: ManualResult, project: Project) -> KeptLevel3 | None:
 
 
 def would_govern(kept: KeptLevel3, result: ManualResult) -> bool:
-    can_be_judged = not math.isnan(kept.safe_mpa + result.flaw.pressure_mpa)
+    can_be_judged = not math.isnan(kept.safe_mpa)
     return not result.manual.flaw.governing and (bool(kept.verdict) or can_be_judged)
 
 

@@ -145,7 +145,7 @@ def _gaps(grid: Grid, wall_mm: float, sound_mm: float) -> Iterator[Finding]:
         f"({share:.1f} %)" if share >= 0.05 else "(under 0.1 %)"
     )
     verb = "has" if missing.sum() == 1 else "have"
-    text += f" {verb} no reading. None is filled in."
+    text += f" {verb} no reading. Levels 1 and 2 fill none in."
     if missing.all(axis=1).any():
         text += " Where a whole station has none, the profile runs straight across it."
     yield Finding("gaps", text, (), np.argwhere(missing))
