@@ -105,7 +105,11 @@ class Posterior:
         for some, joint in self._joints(index):
             under = joint.reshape(len(some), -1) @ tables[joint.shape[-1]]
             found[:, some] = [quantile(under / under[:, -1:], edges, share) for share in SHARES]
-        return Band(*found[:, index].clip(edges[0] + 0.5, 100))
+        low, median, high = found[:, index].clip(0, 100)
+        if reported and self._has_floor:  # The first bin holds everything down to nothing.
+            low = np.where(low < edges[1], 0.0, low)
+            median = np.where(median < edges[1], self.evidence.threshold_pct[-1], median)
+        return Band(low, median, np.maximum(high, median))
 
     @property
     def _has_floor(self) -> bool:

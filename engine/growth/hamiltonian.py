@@ -74,7 +74,7 @@ def _root_at(density: Density, mode: Floats) -> Floats:
 
 
 def sample(
-    density: Density, size: int, seed: int, progress: Progress = silent, most_draws: int = 600
+    density: Density, size: int, seed: int, progress: Progress = silent, most_draws: int = 1000
 ) -> Chains:
     """Four chains from scattered starts, until R-hat is below 1.01 or each has the most draws."""
     rng, mode = np.random.default_rng(seed), mode_of(density, np.zeros(size))[0]

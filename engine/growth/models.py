@@ -58,6 +58,8 @@ class Growth:
     weights: Floats | None = None
     rates: OwnRates | None = None
     """Behind the forecast, where the model gives each defect a rate."""
+    outruns: Bools | None = None
+    """The rows whose own readings prove a faster rate than the model gave them."""
 
     def band(self, years: float, index: Ints, reported: bool = True) -> Band:
         """The best estimate of what a tool would report, or of the true depth. It has no margin."""
@@ -145,7 +147,10 @@ def growth_of(
     unfounded, log_sd = unfounded | unknown, np.nan_to_num(log_sd, nan=usual_sd)
     length_rate = lengths.share_a_year * line.length_mm
     length_rate = np.fmax(length_rate, (unfounded | (not lengths.is_shown)) * age_length_rate)
-    takes_age = unfounded & (age_rate >= rate)
+    least, is_sudden = _own_word(evidence, line)
+    outruns = (least > rate) & (model not in TWO_POINT)
+    safe_rate, unfounded = np.where(outruns, least, rate), unfounded | outruns | is_sudden
+    takes_age = unfounded & (age_rate >= safe_rate)
 
     def forecast(rate: Floats, log_sd: Floats) -> OwnRates:
         return OwnRates(
@@ -155,7 +160,7 @@ def growth_of(
 
     # Above the one-run rate, the spread must not be less than that rate's.
     safe_sd = np.where(takes_age, usual_sd, np.maximum(log_sd, unfounded * usual_sd))
-    safe = forecast(np.where(takes_age, age_rate, rate), safe_sd)
+    safe = forecast(np.where(takes_age, age_rate, safe_rate), safe_sd)
     best = forecast(np.where(unknown, age_rate, rate), log_sd)
     both: list[Forecast] = [safe, best]
     if found.process:
@@ -166,6 +171,7 @@ def growth_of(
         forecast=with_measurements(both[0], line),
         estimate=with_measurements(both[1], line),
         by_age=takes_age & grows,
+        outruns=outruns & grows,
         rates=safe if both[0] is safe else None,
     )
 
@@ -181,6 +187,15 @@ def _unfounded(evidence: Evidence) -> Bools:
     """Rows in pipe that no earlier run saw, or on a surface that has too few matches of its own."""
     matches = np.bincount(evidence.matched.kind, minlength=STATIC + 1)
     return (matches[evidence.rows.kind] < ENOUGH) | ~evidence.inspected_before
+
+
+def _own_word(evidence: Evidence, line: Line) -> tuple[Floats, Bools]:
+    """Pooling must not hide a fast defect. This gives the least rate that a row's own readings
+    allow, at 95 %, and the rows that are new, yet deeper than tool error can explain."""
+    rows, margin = evidence.rows, ndtri(0.95) * np.sqrt(2) * line.depth_sd_mm
+    least = two_point_rates(evidence) - margin / rows.change(evidence.years, rows.previous)
+    over_mm = (rows.depth_pct[:, -1] - evidence.threshold_pct[-2]) * rows.wall_mm / 100
+    return np.nan_to_num(least), ~rows.is_matched & (over_mm > margin)
 
 
 def _bayes(

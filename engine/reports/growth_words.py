@@ -90,8 +90,13 @@ def growth_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
     elif number := int((growth.by_age & assessment.clusters.live).sum()):
         yield (
             f"The runs say too little of {count(number, 'defect')}, in pipe or on a surface with "
-            "few matches, or read only once. To be safe, these grow by size over half the "
+            "few matches, or deep and read only once. To be safe, these grow by size over half the "
             "line's age."
+        )
+    if growth.outruns is not None and (fast := growth.outruns & assessment.clusters.live).any():
+        yield (
+            "Growing faster than the model expects, beyond tool error, and so scheduled at no less "
+            f"than their own readings prove: {rows(assessment.line.table['row'][fast].tolist(), 5)}."
         )
     if growth.posterior:
         if growth.posterior.r_hat >= CONVERGED:
