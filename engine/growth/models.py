@@ -158,8 +158,8 @@ def growth_of(
             grows * length_rate, log_sd, usual_sd,
         )  # fmt: skip
 
-    # Above the one-run rate, the spread must not be less than that rate's.
-    safe_sd = np.where(takes_age, usual_sd, np.maximum(log_sd, unfounded * usual_sd))
+    # However well the past rate is known, the future's is no surer than the settings say.
+    safe_sd = np.where(takes_age, usual_sd, np.maximum(log_sd, usual_sd))
     safe = forecast(np.where(takes_age, age_rate, safe_rate), safe_sd)
     best = forecast(np.where(unknown, age_rate, rate), log_sd)
     both: list[Forecast] = [safe, best]

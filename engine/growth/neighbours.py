@@ -110,8 +110,10 @@ def neighbours_of(
     covariates: Sequence[Covariate], usual_log_rate: float, progress: Progress,
 ) -> Neighbours:  # fmt: skip
     """`likelihood` is pattern × rate, and each track has a pattern and a place."""
-    segments = np.unique(segment_of(np.append(at_m, wanted_m)))
-    own = np.searchsorted(segments, segment_of(at_m))
+    segments = np.unique(segment_of(wanted_m))
+    # Where the newest run lists nothing at all, the defects were lost, and did not stand still.
+    used = np.isin(segment_of(at_m), segments)
+    own, pattern = np.searchsorted(segments, segment_of(at_m[used])), pattern[used]
     counts = csr_array((np.ones(len(own)), (own, pattern)), (len(segments), len(likelihood)))
     along = (segments[:, None] + np.linspace(0.05, 0.95, 10)) * SEGMENT_M
     design = np.array([np.interp(along, c.distance_m, c.values).mean(1) for c in covariates])

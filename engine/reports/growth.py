@@ -134,6 +134,7 @@ def back_test_sections(found: BackTest) -> list[Section]:
     if found.recommended:
         advice = f"Recommended: {model_name(found.recommended)}."
     if "bayes" not in found.scores:
+        advice = advice.replace("Recommended:", "The best of the models for one run:")
         advice += " The models that learn from several runs need a third run to be tested."
     words = (
         advice,
@@ -272,7 +273,15 @@ def growth_sections(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -
         if np.isfinite(failed).any():
             fan = charts.fan_chart(assessment, int(np.nanargmax(failed)))
             sections += map(charts.figure_of, pictures)
-            sections.append(charts.figure_of(fan, "The defect that is likeliest to fail."))
+            sections.append(
+                charts.figure_of(
+                    fan,
+                    (
+                        "The defect that is likeliest to fail. The best estimate allows for "
+                        "the tool's scatter, and has no margin: decide by the scheduled depth."
+                    ),
+                )
+            )
         if posterior := assessment.growth.posterior:
             trace = charts.trace_charts(posterior)[0]
             sections.append(charts.figure_of(trace, "The parameter with the highest R-hat."))

@@ -38,7 +38,7 @@ def fan_chart(assessment: Assessment, position: int) -> Chart:
     read, depth = line.sized_years[index], 100 * line.depth_mm[index] / wall
     sd = 100 * line.depth_sd_mm[index] / wall
     series = [
-        Series("true depth, 90 %", "band", BLUE, now + years, low, high),
+        Series("best estimate, 90 %", "band", BLUE, now + years, low, high),
         Series("median", "line", BLUE, now + years, median),
         Series("as scheduled", "dashes", ORANGE, now + fine, used),
     ]

@@ -96,7 +96,8 @@ def growth_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
     if growth.outruns is not None and (fast := growth.outruns & assessment.clusters.live).any():
         yield (
             "Growing faster than the model expects, beyond tool error, and so scheduled at no less "
-            f"than their own readings prove: {rows(assessment.line.table['row'][fast].tolist(), 5)}."
+            "than their own readings prove: "
+            f"{rows(assessment.line.table['row'][fast].tolist(), 5)}."
         )
     if growth.posterior:
         if growth.posterior.r_hat >= CONVERGED:

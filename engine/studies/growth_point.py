@@ -89,7 +89,8 @@ def point_forecast(point: MonitoredPoint, weights: Floats | None = None) -> Poin
     )
     box = Box(
         od_mm=point.sizes.od_mm, wall_mm=point.sizes.wall_mm, depth_mm=depth,
-        length_mm=point.sizes.length_mm, smts_mpa=point.sizes.smts_mpa, width_mm=point.sizes.width_mm,
+        length_mm=point.sizes.length_mm, smts_mpa=point.sizes.smts_mpa,
+        width_mm=point.sizes.width_mm,
     )  # fmt: skip
 
     def burst(depth_mm: Floats) -> Floats:

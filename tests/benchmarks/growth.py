@@ -49,7 +49,7 @@ def _show(title, found):
     print(f"{title}: {len(found.rows)} defects, recommended {found.recommended or 'none'}")
     for s in found.scores.values():
         print(
-            f"  {s.model:13} error {s.error_pct:5.2f}, bias {s.bias_pct:+6.2f}, held {s.coverage:.1%}"
+            f"  {s.model:13} error {s.error_pct:.2f}, bias {s.bias_pct:+.2f}, held {s.coverage:.1%}"
         )
     growth, last = found.growths["bayes"], found.bands["no-growth"].median
     rates = two_point_rates(growth.evidence) * 100 / growth.line.wall_mm
@@ -71,9 +71,7 @@ def real(data):
     groups = coalescence(growth.line, growth.forecast, REAL, found.years)
     for name, some in (("flagged", groups), ("over ERF 1 when joined", groups[groups["erf"] > 1])):
         flagged = set(some["joint"])
-        print(
-            f"{name} from 2015: {len(flagged & joints)} of {len(joints)}, among {len(flagged)} joints"
-        )
+        print(f"{name} from 2015: {len(flagged & joints)} of {len(joints)}, among {len(flagged)}")
     print(f"{growth.line.table['joint'].nunique()} joints have metal loss in 2015")
 
 

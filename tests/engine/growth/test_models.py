@@ -87,12 +87,12 @@ def test_few_matches_give_the_rates_of_one_run():
 @pytest.mark.parametrize("model", SEVERAL_RUNS)
 def test_one_run_is_refused(model):
     with pytest.raises(InputError, match="needs two inspections"):
-        assess(project_of({}, growth=model))
+        assess(project_of((40, 100), growth=model))
 
 
 def test_a_forecast_for_before_the_inspection_is_refused():
     with pytest.raises(InputError, match="date of the forecast"):
-        assess(project_of({}, forecast_date=datetime.date(1999, 1, 1)))
+        assess(project_of((40, 100), forecast_date=datetime.date(1999, 1, 1)))
 
 
 def test_the_back_test_does_not_see_the_hidden_depths(line):
@@ -125,13 +125,7 @@ def test_the_gamma_process_has_its_moments():
 
 def test_pits_that_will_join_are_assessed_as_one():
     def pit(at, clock=6.0):
-        return {
-            "distance_m": at,
-            "depth_pct": 40,
-            "length_mm": 30,
-            "width_mm": 20,
-            "clock_h": clock,
-        }
+        return 40, 30, {"distance_m": at, "width_mm": 20, "clock_h": clock}
 
     pits = [pit(1.0), pit(1.1), pit(5.0), *(pit(25 + 0.2 * k, 2.0 * k) for k in range(5))]
     found = assess(project_of(*pits, growth="rate", rate_mm_yr=0.1, length_rate_mm_yr=4.0))
