@@ -33,7 +33,8 @@ class View:
 def view_of(assessment: Assessment, units: UnitSystem, progress: Progress) -> View:
     line, posterior = assessment.line, assessment.growth.posterior
     forecasts = growth.forecast_table(assessment).rename(columns={"depth_pct": "forecast_pct"})
-    forecasts = forecasts.assign(
+    forecasts = forecasts.reindex(line.table.index).assign(  # Cracks have no forecast.
+        row=line.table["row"],
         distance_m=line.distance_m,
         depth_pct=100 * line.depth_mm / line.wall_mm,
         depth_rate_mm_yr=assessment.own_condition.depth_rate_mm_yr,
@@ -61,7 +62,8 @@ def view_of(assessment: Assessment, units: UnitSystem, progress: Progress) -> Vi
 
 def fan_of(assessment: Assessment, selection: Ints, progress: Progress) -> list[Chart]:
     """Of the first selected defect, or else of the deepest."""
-    share = assessment.line.depth_mm / assessment.line.wall_mm
+    line = assessment.line
+    share = np.where(line.is_crack, np.nan, line.depth_mm / line.wall_mm)
     if not np.isfinite(share).any():
         return []
     position = int(selection[0] if len(selection) else np.nanargmax(share))

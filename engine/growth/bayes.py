@@ -76,8 +76,11 @@ class Posterior:
                 joint = joint[which]
                 if kind != STATIC:
                     first = joint.sum(1) + 1e-30
+                    # Against the usual surface, so that the other keeps what sets it apart.
                     likelihood = first / self.listed[self.usual_kind]
-                    second = self.neighbours.rates(own.at_m, likelihood, own.covered.all(axis=1))
+                    second = self.neighbours.rates(
+                        own.at_m, likelihood, np.asarray(own.covered.all(axis=1))
+                    )
                     joint = joint * (second / first)[:, None]
                 yield some, joint
 
@@ -165,8 +168,8 @@ def posterior_of(
             for kind in (EXTERNAL, INTERNAL)
         ]
     )
-    # Against the usual surface's population, so that the other keeps what sets it apart.
-    usual, likelihoods, patterns, places = listed[_usual_kind(evidence)], [], [], []
+    usual, patterns, places = listed[_usual_kind(evidence)], [], []
+    likelihoods: list[Floats] = []
     for kind in set(tracks.kind.tolist()) - {STATIC}:
         own = tracks.take(tracks.kind == kind)
         joint, which = _first_level(population, chains, kind, population.levels, own)

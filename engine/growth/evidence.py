@@ -161,5 +161,5 @@ def evidence_of(compared: Compared, certainty: float) -> Evidence:
         offset_sd_pct=np.fmin(np.hypot(error, error[-1]).clip(0.3), OFFSET_SD_PCT),
         tracks=every.take(every.covered.all(axis=1) & ~repaired),
         rows=rows,
-        inspected_before=own.covered[:, :-1].any(axis=1),
+        inspected_before=np.asarray(own.covered[:, :-1].any(axis=1)),
     )  # fmt: skip

@@ -121,6 +121,6 @@ def _move(
             return state, 0.0
         value, slope = density(point)
         momentum = momentum + step / 2 * (slope @ root)
-    change = energy - (momentum @ momentum / 2 - value)
+    change = float(energy - (momentum @ momentum / 2 - value))
     chance = float(np.exp(min(change, 0.0))) if np.isfinite(change) else 0.0
     return ((point, value, slope) if rng.random() < chance else state), chance

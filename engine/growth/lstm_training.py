@@ -52,7 +52,7 @@ def simulated(
     ahead = ahead if ahead_years is None else np.full(count, ahead_years)
     noise = either(0.25, 0.0, rng.uniform(0.02, lstm.TRAINED_NOISE_MM, count))
     noise = noise if noise_mm is None else np.full(count, noise_mm)
-    rate = rng.uniform(*np.sqrt(rates_mm_yr), (count, 1)) ** 2
+    rate = rng.uniform(rates_mm_yr[0] ** 0.5, rates_mm_yr[1] ** 0.5, (count, 1)) ** 2
     age = rng.uniform(2, 25, (count, 1)) - np.where(there, years, 0).min(axis=1, keepdims=True)
     times = np.hstack([np.where(there, years, 0.0), ahead[:, None]])
     power = rng.uniform(0.4, 1.2, (count, 1))

@@ -8,6 +8,7 @@ would size them without scatter.
 
 import hashlib
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import expit
@@ -30,6 +31,8 @@ _LEAST_SD_PCT, _LEAST_SLOPE = 0.6, 0.04
 _MOST_MATCHED, _SINGLES = 800, 100
 """Defects that only one run lists include false calls, and pits that another vendor boxed
 otherwise. Together they weigh as much as so many matched ones."""
+_STEEPEST = 1.2
+"""The usual rate follows depth to at most this power. Defects of one age would give 1."""
 FLOOR_PCT = 3.0
 """A run that lists depths below this has no threshold: its least depth stands for any less."""
 
@@ -113,7 +116,7 @@ class Population:
         self.levels = Levels(evidence.threshold_pct, 0.12)
         tracks, older = _thinned(evidence.tracks), runs - 1
         dug = evidence.offset_sd_pct[:-1] / OFFSET_SD_PCT
-        priors = {
+        priors: dict[str, tuple[Any, Any]] = {
             "offset": (evidence.offset_pct[:-1], evidence.offset_sd_pct[:-1]),
             "gain": (np.zeros(older), dug),
             "sd": (np.log(evidence.stated_sd_pct / 2), 0.15),
@@ -126,7 +129,7 @@ class Population:
             "depth by kind": ([0.0, 0.0], 0.7),
             "rate": ([1.5], 1.5),
             "rate inside": ([0.0], 0.7),
-            "rate by depth": ([0.6], 0.25),
+            "rate by depth": ([0.0], 0.9),
             "spread": ([np.log(0.3)], 0.6),
         }
         sizes = [len(mean) for mean, _ in priors.values()]
@@ -182,10 +185,11 @@ class Population:
             return depth / depth.sum(), np.ones((len(DEPTHS), 1)), np.zeros((len(DEPTHS), 1))
         spread = _LEAST_LOG_SD + np.exp(values["spread"])
         centre = np.log(_softplus(values["rate"]) / 2) - spread**2 / 2
-        centre = centre + values["rate by depth"] * self._x
+        centre = centre + _STEEPEST * expit(values["rate by depth"]) * self._x
         centre = centre + values["rate inside"] * (kind == INTERNAL)
         score = (LOG_RATES - centre[:, None]) / spread
-        rate = np.exp(-np.minimum(score**2 / 2, 30.0))
+        cost = score**2 / 2
+        rate = np.exp(-np.minimum(cost - cost.min(1, keepdims=True), 30.0))
         return depth / depth.sum(), rate / rate.sum(1, keepdims=True), score
 
     def _chances(self, tools: Tools, levels: Levels) -> tuple[Floats, Floats, Floats, Floats]:
@@ -236,7 +240,8 @@ class Population:
                     by_centre.sum() * expit(values["rate"]) / _softplus(values["rate"])
                 )
                 slope[at["rate inside"]] += by_centre.sum() * (kind == INTERNAL)
-                slope[at["rate by depth"]] += by_centre @ self._x
+                share = expit(values["rate by depth"])
+                slope[at["rate by depth"]] += by_centre @ self._x * _STEEPEST * share * (1 - share)
                 slope[at["spread"]] += spread * (pull * (score - _LEAST_LOG_SD - spread)).sum()
         ratio = by_level[:, :-1] / chance[:, :-1]
         by_edge = np.zeros(under.shape)
@@ -260,7 +265,7 @@ class Population:
 
     def joint(self, points: Floats, kind: int, levels: Levels, patterns: Ints) -> Floats:
         """Pattern × depth × rate: the posterior of a defect, averaged over some points."""
-        total: Floats = np.zeros((), np.float32)  # type: ignore[assignment]
+        total: Floats = np.zeros((), np.float32)
         for point in points:
             values = self.values(point)
             chance = self._chances(self.tools(values), levels)[0].astype(np.float32)

@@ -1,6 +1,7 @@
 """What the user gives for forecasts, besides inspections and settings."""
 
 import datetime
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -39,7 +40,9 @@ class GrowthInputs:
     """Retrained on the user's histories; none for those that ship."""
 
 
-_size = partial(Number, default=None, quantity=Quantity.LENGTH, group="Monitored point")
+_size: Callable[..., Setting[float]] = partial(
+    Number, default=None, quantity=Quantity.LENGTH, group="Monitored point"
+)
 
 
 class PointSizes(SettingGroup):

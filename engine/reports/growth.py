@@ -38,7 +38,7 @@ _MOST_ROWS = 12
 
 def forecast_table(assessment: Assessment) -> pd.DataFrame:
     """What a tool would report of each row. A repaired row is forecast as if it were not."""
-    line = assessment.line
+    line = assessment.growth.line
     index = np.flatnonzero(np.isfinite(line.depth_mm / line.wall_mm))
     band = assessment.growth.band(years_ahead(assessment), index)
     found = {"depth_pct": band.median, "low_pct": band.low, "high_pct": band.high}
@@ -109,7 +109,8 @@ def _posterior_table(assessment: Assessment, posterior: Posterior, units: UnitSy
     tools = [population.tools(population.values(p)) for p in posterior.chains.pooled[::4]]
     bias = np.array([each.offset + (each.gain - 1) * depth for each in tools])
     scatter = np.array([each.sd_at(depth)[:, 0] for each in tools])
-    for k, run in enumerate(assessment.project.runs):
+    assert assessment.comparison
+    for k, run in enumerate(assessment.comparison.runs):
         if k < len(evidence.years) - 1:
             rows.append(
                 (f"{run.date}: bias against the newest [% of wall]", *_interval(bias[:, k], 1))
@@ -270,6 +271,7 @@ def growth_sections(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -
             charts.distribution_chart(assessment, units),
         ]
         failed = assessment.own_probabilities.failed[:, project.settings.interval_years]
+        failed = failed[~assessment.line.is_crack]
         if np.isfinite(failed).any():
             fan = charts.fan_chart(assessment, int(np.nanargmax(failed)))
             sections += map(charts.figure_of, pictures)

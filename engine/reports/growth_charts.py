@@ -59,7 +59,12 @@ def fan_chart(assessment: Assessment, position: int) -> Chart:
 
 def _growing(assessment: Assessment) -> np.ndarray:
     line = assessment.line
-    return line.assessable & ~line.repaired & (assessment.own_condition.depth_rate_mm_yr > 0)
+    return (
+        line.assessable
+        & ~line.repaired
+        & ~line.is_crack
+        & (assessment.own_condition.depth_rate_mm_yr > 0)
+    )
 
 
 def along_chart(assessment: Assessment, units: UnitSystem) -> Chart:
@@ -81,6 +86,7 @@ def along_chart(assessment: Assessment, units: UnitSystem) -> Chart:
 def distribution_chart(assessment: Assessment, units: UnitSystem) -> Chart:
     growth, shown = assessment.growth, _growing(assessment)
     used, series = assessment.own_condition.depth_rate_mm_yr[shown], []
+    shown = shown[: len(growth.line)]
     raw = two_point_rates(growth.evidence)[shown] if growth.evidence else np.empty(0)
     raw = raw[np.isfinite(raw)]
     ends = np.quantile(np.concatenate([used, raw, [0.0]]), [0.005, 0.995])
@@ -96,7 +102,7 @@ def distribution_chart(assessment: Assessment, units: UnitSystem) -> Chart:
         growth.posterior
         and (shown := shown & (growth.posterior.evidence.rows.kind != STATIC)).any()
     ):
-        rates = np.log(RATES * np.median(assessment.line.wall_mm[shown]) / 100)
+        rates = np.log(RATES * np.median(growth.line.wall_mm[shown]) / 100)
         score = (np.log(edges.clip(1e-9))[:, None] - rates) / (np.diff(LOG_RATES)[0] / 2)
         add("posterior", "line", BLUE, np.diff(ndtr(score) @ growth.posterior.rates[shown].mean(0)))
     add("mean, as scheduled", "line", ORANGE, np.histogram(used, edges)[0] / max(len(used), 1))

@@ -54,7 +54,9 @@ def doubt_sentence(assessment: Assessment) -> str:
 
 def growth_summary(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> str:
     growth, line = assessment.growth, assessment.line
-    rates = assessment.own_condition.depth_rate_mm_yr[line.assessable & ~line.repaired]
+    rates = assessment.own_condition.depth_rate_mm_yr[
+        line.assessable & ~line.repaired & ~line.is_crack
+    ]
     if not len(rates := rates[rates > 0]):
         return "Growth: no unrepaired defect grows."
     usual, most = (units.text(v, Quantity.RATE) for v in (np.median(rates), rates.max()))
@@ -85,19 +87,20 @@ def growth_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
         yield f"{project.growth.source} is not used: covariates need the Bayesian model."
     if growth.model not in SEVERAL_RUNS:
         return
+    live = assessment.clusters.live[: len(growth.line)]
     if growth.doubt:
         yield doubt_sentence(assessment)
-    elif number := int((growth.by_age & assessment.clusters.live).sum()):
+    elif number := int((growth.by_age & live).sum()):
         yield (
             f"The runs say too little of {count(number, 'defect')}, in pipe or on a surface with "
             "few matches, or deep and read only once. To be safe, these grow by size over half the "
             "line's age."
         )
-    if growth.outruns is not None and (fast := growth.outruns & assessment.clusters.live).any():
+    if growth.outruns is not None and (fast := growth.outruns & live).any():
         yield (
             "Growing faster than the model expects, beyond tool error, and so scheduled at no less "
             "than their own readings prove: "
-            f"{rows(assessment.line.table['row'][fast].tolist(), 5)}."
+            f"{rows(growth.line.table['row'][fast].tolist(), 5)}."
         )
     if growth.posterior:
         if growth.posterior.r_hat >= CONVERGED:

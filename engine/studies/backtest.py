@@ -76,8 +76,9 @@ def without_newest(assessment: Assessment) -> Project:
     usual["maop_mpa"] = float(np.nanmedian(line.pressure_mpa))
     dates = dict.fromkeys(("assessed", "discovered", "forecast_date"))
     settings = Settings(**{**usual, **project.settings.given, **dates})
+    runs = (assessment.comparison or project).runs
     return Project(
-        project.runs[:-1], settings, comparison=replace(project.comparison, digs=()),
+        runs[:-1], settings, comparison=replace(project.comparison, digs=()),
         growth=GrowthInputs(project.growth.covariates),
     )  # fmt: skip
 
@@ -104,7 +105,9 @@ def back_test(
     project, years = without_newest(assessment), float(-compared.years()[-2])
     earlier = compare(project, part(progress, 0.0, 0.1), compared)
     calibration = earlier.calibration if earlier else None
-    line = calibrated(line_of(project), calibration, project.settings.certainty_pct / 100)
+    line = calibrated(
+        line_of(project).metal_loss(), calibration, project.settings.certainty_pct / 100
+    )
     rows, reported = rows[line.assessable[rows]], reported[line.assessable[rows]]
     if len(rows) < _FEWEST:
         raise InputError(

@@ -36,7 +36,7 @@ def coalescence(
     """
     live = line.assessable & ~line.repaired if live is None else live
     live = live & np.isfinite(line.distance_m) & ~np.isin(np.arange(len(line)), line.cluster)
-    index = np.flatnonzero(live)
+    index = np.flatnonzero(live & ~line.is_crack)
     pits, sizes = line.take(index), forecast.mean(index, np.array([years]))
     depth, length = np.minimum(sizes.depth_mm[:, 0], pits.wall_mm), sizes.length_mm[:, 0]
     start, stretch = 1e3 * pits.distance_m, length / pits.length_mm

@@ -31,16 +31,20 @@ class Spread:
 
 
 def _failed(assessment: Assessment, rates: OwnRates, index: Ints, progress: Progress) -> Floats:
-    problem = replace(assessment.problem, forecast=with_measurements(rates, assessment.line))
+    problem = replace(assessment.problem, forecast=with_measurements(rates, assessment.growth.line))
     return fast_path(problem, index, YEARS, progress).failed[index]
 
 
 def defect_spread(
     assessment: Assessment, index: Ints, progress: Progress = silent
 ) -> Spread | None:
-    """Over the posterior of each defect's own rate. None unless the model is Bayesian."""
+    """Over the posterior of each defect's own rate. None for cracks, or with no posterior."""
     rates, found = assessment.growth.rates, []
-    if rates is None or assessment.growth.posterior is None:
+    if (
+        rates is None
+        or assessment.growth.posterior is None
+        or assessment.line.is_crack[index].any()
+    ):
         return None
     for done, score in enumerate(ndtri(SHARES)):
         known = replace(
@@ -58,6 +62,7 @@ def line_spread(assessment: Assessment, progress: Progress = silent) -> Spread |
     """That any defect has failed, over the posterior of the line's mean rate, which all share."""
     growth, line, found = assessment.growth, assessment.line, []
     index = np.flatnonzero(line.assessable & ~line.repaired & ~assessment.clusters.is_outline)
+    index = index[~line.is_crack[index]]
     if growth.rates is None or growth.posterior is None or not len(index):
         return None
     draws = growth.posterior.mean_rates_pct[:, growth.posterior.usual_kind]

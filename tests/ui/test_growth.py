@@ -7,7 +7,7 @@ import pytest
 
 from engine.inspection.simulate import simulate
 from engine.storage.project_file import open_project, save_project
-from tests.engine.growth.test_models import LINE
+from tests.engine.growth.test_models import APART, LINE
 from tests.ui.driver import column
 from tests.ui.test_compare import assess
 from ui.cli import run_command
@@ -16,7 +16,7 @@ from ui.growth_dialogs import PointDialog
 
 @pytest.fixture(scope="module")
 def project():
-    whole = simulate(**LINE).project()
+    whole = simulate(APART, **LINE).project()
     return replace(whole, runs=whole.runs[:2])
 
 

@@ -22,12 +22,13 @@ from engine.studies.growth_probability import defect_spread, line_spread
 from tests.helpers import modified_b31g, project_of
 from tests.validation.growth import fast_and_sampled, with_model
 
-LINE = {"joints": 150, "per_joint": 3, "rate_mm_yr": 0.14, "seed": 4}
+LINE = {"joints": 150, "per_joint": 3, "rate_mm_yr": 0.075, "seed": 4}
+APART = (replace(TOOLS[0], date=datetime.date(2005, 5, 14), bias_pct=-1.0), *TOOLS[1:])
 
 
 @pytest.fixture(scope="module")
 def line():
-    return simulate(**LINE)
+    return simulate(APART, **LINE)
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +61,7 @@ def test_the_fast_path_agrees_with_sampling(result, model):
 def test_the_two_point_rate_is_the_step_over_the_years(line, result):
     old, new = result.comparison.pairs[0].one_to_one()[["old", "new"]].to_numpy().T
     before, after = (run.metal_loss()["depth_pct"].to_numpy() for run in line.runs[:2])
-    by_hand = (after[new] - before[old]) * 0.079 / (2521 / 365.25)
+    by_hand = (after[new] - before[old]) * 0.079 / (5078 / 365.25)
     assert two_point_rates(result.growth.evidence)[new] == pytest.approx(by_hand)
 
 
