@@ -62,6 +62,8 @@ class Listings:
     def __init__(self, shell: Shell) -> None:
         self._document, self._jobs, self._window = shell.document, shell.jobs, shell.window
         self.source: tuple[Path, str | None] | None = None
+        self.show_units: Callable[[UnitSystem], object] = lambda units: None
+        """Sets the window's unit switch."""
 
         def has_source() -> bool:
             return shell.document.has_line and self.source is not None
@@ -136,6 +138,8 @@ class Listings:
 
             units = UnitSystem(str(QSettings().value("units", run.units.value)))
             dialog = LineDataDialog(Project((run,)), stated_in(run, units), units, self._window)
+            dialog.rejected.connect(partial(self.show_units, self._document.units))
+            self.show_units(units)
             dialog.accepted.connect(lambda: then(dialog.project))
             dialog.columns_wanted.connect(
                 lambda: self.read(path, run.sheet, ask_about, run.mapping, review=True)

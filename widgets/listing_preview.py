@@ -70,7 +70,10 @@ class ColumnTable(_AnswerTable):
             self.meanings[name] = self._box(Topic.COLUMN, name, meanings, column.field or UNUSED)
             self.setCellWidget(0, place, self.meanings[name])
             if units := UNITS.get(column.field or ""):
-                self.units[name] = self._box(Topic.UNIT, name, {u: u for u in units}, column.unit)
+                labels = {unit: unit for unit in units}
+                if column.is_assumed and column.unit:
+                    labels[column.unit] = f"{column.unit} (assumed)"
+                self.units[name] = self._box(Topic.UNIT, name, labels, column.unit)
                 self.setCellWidget(1, place, self.units[name])
             for line, text in enumerate(column.cells, 2):
                 item = QTableWidgetItem(" ".join(text.split()))
@@ -78,7 +81,8 @@ class ColumnTable(_AnswerTable):
                     item.setForeground(grey)
                 self.setItem(line, place, item)
             shown = meanings.get(column.field or UNUSED, "") + "     "
-            wide = max(map(metrics.horizontalAdvance, (title, shown, *column.cells))) + 18
+            unit = self.units[name].currentText() + "     " if units else ""
+            wide = max(map(metrics.horizontalAdvance, (title, shown, unit, *column.cells))) + 18
             self.setColumnWidth(place, min(max(wide, 96), _WIDEST))
             header = QTableWidgetItem(
                 metrics.elidedText(title, Qt.TextElideMode.ElideMiddle, _WIDEST - 18)

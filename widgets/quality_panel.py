@@ -30,6 +30,8 @@ class Page:
 class QualityPanel(QWidget):
     selected = Signal(object)
     """Positions among the metal loss."""
+    placed = Signal(float)
+    """The distance in m of a selected row that is no metal loss; else NaN."""
 
     def __init__(self, columns: QAction) -> None:
         super().__init__()
@@ -75,6 +77,7 @@ class QualityPanel(QWidget):
 
     def _show_page(self) -> None:
         page = self._page
+        self.placed.emit(np.nan)
         self.advice.setText(page.advice if page else "")
         self.advice.setVisible(page is not None)
         self.select_all.setVisible(bool(page and (page.positions >= 0).any()))
@@ -94,3 +97,6 @@ class QualityPanel(QWidget):
         if page := self._page:
             positions = page.positions[lines]
             self.selected.emit(positions[positions >= 0])
+            distances = page.table.values.get("distance_m")
+            is_other = len(positions) == 1 and positions[0] < 0
+            self.placed.emit(distances[lines][0] if is_other and distances is not None else np.nan)

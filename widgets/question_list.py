@@ -49,9 +49,11 @@ class QuestionList(QScrollArea):
             mark.setStyleSheet("font-weight: bold" * (state == "Needed"))
             mark.setMinimumWidth(self.fontMetrics().horizontalAdvance("Answered") + 8)
             text = question.text[0].upper() + question.text[1:]
+            if is_open and question.suggested:
+                text += f" The values suggest: {_label(question, question.suggested)}."
             editor = self._editor(question, _given(question, mapping))
             editor.setFixedWidth(_ANSWER_WIDTH)
-            editor.setAccessibleName(text)
+            editor.setAccessibleName(question.text)
             for place, widget in enumerate((mark, plain_label(text, wrap=True), editor)):
                 grid.addWidget(widget, line, place)
             self.editors.append(editor)
@@ -88,6 +90,10 @@ class QuestionList(QScrollArea):
         if field.isModified() and field.text().strip():
             field.setModified(False)
             self.answered.emit(Answer(question.topic, question.target, field.text().strip()))
+
+
+def _label(question: Question, answer: Answer) -> str:
+    return next((each.label for each in question.choices if each.answer == answer), answer.value)
 
 
 def _given(question: Question, mapping: ListingMapping) -> Answer | None:

@@ -210,6 +210,8 @@ class PreviewColumn:
     field: str | None
     unit: str | None
     cells: tuple[str, ...]
+    is_assumed: bool = False
+    """The file states no unit, and this one was taken from the values."""
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ def _unit_from_welds(table: Table, is_weld: Bools) -> None:
 
 def _check_unit(table: Table, distance: Measure, is_weld: Bools) -> None:
     step, (shortest, longest) = _usual_step(distance.values[is_weld]), _POSSIBLE_JOINTS_M
-    if distance.unit_chosen or not (step < shortest or step > longest):
+    if not (step < shortest or step > longest):
         return
     written = step / factor("distance", distance.unit)
     if unit := fitting_unit("joint_length", written):
@@ -67,7 +67,9 @@ def _check_unit(table: Table, distance: Measure, is_weld: Bools) -> None:
             f"column {distance.name} puts the welds {written:.4g} {distance.unit} apart, which is "
             "no usual joint. Is its unit right?"
         )
-        table.ask(unit_question(table, distance.place, "distance", text, unit))
+        table.doubt_unit(
+            distance.place, unit_question(table, distance.place, "distance", text, unit)
+        )
 
 
 def _restarts(distance_m: Floats, is_weld: Bools) -> Ints:

@@ -31,7 +31,6 @@ class Measure:
     unit: str = ""
     name: str = ""
     place: int = -1
-    unit_chosen: bool = False
     chosen: bool = False
 
     @classmethod
@@ -126,7 +125,7 @@ def measure(table: Table, column: Column) -> Measure:
     cells, heading = column.cells, column.heading
     return Measure(
         values, relative, numbers.bounds, cells.filled, None, cells, unit, column.name,
-        column.place, heading.unit_chosen, heading.chosen,
+        column.place, heading.chosen,
     )  # fmt: skip
 
 
@@ -150,6 +149,7 @@ def _unstated_unit(table: Table, column: Column, values: Floats, examples: str) 
 
 def note_unit(table: Table, column: Column, unit: str, evidence: str) -> None:
     answer = Answer(Topic.UNIT, table.header.reference(column.place), "UNIT")
+    table.assumed.add(column.place)
     table.warn(
         f"Column {column.name} states no unit, and was read as {unit} from {evidence}. "
         f"If that is wrong, give {answer}."
@@ -200,20 +200,21 @@ def _check_not_fractions(table: Table, column: Column, values: Floats, bare: Boo
     small = values <= 1
     # One mistyped cell must not make a column of fractions pass for percentages.
     if small.any() and small.mean() >= (0.5 if values.max() < 2 else 0.75):
-        text = (
-            f"column {column.name} is headed as a percentage, but has values such as "
-            f"{column.cells.examples(bare)}, which look like fractions of the wall."
+        is_chosen = column.heading.unit_chosen
+        sign = (
+            f"values such as {column.cells.examples(bare)}, which look like fractions of the wall."
         )
-        if column.heading.unit_chosen:
-            table.belied = (
-                f"As you chose, 0.4 is read as 0.4 %: column {column.name} has values such as "
-                f"{column.cells.examples(bare)}, which look like fractions of the wall."
-            )
-            table.warn(table.belied)
-            return
+        text = (
+            f"column {column.name} {'has' if is_chosen else 'is headed as a percentage, but has'}"
+        )
         meanings = {"fraction": "0.4 means 40 %", "%": "0.4 means 0.4 %"}
         target = table.header.reference(column.place)
-        raise _Doubt(Question.about(text, Topic.UNIT, target, meanings, "fraction"))
+        question = Question.about(f"{text} {sign}", Topic.UNIT, target, meanings, "fraction")
+        if not is_chosen:
+            raise _Doubt(question)
+        table.doubt_unit(column.place, question)
+        table.belied = f"As you chose, 0.4 is read as 0.4 %: {question.text}"
+        table.warn(table.belied)
 
 
 def measures(table: Table, field: str, *, essential: bool) -> list[Measure]:

@@ -223,7 +223,7 @@ def _may_be_remaining(wall: Measure, other: Measure, is_loss: Bools) -> bool:
 def _check_unit(table: Table, measure: Measure, field: str) -> None:
     """A column that suits no pipe in the unit that it states, and suits one in another."""
     values = measure.values[measure.values > 0]
-    if len(values) < 2 or measure.unit_chosen or field not in _BELIEVABLE:
+    if len(values) < 2 or field not in _BELIEVABLE:
         return
     typical, (low, high) = float(np.median(values)), _BELIEVABLE[field]
     if (values > high).mean() > 0.5 or (values < low).mean() > 0.5:
@@ -232,7 +232,7 @@ def _check_unit(table: Table, measure: Measure, field: str) -> None:
             f"column {measure.name} has values such as {measure.cells.examples()}, which no line "
             f"pipe has in {measure.unit}. Is its unit right?"
         )
-        table.ask(unit_question(table, measure.place, field, text, unit))
+        table.doubt_unit(measure.place, unit_question(table, measure.place, field, text, unit))
 
 
 def _grade_name(text: str) -> str:

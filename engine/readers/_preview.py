@@ -34,7 +34,8 @@ def preview_of(
             field, unit = heading.field, heading.unit
         texts = tuple(row[place].strip()[:_LONGEST_CELL] for row in cells)
         if heading.text or any(texts):
-            columns.append(PreviewColumn(header.reference(place), heading.text, field, unit, texts))
+            name, is_assumed = header.reference(place), table is not None and place in table.assumed
+            columns.append(PreviewColumn(name, heading.text, field, unit, texts, is_assumed))
     return Preview(
         sheet=sheet,
         sheets=source.sheets,

@@ -158,6 +158,11 @@ def hand_over(side: Side, main: Table) -> None:
     losses = 0 if lists_loss(side.sheet, table) else int(side.rows.events.is_loss.sum())
     for question in table.questions:
         main.ask(replace(question, text=f"on sheet '{side.sheet}', {question.text}"))
+    for answer, question in table.overruled:
+        text = f"on sheet '{side.sheet}', {question.text}"
+        main.overruled.append((answer, replace(question, text=text)))
+    if table.belied:
+        main.belied = main.belied or f"Sheet '{side.sheet}': {table.belied}"
     for text in table.warnings:
         main.warn(f"Sheet '{side.sheet}': {text}")
     if losses:

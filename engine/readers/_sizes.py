@@ -139,12 +139,13 @@ class Sizes:
         problems.about(depth, negative, f"depth {{}} is negative. {_MEND}")
         problems.about(depth, beyond & depth.relative, f"depth {{}} is beyond the wall. {_MEND}")
         if (rows := beyond & ~depth.relative).any():
-            if rows.sum() > max(is_loss.sum() / 2, 2) and not depth.unit_chosen:
+            if rows.sum() > max(is_loss.sum() / 2, 2):
                 text = (
                     f"most depths in column {depth.name} ({depth.cells.examples(rows)}) are more "
                     "than the wall. Is its unit right?"
                 )
-                self.table.ask(unit_question(self.table, depth.place, "depth", text, "%"))
+                question = unit_question(self.table, depth.place, "depth", text, "%")
+                self.table.doubt_unit(depth.place, question)
             unit = depth.unit if depth.unit in ("in", "mil") else "mm"
             walls = np.char.mod("%.4g", wall_mm[rows] / (unit_factor(unit, Quantity.WALL) or 1))
             problems.add(
@@ -186,15 +187,16 @@ class Sizes:
         notes.about(length, length.bounds < 0, "length {} was taken at its bound.")
         sound = (length.values > 0) & (length.values <= _LONGEST_MM)
         rows = sound & is_loss
-        if rows.any() and np.median(length.values[rows]) < 3 and not length.unit_chosen:
+        if rows.any() and np.median(length.values[rows]) < 3:
             text = (
                 f"most lengths in column {length.name} are under 3 mm "
                 f"({length.cells.examples(rows)}), which no tool resolves. Is its unit right?"
             )
             is_sure = bool(rows.sum() >= 5)
-            self.table.ask(
-                unit_question(self.table, length.place, "length", text, None, blocking=is_sure)
+            question = unit_question(
+                self.table, length.place, "length", text, None, blocking=is_sure
             )
+            self.table.doubt_unit(length.place, question)
         return np.where(sound, length.values, np.nan)
 
     def _tolerance(self, field: str, label: str, problems: Remarks) -> Measure:

@@ -8,7 +8,7 @@ import numpy as np
 from engine.model.arrays import Bools, Ints
 from engine.model.errors import InputError
 from engine.model.fields import UNITS
-from engine.model.mapping import ListingMapping, Question, QuestionError, Topic
+from engine.model.mapping import Answer, ListingMapping, Question, QuestionError, Topic
 from engine.model.run import ColumnReading, UnreadableRow
 from engine.readers._cells import Cells, each_column
 from engine.readers._grid import Grid
@@ -53,6 +53,10 @@ class Table:
         self.questions: list[Question] = []
         self.belied = ""
         """The warning about a unit that was given as %, where the values look like fractions."""
+        self.overruled: list[tuple[Answer, Question]] = []
+        """Each given unit that the values speak against, and the question that it silenced."""
+        self.assumed: set[int] = set()
+        """The columns whose unit was taken from their values."""
         self._used: dict[int, tuple[str, str | None]] = {}
         self.header, rivals = find_header(name, grid, needs, mapping)
         self._check_above(rivals)
@@ -159,6 +163,19 @@ class Table:
         ]
         if not any(q.blocking >= question.blocking for q in alike):
             self.questions = [*(q for q in self.questions if q not in alike), question]
+
+    def doubt_unit(self, place: int, question: Question) -> None:
+        """Ask, unless an answer gives that column's unit."""
+        heading = self.header.headings[place]
+        if not heading.unit_chosen:
+            self.ask(question)
+        elif question.blocking:
+            answers = [
+                answer
+                for answer in self.mapping.of(Topic.UNIT)
+                if place in self.header.places(answer.target) or answer.target == heading.field
+            ]
+            self.overruled += [(answer, question) for answer in answers[-1:]]
 
     def is_asked_about(self, place: int) -> bool:
         reference = self.header.reference(place)

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +10,7 @@ import pandas as pd
 
 from engine.model.errors import InputError
 from engine.model.mapping import (
+    Answer,
     ListingMapping,
     Preview,
     Question,
@@ -23,7 +24,7 @@ from engine.model.units import UnitSystem
 from engine.readers._files import SheetChoiceError, Source, is_aside
 from engine.readers._header_search import check_answers, head_of, ranked_headers
 from engine.readers._meanings import warn_of_near_misses
-from engine.readers._names import compact, unit_named
+from engine.readers._names import compact
 from engine.readers._parts import Chosen, add_parts, choose_sheet, own_anomalies
 from engine.readers._preamble import Block, read_date, read_offers
 from engine.readers._preview import preview_of
@@ -123,22 +124,30 @@ class ListingFile:
         mapping = mapping or ListingMapping()
         source = self._source(mapping)
         progress(0.2)
+        unconfirmed: list[Answer] = []
         if not mapping.template and (template := _recognised(source, sheet, templates)):
             given = mapping.answers
             mapping = ListingMapping(template.answers, template.name).with_answers(given)
             source = self._source(mapping)
-            reading = _study(source, sheet, mapping, progress)
-            if not reading.belied:
-                return reading
-            # Nobody chose the template for this file, so it cannot overrule the file's values.
-            for answer in mapping.of(Topic.UNIT):
-                if answer not in given and unit_named(answer.value) == "%":
-                    mapping = mapping.without(Topic.UNIT, answer.target)
-        return _study(source, sheet, mapping, progress)
+            unconfirmed = [answer for answer in template.answers if answer not in given]
+        return _study(source, sheet, mapping, progress, unconfirmed)
+
+
+def _ask_again(table: Table, unconfirmed: Sequence[Answer]) -> None:
+    """Nobody chose a recognised template for this file, so it cannot overrule the file's values."""
+    for answer, question in table.overruled:
+        if answer in unconfirmed:
+            template = f"The template '{table.mapping.template}' gives {answer.value}."
+            table.ask(replace(question, text=f"{question.text} {template}"))
+            table.mapping = table.mapping.without(Topic.UNIT, answer.target)
 
 
 def _study(
-    source: Source, sheet: str | None, mapping: ListingMapping, progress: Progress
+    source: Source,
+    sheet: str | None,
+    mapping: ListingMapping,
+    progress: Progress,
+    unconfirmed: Sequence[Answer],
 ) -> Reading:
     choice = choose_sheet(source, sheet, mapping, part(progress, 0.2, 0.4))
     chosen, mapping = choice.sheet, choice.mapping
@@ -151,7 +160,9 @@ def _study(
             table, partial(fill_pipe, sides, table), progress=part(progress, 0.55, 0.9)
         )
         events, run = rows.events, _run(source, choice, rows, sides)
+        _ask_again(table, unconfirmed)
         if table.is_in_doubt:
+            mapping = table.mapping
             raise QuestionError.of(name, [q for q in table.questions if q.blocking])
     except InputError as refusal:
         headers = ranked_headers(name, grid, LISTING, mapping.without(Topic.HEADER_ROW))

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.assessment import Assessment
+from engine.methods import METHODS
 from engine.model.run import Run
 from engine.model.sections import Section, Table, Text
 from engine.model.units import Quantity, UnitSystem
+from engine.reports.reading import rounded_span
 from engine.reports.words import count, rows
 from engine.studies.quality import Finding, findings
 from engine.studies.vendor import CLOSE, Reproduction, reproductions
@@ -26,7 +28,7 @@ _BASES = {
     "capped": "safe pressure (at most the design pressure)",
 }
 _REFERENCES = {
-    "maop": "the pressure of this assessment",
+    "maop": "the assessed pressure",
     "listed": "the listing's own MAOP",
     "design": "the design pressure",
     "yield": "the pressure at SMYS",
@@ -67,11 +69,18 @@ def _recipe_words(found: Reproduction, units: UnitSystem) -> str:
         else f"from {recipe.method}"
     )
     pressure = f"the {_BASES[recipe.basis]} {source}"
+    has_factor = recipe.basis != "burst" and recipe.method != METHODS["dnv-a"].name
+    if has_factor or recipe.basis == "capped" or recipe.reference == "design":
+        pressure += f" (design factor {rounded_span(found.design_factor, Quantity.NUMBER, units)})"
     if found.column.endswith("_mpa"):
         return pressure + (f", times {recipe.fitted:.3f}" if recipe.fitted else "")
-    reference = _REFERENCES.get(recipe.reference) or (
-        f"{units.text(recipe.fitted or 0, Quantity.PRESSURE)} (a pressure that the figures imply)"
-    )
+    if recipe.reference:
+        stated = found.reference_mpa[np.isfinite(found.reference_mpa)]
+        figure = rounded_span(stated, Quantity.PRESSURE, units) if len(stated) else "not given"
+        reference = f"{_REFERENCES[recipe.reference]} ({figure})"
+    else:
+        implied = units.text(recipe.fitted or 0, Quantity.PRESSURE)
+        reference = f"{implied} (a pressure that the figures imply)"
     is_erf = found.column == "vendor_erf"
     return f"{reference} over {pressure}" if is_erf else f"{pressure}, over {reference}"
 
@@ -105,7 +114,8 @@ def vendor_sections(run: Run, compared: Sequence[Reproduction], units: UnitSyste
     if given := int(run.metal_loss()["vendor_effective_area_mpa"].notna().sum()):
         sentences.append(
             f"The vendor gives an effective-area pressure for {count(given, 'row')}. It rests on "
-            "depth profiles that the listing lacks, so it cannot be reproduced."
+            "depth profiles that the listing lacks, so it cannot be reproduced. It governs a "
+            "verdict only where a reason for that is recorded."
         )
     nothing = "The listing has no pressures or ERF of the vendor's to compare ours with."
     return [Text("Comparison with the vendor", tuple(sentences) or (nothing,))]

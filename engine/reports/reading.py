@@ -1,20 +1,37 @@
 """How a listing was understood."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from engine.model.anomalies import METAL_LOSS_KINDS
+from engine.model.arrays import Floats
 from engine.model.fields import FIELDS
+from engine.model.mapping import CHOICES, UNUSED, Answer, Topic
 from engine.model.offers import offer_words
 from engine.model.run import OtherSheet, Run
 from engine.model.seams import SEAM_TYPES
 from engine.model.sections import Section, Table
 from engine.model.units import Quantity, UnitSystem
+from engine.reports._client import for_client
 from engine.reports.words import count, listing, span_text
 
 _MOST_BAD_ROWS = 25
+_ASKED = {
+    Topic.COLUMN: "Column",
+    Topic.UNIT: "Unit of",
+    Topic.EVENT: "Event",
+    Topic.SURFACE: "Surface code",
+    Topic.SHEET: "Sheet",
+    Topic.HEADER_ROW: "Header row",
+    Topic.DECIMAL: "Decimal sign",
+    Topic.ENCODING: "Encoding",
+    Topic.RESTARTS: "Distances that start again",
+    Topic.MEMBERS: "Rows inside clusters",
+    Topic.WALL: "Wall",
+}
 
 
 def _of_loss(run: Run, *names: str) -> pd.DataFrame:
@@ -74,6 +91,23 @@ def reading_sentence(run: Run) -> str:
     )
 
 
+def reading_cautions(run: Run, but: Collection[str] = ()) -> list[str]:
+    """The reader's warnings for the window, less those that it shows in another place."""
+    shown = {text.casefold() for text in but}
+    return [for_client(text) for text in run.warnings if text.casefold() not in shown]
+
+
+def refusal_words(refusal: object) -> str:
+    return for_client(str(refusal))
+
+
+def _answer_words(answer: Answer) -> tuple[str, str]:
+    is_column = answer.topic == Topic.COLUMN
+    labels = {UNUSED: "not used", **FIELDS} if is_column else CHOICES.get(answer.topic, {})
+    target = f" '{answer.target}'" * bool(answer.target)
+    return _ASKED[answer.topic] + target, labels.get(answer.value, answer.value)
+
+
 def _sheet_words(sheet: OtherSheet) -> str:
     parts = [count(sheet.welds, "weld")] * bool(sheet.welds) + ["pipe data"] * sheet.pipe_data
     parts += [f"{count(sheet.metal_loss, 'row')} of metal loss"] * bool(sheet.metal_loss)
@@ -103,9 +137,21 @@ def reading_sections(run: Run) -> list[Section]:
             (),
             tuple((*offer_words(o, run.units), o.where) for o in run.offers),
         ),
-        Table("Answers that it was read with", (), tuple((str(a),) for a in run.mapping.answers)),
+        Table("Answers that it was read with", (), tuple(map(_answer_words, run.mapping.answers))),
     ]
     return [section for section in sections if section.rows]
+
+
+def rounded_span(values: Floats, quantity: Quantity, units: UnitSystem) -> str:
+    """With no more decimals than a table gives.
+
+    >>> rounded_span(np.array([7.9, 12.7]), Quantity.WALL, UnitSystem.US)
+    '0.311 and 0.5 in'
+    """
+    if quantity is not Quantity.NUMBER:
+        shown = np.round(units.convert(values, quantity), units.decimals(quantity))
+        values = shown / units.convert(1.0, quantity)
+    return span_text(values, quantity, units)
 
 
 def stated_in(run: Run, units: UnitSystem) -> dict[str, tuple[str, bool]]:
@@ -117,7 +163,8 @@ def stated_in(run: Run, units: UnitSystem) -> dict[str, tuple[str, bool]]:
 
     def numbers(column: str, quantity: Quantity) -> tuple[str, bool]:
         values = loss[column].dropna().to_numpy()
-        return span_text(values, quantity, units) if len(values) else "", len(values) == len(loss)
+        text = rounded_span(values, quantity, units) if len(values) else ""
+        return text, len(values) == len(loss)
 
     def words(column: str, names: Mapping[str, str]) -> tuple[str, bool]:
         found = set(loss[column].unique())
@@ -127,7 +174,7 @@ def stated_in(run: Run, units: UnitSystem) -> dict[str, tuple[str, bool]]:
     factor = numbers("design_factor", Quantity.NUMBER)
     has_design = bool(loss["design_mpa"].notna().any())
     return {
-        "od_mm": numbers("od_mm", Quantity.LENGTH),
+        "od_mm": numbers("od_mm", Quantity.WALL),  # For its decimals: 8.625 in.
         "wall_mm": numbers("wall_mm", Quantity.WALL),
         "grade": (f"SMYS {smys[0]}", smys[1]) if smys[0] else words("grade", {}),
         "smys_mpa": smys,

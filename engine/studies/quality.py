@@ -1,12 +1,12 @@
 """What is odd about a listing, and in which rows. It needs no pipe data and changes no result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from engine.model.anomalies import METAL_LOSS_KINDS
-from engine.model.arrays import Bools
+from engine.model.arrays import Bools, Floats
 from engine.model.run import Run
 from engine.model.units import Quantity, UnitSystem
 
@@ -37,6 +37,7 @@ def _every_row(run: Run) -> pd.DataFrame:
     is_loss = anomalies["kind"].isin(METAL_LOSS_KINDS).to_numpy()
     depth = anomalies["depth_pct"].fillna(100 * anomalies["depth_mm"] / anomalies["wall_mm"])
     kept = [*_SHOWN, "clock_h", "width_mm", "od_mm", "depth_mm", "problem", "note", "kind"]
+    kept.append("smys_mpa")
     frames = [
         anomalies[kept].assign(
             depth_pct=depth, position=np.where(is_loss, is_loss.cumsum() - 1, -1)
@@ -92,12 +93,39 @@ def _gaps(every: pd.DataFrame) -> Bools:
     return every.index.isin(starts.index[step > longest])
 
 
-def _wall_changes(every: pd.DataFrame) -> Bools:
-    """By the welds where they state it: an anomaly's wall may be a local reading."""
+def _wall_changes(every: pd.DataFrame, units: UnitSystem) -> pd.Series:
+    """In words, by the row where each begins.
+
+    By the welds where they state it: an anomaly's wall may be a local reading.
+    """
     stated = every.loc[every["wall_mm"].notna(), ["distance_m", "wall_mm", "kind"]]
     welds = stated[stated["kind"] == "weld"]
     walls = (welds if len(welds) else stated).sort_values("distance_m", kind="stable")["wall_mm"]
-    return every.index.isin(walls.index[walls.diff().abs() > _WALL_STEP_MM])
+    before = walls.shift()
+    at = walls.index[(walls - before).abs() > _WALL_STEP_MM]
+    smys = _smys_between(every, every["distance_m"][at].to_numpy())
+    words = [
+        f"{units.text(old, Quantity.WALL)} to {units.text(new, Quantity.WALL)}"
+        + _smys_words(smys[number], smys[number + 1], units)
+        for number, (old, new) in enumerate(zip(before[at], walls[at], strict=True))
+    ]
+    return pd.Series(words, at, dtype="str")
+
+
+def _smys_between(every: pd.DataFrame, cuts_m: Floats) -> Floats:
+    """For each stretch, the SMYS of its anomalies; NaN unless they state just one."""
+    known = every[["distance_m", "smys_mpa"]].dropna()
+    stretches = known["smys_mpa"].groupby(np.searchsorted(cuts_m, known["distance_m"], "right"))
+    only = stretches.min().where(stretches.min() == stretches.max())
+    return only.reindex(range(len(cuts_m) + 1)).to_numpy(float)
+
+
+def _smys_words(before: float, after: float, units: UnitSystem) -> str:
+    old, new = (
+        units.text(value, Quantity.STRESS) if np.isfinite(value) else "not known"
+        for value in (before, after)
+    )
+    return f"; SMYS {old}" + f" to {new}" * (old != new)
 
 
 def findings(run: Run, units: UnitSystem = UnitSystem.SI) -> list[Finding]:
@@ -108,6 +136,7 @@ def findings(run: Run, units: UnitSystem = UnitSystem.SI) -> list[Finding]:
     too_long = is_loss & (every["length_mm"] > 1e3 * _LONGEST_JOINT_M)
     every["comment"] = every["comment"].where(every["note"] == "", every["note"])
     every["comment"] = every["comment"].where(problem == "", problem)
+    changes = _wall_changes(every, units)
     longest = units.text(_LONGEST_JOINT_M, Quantity.DISTANCE)
     checks = (
         ("faulty", "Missing or impossible values", True, problem != "",
@@ -126,14 +155,17 @@ def findings(run: Run, units: UnitSystem = UnitSystem.SI) -> list[Finding]:
          "It is assessed, but cannot be placed on the line or grouped into a dig."),
         ("notes", "Values taken with a reservation", False, every["note"] != "",
          "They are assessed. The last column gives the reservation."),
-        ("wall", "Changes of wall", False, _wall_changes(every),
-         "Check them against the records: the grade and design factor may change there too."),
+        ("wall", "Changes of wall", False, every.index.isin(changes.index),
+         "Check them against the records: the grade and design factor may change there too. "
+         "The SMYS is that listed for the anomalies on each side."),
     )  # fmt: skip
     found = [
         Finding(key, title, advice, is_fault, every.loc[rows, [*_SHOWN, "position"]])
         for key, title, is_fault, rows, advice in checks
         if rows.any()
     ]
+    if len(changes):
+        found[-1] = replace(found[-1], rows=found[-1].rows.assign(comment=changes))
     if run.unreadable:
         rows = pd.DataFrame(
             [(r.row, r.problem) for r in run.unreadable], columns=["row", "comment"]

@@ -50,6 +50,9 @@ class Reproduction:
     """The rows that were compared, among the metal loss."""
     theirs: Floats
     ours: Floats
+    reference_mpa: Floats
+    """In those rows, the pressure that the recipe's reference names; empty if it has none."""
+    design_factor: Floats
 
     @cached_property
     def gaps(self) -> Floats:
@@ -79,7 +82,7 @@ class _Calculator:
         self._known: dict[tuple[str, bool], tuple[Floats, Floats]] = {}
         box = self._box
         at_yield = np.asarray(design_pressure_mpa(box.od_mm, box.wall_mm, box.smys_mpa, 1.0))
-        self._references = {
+        self.references = {
             "maop": line.pressure_mpa[rows],
             "listed": line.table["maop_mpa"].to_numpy()[rows],
             "design": at_yield * box.design_factor,
@@ -101,11 +104,11 @@ class _Calculator:
         if key not in self._known:
             self._known[key] = self._pressures(*key)
         burst, safe = self._known[key]
-        capped = np.minimum(safe, self._references["design"])
+        capped = np.minimum(safe, self.references["design"])
         pressure = {"burst": burst, "safe": safe, "capped": capped}[recipe.basis]
         if column.endswith("_mpa"):
             return pressure * (recipe.fitted or 1.0)
-        reference = self._references.get(recipe.reference, recipe.fitted or 1.0)
+        reference = self.references.get(recipe.reference, recipe.fitted or 1.0)
         return reference / pressure if column == "vendor_erf" else pressure / reference
 
 
@@ -165,6 +168,9 @@ def reproductions(line: Line, settings: Settings) -> list[Reproduction]:
         sample = rows[:: len(rows) // _SAMPLE + 1]
         with np.errstate(divide="ignore", invalid="ignore"):  # A hole has no strength.
             recipe = _nearest(column, _Calculator(line, settings, sample), theirs[sample])
-            ours = _Calculator(line, settings, rows).figure(column, recipe)
-        found.append(Reproduction(column, recipe, rows, theirs[rows], ours))
+            calculator = _Calculator(line, settings, rows)
+            ours = calculator.figure(column, recipe)
+        reference = calculator.references.get(recipe.reference, np.empty(0))
+        factor = line.design_factor[rows]
+        found.append(Reproduction(column, recipe, rows, theirs[rows], ours, reference, factor))
     return found

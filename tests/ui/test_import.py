@@ -4,7 +4,7 @@ import json
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QInputDialog
+from PySide6.QtWidgets import QInputDialog, QLabel
 
 from engine.storage.project_file import read_saved, save_project
 from tests.ui.driver import column
@@ -95,3 +95,47 @@ def test_options_settle_what_a_refusal_names(listing, capsys):
     assert json.loads(out)["quality"] == {"duplicates": 2, "backwards": 1}
     assert read("--template", "none")[0] == read("--template", "Other")[0] == 2
     assert "HEADER=FIELD" in read("--column", "depth")[2]
+
+
+def test_what_was_assumed_or_doubtful_stays_in_view(user, qtbot, tmp_path):
+    lines = [
+        "OD: 20 in;Grade: X52;MAOP: 1000 psi;Inspection date: 2024-02-23",
+        "Log distance;Event;Depth;Length [in];Width;WT [mm];Effective area burst pressure [psi]",
+        *(f"{40 * n};Girth weld;;;;{7.9 if n < 6 else 9.5};" for n in range(8)),
+        "290;Corrosion;0.73;4;2;;1900",
+        "295;Corrosion;0.11;2;1;;2300",
+    ]
+    (tmp_path / "synthetic.csv").write_text("\n".join(lines))
+    window = user.window
+    window.files.open(str(tmp_path / "synthetic.csv"))
+    dialog = user.dialog(ImportDialog)
+    assert dialog.columns.units["Log distance"].currentText() == "ft (assumed)"
+    assert dialog.columns.units["WT [mm]"].currentText() == "mm"
+    asked = [label.text() for label in dialog.questions.findChildren(QLabel)]
+    assert any("'Width'" in text and text.endswith("The values suggest: in.") for text in asked)
+    choose(user, dialog.questions.editors[0], "%")
+    qtbot.waitUntil(dialog.ok.isEnabled, timeout=120_000)
+    assert "0.4 is read as 0.4 %" in dialog.error.text()
+    assert "spacing of the welds" in dialog.cautions.text() and "--" not in dialog.cautions.text()
+    user.confirm(dialog)
+
+    form = user.dialog(LineDataDialog)
+    assert "0.374 in, from the listing" in [label.text() for label in form.findChildren(QLabel)]
+    user.confirm(form)
+    user.settle()
+    panel = window.quality.panel
+    window.commands["quality"].trigger()
+    qtbot.waitUntil(lambda: bool(panel.pages), timeout=120_000)
+    overview = panel.overview.toPlainText()
+    assert "0.4 is read as 0.4 %" in overview and "--" not in overview
+    assert "Let the vendor's pressure govern" in overview
+
+    choose(user, panel.choice, "Vendor's effective-area")
+    assert column(panel.rows, "theirs_mpa") == ["1900", "2300"]
+    # Nearly sound pipe: 2 x 62,000 psi x 0.374 in / 20 in.
+    assert [*map(float, column(panel.rows, "ours_mpa"))] == pytest.approx([2319] * 2, rel=0.01)
+    choose(user, panel.choice, "Changes of wall")
+    assert column(panel.rows, "comment") == ["0.311 in to 0.374 in; SMYS not known"]
+    assert "depth_pct" not in panel.pages[0].table.values
+    user.click_line(panel.rows, 0)
+    assert window.quality.place.isVisible() and window.quality.place.value() == pytest.approx(240)

@@ -23,7 +23,7 @@ from ui.dialogs.prompts import confirm
 from widgets.form_dialog import FormDialog
 from widgets.listing_preview import ColumnTable, EventTable
 from widgets.question_list import QuestionList
-from widgets.style import choice_box, plain_label
+from widgets.style import ORANGE, choice_box, plain_label
 
 if TYPE_CHECKING:
     from engine.readers.listing import Reading
@@ -33,6 +33,7 @@ Study = Callable[
 ]
 """Reads a sheet with a mapping, and calls back with the reading, or with why there is none."""
 _SETTLE_MS = 350
+_MOST_CAUTIONS = 3
 
 
 class ImportDialog(FormDialog):
@@ -42,13 +43,15 @@ class ImportDialog(FormDialog):
         self.is_current = True
         self.questions, self.columns, self.events = QuestionList(), ColumnTable(), EventTable()
         self.summary = plain_label(wrap=True)
+        self.cautions = plain_label(wrap=True)
+        self.cautions.setStyleSheet(f"border-left: 4px solid {ORANGE}; padding-left: 4px")
         self._timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._timer.timeout.connect(self._read)
         self.finished.connect(self._timer.stop)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.columns, "Columns")
         self.tabs.addTab(self.events, "Events")
-        self.set_body(self.questions, self._file_row(), self.tabs, self.summary)
+        self.set_body(self.questions, self._file_row(), self.tabs, self.summary, self.cautions)
         self.ok = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
         self.ok.setText("Import")
         for part in (self.questions, self.columns, self.events):
@@ -153,7 +156,7 @@ class ImportDialog(FormDialog):
             self._change(self.mapping.without(Topic.DECIMAL))
 
     def _show(self, reading: "Reading") -> None:
-        from engine.reports.reading import reading_sentence
+        from engine.reports.reading import reading_cautions, reading_sentence, refusal_words
 
         self.reading, self.mapping, self.is_current = reading, reading.mapping, True
         preview, run = reading.preview, reading.run
@@ -170,8 +173,14 @@ class ImportDialog(FormDialog):
         self._list_templates()
         is_asked = any(question.blocking for question in reading.questions)
         self.summary.setText(reading_sentence(run) if run else "")
-        waiting = "Answer the questions above." if is_asked else str(reading.refusal)
+        waiting = "Answer the questions above." if is_asked else refusal_words(reading.refusal)
         self.error.setText(reading.belied if run else waiting)
+        said = (reading.belied, *(question.message for question in reading.questions))
+        cautions = reading_cautions(run, said) if run else []
+        if (more := len(cautions) - _MOST_CAUTIONS) > 1:
+            cautions[_MOST_CAUTIONS:] = [f"{more} more cautions will be under Data quality."]
+        self.cautions.setText("\n".join(cautions))
+        self.cautions.setVisible(bool(cautions))
         self.ok.setEnabled(run is not None)
         self.save.setEnabled(run is not None)
 

@@ -83,3 +83,30 @@ def test_a_recognised_template_does_not_make_percentages_of_fractions(text_file)
         read_listing(path, templates=known)
     run = read_listing(path, templates=known, mapping=ListingMapping(percent))
     assert run.anomalies["depth_pct"].tolist() == [0.73, 0.11]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "target", "unit"),
+    [
+        ("Depth,L [mm]", "0.73,50", "depth", "%"),
+        ("Depth,L [mm]", "0.73,50", "col1", "%"),
+        ("Depth,L [mm],WT [mm]", "40,50,9.5", "Depth", "mm"),
+        ("d [%],Length", "40,1.5", "Length", "mm"),
+        ("d [%],L [mm],WT", "40,50,0.375", "WT", "mm"),
+    ],
+)
+def test_the_values_outweigh_a_recognised_templates_unit(text_file, header, row, target, unit):
+    given = (Answer(Topic.UNIT, target, unit),)
+    known = [Template("Acme", tuple(header.split(",")), given)]
+    path = text_file("\n".join([header, *[row] * 6]))
+    with pytest.raises(QuestionError, match=f"The template 'Acme' gives {unit}"):
+        read_listing(path, templates=known)
+    assert len(read_listing(path, templates=known, mapping=ListingMapping(given)).anomalies) == 6
+
+
+def test_a_recognised_templates_unit_is_checked_on_an_added_sheet(workbook):
+    header = ["Depth", "L [mm]"]
+    path = workbook(External=[header, [40, 50], [20, 30]], Internal=[header, [0.73, 60], [0.2, 9]])
+    known = [Template("Acme", tuple(header), (Answer(Topic.UNIT, "Depth", "%"),))]
+    with pytest.raises(QuestionError, match=r"sheet 'Internal'.*fractions"):
+        read_listing(path, templates=known)

@@ -92,3 +92,19 @@ def test_a_misread_column_is_not_reproduced(tmp_path):
     found = listing("mm")[1]
     assert found.is_reproduced and (found.recipe.method, found.recipe.fitted) == ("PCORRC", None)
     assert "is not reproduced" in vendor_sentence(*listing("in"), UnitSystem.SI)
+
+
+def test_a_change_of_wall_gives_both_sides(tmp_path):
+    rows = ["0,Weld,9.5,,,", "3,ML,,359,40,50", "12,Weld,7.1,,,", "13,ML,,448,20,50"]
+    header = "Distance [m],Event,t [mm],SMYS [MPa],d [%],L [mm]"
+    (tmp_path / "a.csv").write_text("\n".join([header, *rows, "24,Weld,9.5,,,"]))
+    assert findings(read_listing(tmp_path / "a.csv"))[-1].rows["comment"].tolist() == [
+        "9.50 mm to 7.10 mm; SMYS 359.0 MPa to 448.0 MPa",
+        "7.10 mm to 9.50 mm; SMYS 448.0 MPa to not known",
+    ]
+
+
+def test_the_inputs_that_reproduce_an_erf_are_given(data):
+    run = read_listing(data / "ili" / "rcp-3run.xlsx", "2022")
+    sentence = vendor_sentence(run, compared(run)["vendor_erf"], UnitSystem.US)
+    assert "(1025 psi)" in sentence and "(design factor 0.72)" in sentence
