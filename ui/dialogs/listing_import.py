@@ -23,7 +23,7 @@ from ui.dialogs.prompts import confirm
 from widgets.form_dialog import FormDialog
 from widgets.listing_preview import ColumnTable, EventTable
 from widgets.question_list import QuestionList
-from widgets.style import ORANGE, choice_box, plain_label
+from widgets.style import choice_box, plain_label
 
 if TYPE_CHECKING:
     from engine.readers.listing import Reading
@@ -44,7 +44,7 @@ class ImportDialog(FormDialog):
         self.questions, self.columns, self.events = QuestionList(), ColumnTable(), EventTable()
         self.summary = plain_label(wrap=True)
         self.cautions = plain_label(wrap=True)
-        self.cautions.setStyleSheet(f"border-left: 4px solid {ORANGE}; padding-left: 4px")
+        self.cautions.setStyleSheet("background: #ffe9b8; color: black; padding: 3px")
         self._timer = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._timer.timeout.connect(self._read)
         self.finished.connect(self._timer.stop)
@@ -177,6 +177,8 @@ class ImportDialog(FormDialog):
         self.error.setText(reading.belied if run else waiting)
         said = (reading.belied, *(question.message for question in reading.questions))
         cautions = reading_cautions(run, said) if run else []
+        # Their cure is this dialog.
+        cautions = [text.partition(" If that is ")[0] for text in cautions]
         if (more := len(cautions) - _MOST_CAUTIONS) > 1:
             cautions[_MOST_CAUTIONS:] = [f"{more} more cautions will be under Data quality."]
         self.cautions.setText("\n".join(cautions))
