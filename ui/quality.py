@@ -139,12 +139,12 @@ def _effective_area(assessment: "Assessment") -> list[Page]:
     if not len(rows):
         return []
     ours = method.assess(Box.of(line).take(rows), assessment.project.settings).burst_mpa
-    table, rows = _compared(assessment, rows, theirs[rows], ours, "mpa")
+    table, positions = _compared(assessment, rows, theirs[rows], ours, "mpa")
     advice = (
         f"Ours is the burst pressure by {method.name}, from depth and length alone, with no "
         f"tolerance or growth. The vendor's rests on the depth profile. {_TO_GOVERN}"
     )
-    return [Page("Vendor's effective-area pressure and ours", advice, table, rows)]
+    return [Page("Vendor's effective-area pressure and ours", advice, table, positions)]
 
 
 def _compared(
