@@ -178,6 +178,7 @@ class MainWindow(QMainWindow):
         self.studies.checked.connect(self.status.show_message)
         files.recent_changed.connect(lambda: self.start_page.show_recent(recent_sources()))
         files.units_suggested.connect(self._suggest_units)
+        self.listings.show_units = self._suggest_units
         self.start_page.open_listing.clicked.connect(files.choose)
         self.start_page.demo.clicked.connect(files.open_demo)
         page = self.start_page

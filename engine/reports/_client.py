@@ -20,6 +20,8 @@ _CURES = re.compile(
     rf"|; {_OPTION} overrules it"
     rf"|[;,] or {_OPTION}[^()]*(?=\))"
 )
+_ANSWER = rf'{_OPTION} ".+?=[^"=]+"'
+_GIVEN = re.compile(rf"(?:give|name its column, as in) {_ANSWER}(?: {_ANSWER})?")
 _LEFT = re.compile(rf"(?<![\w'\"-]){_OPTION}")
 
 
@@ -32,10 +34,13 @@ def for_client(text: str) -> str:
     'Is it mm?'
     >>> for_client("Overrule both (Settings, Tool; or --tolerances given). Check --position-unit.")
     'Overrule both (Settings, Tool). Check the position unit setting.'
+    >>> for_client('If that is wrong, give --column-unit "Log (x)=UNIT".')
+    'If that is wrong, use Edit, Columns and units.'
     >>> for_client("Measured again --see the photo (--twice).")
     'Measured again --see the photo (--twice).'
     """
-    return _LEFT.sub(lambda m: f"the {m[0][2:].replace('-', ' ')} setting", _CURES.sub("", text))
+    text = _GIVEN.sub("use Edit, Columns and units", _CURES.sub("", text))
+    return _LEFT.sub(lambda m: f"the {m[0][2:].replace('-', ' ')} setting", text)
 
 
 def all_for_client(texts: Iterable[str]) -> tuple[str, ...]:

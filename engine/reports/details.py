@@ -12,6 +12,7 @@ from engine.model.sections import Section, Table, Text
 from engine.model.setting import Origin
 from engine.model.units import Quantity, UnitSystem, probability_text, two_digits
 from engine.reliability.measures import LEVEL_COLOURS, LEVELS, at_time, warning_level
+from engine.reports._client import all_for_client
 from engine.reports.cautions import cautions
 from engine.reports.clusters import cluster_sections, cluster_working
 from engine.reports.columns import COLUMNS
@@ -35,7 +36,7 @@ _ORIGINS = {
 def basis_sections(assessment: Assessment, units: UnitSystem) -> list[Section]:
     """The cautions, then the inputs with the assumed ones first, then how the file was read."""
     inputs, notes = inputs_of(assessment, units), cautions(assessment, units)
-    sections: list[Section] = [Text("Cautions", tuple(notes))] if notes else []
+    sections: list[Section] = [Text("Cautions", all_for_client(notes))] if notes else []
     for origin, title in _ORIGINS.items():
         if rows := tuple((item.label, item.text) for item in inputs if item.origin is origin):
             sections.append(Table(title, (), rows))

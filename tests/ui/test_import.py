@@ -120,9 +120,12 @@ def test_what_was_assumed_or_doubtful_stays_in_view(user, qtbot, tmp_path):
     user.confirm(dialog)
 
     form = user.dialog(LineDataDialog)
+    assert window.units.currentText() == "in, psi"
     assert "0.374 in, from the listing" in [label.text() for label in form.findChildren(QLabel)]
     user.confirm(form)
     user.settle()
+    basis = str(window.document.results.basis)
+    assert "use Edit, Columns and units" in basis and "--" not in basis
     panel = window.quality.panel
     window.commands["quality"].trigger()
     qtbot.waitUntil(lambda: bool(panel.pages), timeout=120_000)
