@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.methods._sheet import Sheet, ratio_text
-from engine.methods.cracks import SOURCES, CrackMethod, full_size_charpy_j
+from engine.methods.cracks import SOURCES, CrackMethod, full_size_charpy_j, takes_stated_toughness
 from engine.methods.flaw_method import Outcome, Site, judged
 from engine.model.crack import CRACK_METHOD_NAMES, CrackSettings
 from engine.model.sections import Working
@@ -65,7 +65,7 @@ def crack_working(
 
 def _ln_sec(sheet: Sheet, method: CrackMethod, crack: Crack, settings: CrackSettings) -> str:
     sheet.let(K=crack.toughness)
-    if not settings.toughness:
+    if not takes_stated_toughness(settings, crack.in_seam):
         sheet.add("Toughness, from full-size Cv", "K = √(Cv × E / 80)", crack.toughness, "MPa √m")
     sheet.flow_stress("SMYS + 68.95", ln_sec.flow_stress_mpa(crack))
     share, length = "π / 4 × " * (crack.fullness < 1), ln_sec.equivalent_length_mm(crack)
@@ -94,7 +94,7 @@ def _ln_sec(sheet: Sheet, method: CrackMethod, crack: Crack, settings: CrackSett
 
 def _diagram(sheet: Sheet, method: CrackMethod, crack: Crack, settings: CrackSettings) -> str:
     sheet.let(Kmat=crack.fad_toughness, σr=crack.residual_mpa)
-    if not settings.toughness:
+    if not takes_stated_toughness(settings, crack.in_seam):
         name, formula = (
             ("in the transition (BS 7910 Annex J)", "max(0, 12 × √(Cv) − 20) × (25 / t)^0.25 + 20")
             if crack.in_seam

@@ -42,6 +42,12 @@ def full_size_charpy_j(settings: CrackSettings, in_seam: Bools | bool) -> Number
     return np.where(in_seam, seam, body)
 
 
+def takes_stated_toughness(settings: CrackSettings, in_seam: Bools | bool) -> Bools:
+    """One K may be the pipe body's, so it never stands in for a seam's own energy."""
+    has_own = np.logical_and(in_seam, settings.seam_charpy_j is not None)
+    return np.asarray((settings.toughness is not None) & ~has_own)
+
+
 def with_steel(crack: Crack, settings: CrackSettings) -> Crack:
     """With the toughness, profile and residual stress that the settings give it."""
     energy = full_size_charpy_j(settings, crack.in_seam)
@@ -50,10 +56,11 @@ def with_steel(crack: Crack, settings: CrackSettings) -> Crack:
         transition_toughness(energy, crack.wall_mm),
         upper_shelf_toughness(energy, crack.smys_mpa),
     )
+    is_stated, stated = takes_stated_toughness(settings, crack.in_seam), settings.toughness or 0.0
     return replace(
         crack,
-        toughness=settings.toughness or ng18_toughness(energy),
-        fad_toughness=settings.toughness or cautious,
+        toughness=np.where(is_stated, stated, ng18_toughness(energy))[()],
+        fad_toughness=np.where(is_stated, stated, cautious)[()],
         fullness=ELLIPSE if settings.crack_profile == "ellipse" else 1.0,
         residual_mpa=settings.residual_mpa,
     )

@@ -52,7 +52,7 @@ class CrackSettings(SettingGroup):
     toughness: _Optional = Number(
         label="Toughness", default=None, quantity=Quantity.TOUGHNESS, bounds=(5.0, 1e9),
         option="--toughness", blank="from Charpy", **_STEEL,
-        help="K of the metal that the crack is in. Wins over Charpy energy.")
+        help="K of the metal that the crack is in. Wins over the pipe body's Charpy energy.")
     crack_method: Setting[str | None] = Choice(
         label="Method for cracks", default=None, choices=CRACK_METHOD_NAMES, blank="as advised",
         option="--crack-method", **_STEEL,

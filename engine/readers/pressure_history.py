@@ -27,6 +27,9 @@ __all__ = ["LogChoices", "count_cycles", "read_pressure_history"]
 _PRESSURE = r"(?i)press|presi[oó]n|druck|давлен|(?<![a-z])(?:p|pi?t[-_ ]?\d+\w*|value)(?![a-z])"
 _UNIT = r"(?i)(?<![a-z])(mpa|kpa|bar|psi|kgf?/cm[2²])[ (]?[ga]?(?![a-z])"
 _TIME = r"(?i)time|date|zeit|fecha|hora|elapsed|(?<![a-z])(?:t|hours?|minutes?|seconds?|days?)\b"
+_TAG = r"(?i)(?<![a-z])(?:tag|point|sensor|signal|channel|station|instrument|gauge|variable)"
+_QUALITY = r"(?i)qualit|status|state|flag|valid"
+_BAD = r"(?i)^(?:bad|invalid|fail|fault|error|stale|offline|comm\w* ?(?:fail|loss|lost))"
 _SECONDS = {"s|secs?|seconds?": 1.0, "mins?|minutes?": 60.0, "h|hrs?|hours?": 3600.0}
 _SECONDS["d|days?"] = 86_400.0
 _DAY_S, _FEWEST, _HIGHEST_MPA, _VACUUM_MPA = 86_400.0, 3, 70.0, -0.11
@@ -109,12 +112,40 @@ class _Log:
         self._used: set[int] = set()
         self.seconds, self.is_dated = self._times(choices.date_order)
         self.pressure_mpa = self._pressures(choices)
+        self._refuse_several_gauges()
+        self.is_bad: Bools = np.zeros(len(rows), bool)
+        for header, cells in self._others():
+            if re.search(_QUALITY, header):
+                self.is_bad |= cells.matching(_BAD)
         if above and (shifted := grid.shifted(above[-1], rows)).any():
             raise InputError(
                 f"there are more cells than headers in {row_list(self.rows[shifted])}. If the "
                 "commas are decimal, save the file with semicolons between the cells."
             )
         self.is_blank: Bools = ~np.any([cells.filled for cells in self._cells], axis=0)
+
+    def _others(self) -> list[tuple[str, Cells]]:
+        """The columns that are neither time nor the pressure."""
+        columns = enumerate(zip(self._headers, self._cells, strict=True))
+        return [column for n, column in columns if n not in self._used]
+
+    def _refuse_several_gauges(self) -> None:
+        """In one column, each step from one gauge to another would count as a cycle."""
+        read = np.isfinite(self.seconds + self.pressure_mpa)
+        for header, cells in self._others():
+            rows = read & cells.filled
+            if not re.search(_TAG, header) or re.search(_QUALITY, header):
+                continue
+            # Names, or a few numbers that recur: not the readings of another gauge.
+            codes, counts = np.unique(cells.codes[rows], return_counts=True)
+            is_named = cells.matching(r"\pL|^\d+$")[rows].all() and (counts >= _FEWEST).all()
+            are_words = cells.matching(r"^\pL")[rows].all()
+            shares_times = len(np.unique(self.seconds[rows])) <= 0.75 * rows.sum()
+            if len(codes) > 1 and is_named and (are_words or shares_times):
+                raise InputError(
+                    f"column '{header}' names several gauges ({cells.examples(rows)}). Keep the "
+                    "rows of one, on the discharge side, and delete the rest."
+                )
 
     def _texts(self, column: int, most: int | None = None) -> pd.Series:
         cells = self._cells[column]
@@ -180,6 +211,7 @@ class _Log:
             raise InputError(f"say which column is the pressure (--history-column): {listed}.")
         column = named[0]
         values, in_cells = self._numbers(column)
+        self._used.add(column)
         stated = {unit.lower() for unit in (*re.findall(_UNIT, headers[column]), *in_cells)}
         factors = {unit_factor(u, Quantity.PRESSURE) for u in (*stated, choices.unit) if u}
         if not factors:
@@ -195,7 +227,8 @@ class _Log:
 
 def _counted(name: str, sha256: str, log: _Log, drop_spikes: bool) -> PressureHistory:
     rows, seconds, pressure, findings = log.rows, log.seconds, log.pressure_mpa, []
-    unread = ~log.is_blank & ~np.isfinite(seconds + pressure)
+    pressure = np.where(log.is_bad, np.nan, pressure)
+    unread = ~log.is_blank & ~log.is_bad & ~np.isfinite(seconds + pressure)
     impossible = (pressure < _VACUUM_MPA) | (pressure > _HIGHEST_MPA)
     keep = np.isfinite(seconds + pressure) & ~impossible
     if impossible.sum() > 0.2 * np.isfinite(pressure).sum():
@@ -207,6 +240,8 @@ def _counted(name: str, sha256: str, log: _Log, drop_spikes: bool) -> PressureHi
         raise InputError(f"no time or no pressure can be read in {row_list(rows[~keep])}.")
     if unread.any():
         findings.append(f"Left out, with no readable time or pressure: {row_list(rows[unread])}.")
+    if log.is_bad.any():
+        findings.append(f"Left out, marked as bad in the file: {row_list(rows[log.is_bad])}.")
     if impossible.any():
         findings.append(f"Left out, with an impossible pressure: {row_list(rows[impossible])}.")
     order = np.flatnonzero(keep)
@@ -262,9 +297,10 @@ def _covered(rows: Ints, seconds: Floats, pressure: Floats, findings: list[str])
     starts = np.flatnonzero(np.append(True, np.diff(pressure) != 0))
     ends = np.append(starts[1:], len(pressure)) - 1
     if (frozen := (seconds[ends] - seconds[starts] >= _DAY_S) & (ends - starts >= 10)).any():
+        still = _span(float((seconds[ends] - seconds[starts])[frozen].sum()))
         findings.append(
             f"The reading stands still for a day or more from {row_list(rows[starts[frozen]])}: "
-            "a frozen gauge would hide cycles."
+            f"{still} in all, counted as quiet time. A frozen gauge would hide cycles."
         )
     covered = float(np.where(gaps, usual, np.maximum(steps, 0.0)).sum())
     if usual > 900:

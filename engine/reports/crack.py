@@ -104,9 +104,12 @@ def _doubts(result: CrackResult, units: UnitSystem) -> list[str]:
         doubts.append(f"Outside the method's limits: {'; '.join(governing.limits)}.")
     if governing.research:
         doubts.append("This is a research method, which no code accepts.")
-    against = [each.name for each in result.results if each.fails and not each.research]
-    if against and not governing.fails:
-        doubts.append(f"It fails by {listing(against)}.")
+    failing = [each for each in result.results if each.fails and not each.research]
+    if failing and not governing.fails:
+        doubts.append(f"It fails by {listing([each.name for each in failing])}.")
+    elif bursts := [each.name for each in failing if each.burst_mpa < governing.allowed_mpa]:
+        allowed = limit_text(governing.allowed_mpa, _PRESSURE, units)
+        doubts.append(f"By {listing(bursts)} it bursts even below {allowed}.")
     if result.crack.depth_ratio > 0.5 + ROUNDING and result.verdict is not Verdict.IMMEDIATE:
         doubts.append("Under 49 CFR 192.933, a crack over 50 % deep is an immediate repair.")
     nominal = flaw.wall_mm + flaw.loss_mm
@@ -116,10 +119,11 @@ def _doubts(result: CrackResult, units: UnitSystem) -> list[str]:
     life = result.life
     if life and not governing.fails and life.target_years < min(life.repair_years, HORIZON_YEARS):
         doubts.append(f"With scatter, a failure probability of {_target_text(life, result)}.")
+    doubts += inputs.toughness_doubts(result.manual.crack, [bool(result.crack.in_seam)], units)
     history = result.manual.crack.history
     doubts += inputs.history_doubts(history, flaw.pressure_mpa, units)
     if history and history.findings:
-        doubts.append("The pressure history has faults, which the inputs list.")
+        doubts.append("See the findings on the pressure history.")
     return doubts
 
 

@@ -4,11 +4,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from engine.methods.cracks import full_size_charpy_j
+from engine.methods.cracks import full_size_charpy_j, takes_stated_toughness
 from engine.model.crack import CrackBasis, PressureHistory
 from engine.model.sections import Table
 from engine.model.setting import Input, Origin, SettingGroup
 from engine.model.units import Quantity, UnitSystem
+
+_TOUGHEST = 900.0
+"""MPa √m: what NG-18 makes of over 300 J. A K in N/mm^1.5 is mostly above it."""
 
 
 def stated(
@@ -36,16 +39,34 @@ def inputs_table(inputs: Iterable[Input], title: str = "Inputs") -> Table:
 def toughness_inputs(basis: CrackBasis, seams: Iterable[bool], units: UnitSystem) -> list[Input]:
     """For the pipe body, the seam, or both."""
     settings, found = basis.settings, []
-    if settings.toughness:
-        return stated(settings, ["toughness"], units)
     for in_seam in seams:
         key = "seam_charpy_j" if in_seam else "charpy_j"
-        if key in settings.given:
+        if takes_stated_toughness(settings, in_seam):
+            found += stated(settings, ["toughness"], units)
+        elif key in settings.given:
             found += stated(settings, [key, "specimen"], units)
         else:
             energy = units.text(float(full_size_charpy_j(settings, in_seam)), Quantity.ENERGY)
             found.append(Input(key, settings.declared[key].label, energy, Origin.ASSUMED))
     return list(dict.fromkeys(found))
+
+
+def toughness_doubts(basis: CrackBasis, seams: Iterable[bool], units: UnitSystem) -> list[str]:
+    settings, doubts = basis.settings, []
+    places = {seam for seam in seams if takes_stated_toughness(settings, seam)}
+    if not (places and settings.toughness):
+        return []
+    text = f"The toughness of {units.exact(settings.toughness, Quantity.TOUGHNESS)}"
+    if settings.toughness > _TOUGHEST:
+        doubts.append(
+            f"{text} is beyond that of line pipe: check its unit. 1 MPa √m is 31.62 N/mm^1.5."
+        )
+    if len(places) > 1:
+        doubts.append(
+            f"{text} is taken for cracks in the seam too, which may be far more brittle. Give the "
+            "seam's Charpy energy (--seam-charpy)."
+        )
+    return doubts
 
 
 def loading_input(basis: CrackBasis, units: UnitSystem) -> Input:

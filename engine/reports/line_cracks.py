@@ -94,6 +94,7 @@ def crack_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
     )
     if settings.crack_method == "corrected-ln-sec":
         yield "The cracks' verdicts rest on a research method, which no code has adopted."
+    yield from crack_inputs.toughness_doubts(cracks.basis, _seams(cracks), units)
     yield from crack_inputs.history_doubts(history, line.pressure_mpa[cracks.index].max(), units)
     if history:
         yield from (f"{history.file_name}: {finding}" for finding in history.findings)

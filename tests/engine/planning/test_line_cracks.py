@@ -10,8 +10,10 @@ import pytest
 from engine.assessment import assess
 from engine.model.crack import CrackBasis, CrackSettings
 from engine.model.rules import rule_set
+from engine.model.units import UnitSystem
 from engine.reports.files import write_results
 from engine.reports.headline import headline
+from engine.reports.line_cracks import crack_cautions
 from engine.reports.tables import defect_table, not_assessed_table
 from engine.studies.crack import assess_crack
 from engine.studies.manual_listing import manual_of
@@ -110,3 +112,13 @@ def test_with_several_runs_growth_is_learnt_from_the_metal_loss_alone(tmp_path):
     assert cracked.probabilities.failed[:40] == pytest.approx(plain.probabilities.failed, rel=1e-3)
     write_results(cracked, tmp_path, reports=True)
     assert len(pd.read_csv(tmp_path / "forecast.csv")) == 40
+
+
+def test_one_toughness_never_hides_the_seams_own_energy():
+    rows = crack(20, 50), crack(20, 50, seam_weld="on")
+    both = assess(line_with(*rows, cracks={"toughness": 200, "seam_charpy_j": 4}, seam="erw"))
+    annex_j = (12 * 2 - 20) * (25 / 5.7) ** 0.25 + 20
+    assert both.condition.cracks.crack.fad_toughness == pytest.approx([200, annex_j])
+    one = assess(line_with(*rows, cracks={"toughness": 200}, seam="erw"))
+    said = ["in the seam too" in " ".join(crack_cautions(r, UnitSystem.SI)) for r in (both, one)]
+    assert said == [False, True]

@@ -84,3 +84,24 @@ def test_what_is_left_open_is_asked(read):
 @pytest.mark.parametrize("series, cycles", [([3, 3, 3], []), ([1, 2, 4], [0.5])])
 def test_a_series_with_no_turn(series, cycles):
     assert count_cycles(np.array(series, float))[1].tolist() == cycles
+
+
+@pytest.mark.parametrize("tags", [("PT-1", "PT-2"), ("101", "102")])
+def test_several_gauges_in_one_column_are_refused(read, tags):
+    header, own = "Time,Value (bar),Tag", [f"{line},{tags[0]}" for line in ISO]
+    assert_is_the_log(read(own, header))
+    with pytest.raises(InputError, match="several gauges"):
+        read(own + [f"{time:%Y-%m-%d %H:%M},20.5,{tags[1]}" for time in TIMES], header)
+
+
+def test_another_gauge_in_a_column_of_its_own_is_no_tag(read):
+    lines = [f"{line},{20 + n % 2}" for n, line in enumerate(ISO)]
+    assert_is_the_log(read(lines, "Time,Gauge A (bar),Gauge B (bar)", column="Gauge A"))
+
+
+def test_readings_that_the_file_marks_as_bad_are_left_out(read):
+    lines = [f"{line},Good" for line in ISO]
+    lines[5] = f"{TIMES[5]:%Y-%m-%d %H:%M},0,Bad - Comm Failure"
+    history = read(lines, "Time,Pressure (bar),Quality")
+    assert history.ranges_mpa == pytest.approx((2.0,)) and history.cycles == (120,)
+    assert "marked as bad in the file: row 7" in history.findings[0]

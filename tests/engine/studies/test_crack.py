@@ -78,3 +78,13 @@ def test_extreme_sizes_give_a_verdict_and_probabilities(method, depth, length):
     assert result.verdict is not None and crack_headline(result).answer
     assert ((result.life.failed >= 0) & (result.life.failed <= 1 + 1e-6)).all()
     assert depth < 5.7 or (result.verdict is Verdict.IMMEDIATE and result.life.failed[0] > 0.99)
+
+
+def test_a_toughness_that_may_be_in_other_units_is_doubted():
+    usual, odd = (crack_headline(assess_crack(manual_of(toughness=k))).doubt for k in (335, 3000))
+    assert "N/mm^1.5" in odd and "N/mm^1.5" not in usual
+
+
+def test_a_lower_pressure_at_which_another_method_bursts_is_doubted():
+    text = crack_headline(assess_crack(manual_of(toughness=20)))
+    assert "stay below" in text.answer and "(FAD) it bursts even below" in text.doubt
