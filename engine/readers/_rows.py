@@ -100,14 +100,15 @@ def read_rows(
     pipe_problems = problems.copy()
     if supplement:
         supplement(columns, problems)
-    problems.only = notes.only = is_loss
+    is_checked = is_loss | ((events.kinds == Kind.CRACK) & sizes.with_depth & sizes.with_length)
+    problems.only = notes.only = is_checked
     problems.unreadable(distance, "distance")
     progress(0.6)
     columns["wall_mm"] = sizes.full_wall(columns["wall_mm"])
-    columns |= sizes.columns(is_loss, columns["wall_mm"], problems, notes)
+    columns |= sizes.columns(is_checked, columns["wall_mm"], problems, notes)
     repairs = find_repairs(table, events, distance_m, columns["length_mm"])
     columns |= credit_repairs(table, events, repairs, distance_m, columns["length_mm"], notes)
-    notes.add(events.comment["crack"], "the comment speaks of a crack.")
+    notes.add(events.comment["crack"] & is_loss, "the comment speaks of a crack.")
     progress(0.8)
 
     # A dent's depth is a share of the diameter, and would be mistaken for one of the wall.
@@ -122,14 +123,14 @@ def read_rows(
         "clock_h": read_clock(table, "clock"),
         "surface": read_surface(table, events),
         "manufacturing": events.manufacturing,
-        "gouge": events.either("gouge") & is_loss,
-        "in_dent": events.either("dent") & is_loss,
+        "gouge": events.either("gouge") & is_checked,
+        "in_dent": events.either("dent") & is_checked,
         "seam_weld": events.either("seam_weld"),
         "girth_weld": events.either("girth_weld"),
         "vendor_erf": plain_numbers(table, "vendor_erf").values,
         "vendor_ratio": plain_numbers(table, "vendor_ratio").values,
-        "note": notes.cells(is_loss),
-        "problem": problems.cells(is_loss),
+        "note": notes.cells(is_checked),
+        "problem": problems.cells(is_checked),
         **read_coordinates(table),
     }
     for field in ("vendor_burst", "vendor_safe", "vendor_effective_area"):

@@ -65,6 +65,10 @@ class Sizes:
         return np.logical_or.reduce(stated)
 
     @property
+    def with_length(self) -> Bools:
+        return _stated(self._merged(self.lengths))
+
+    @property
     def with_any(self) -> Bools:
         return np.logical_or.reduce([self.with_depth, *map(_stated, (*self.lengths, self.width))])
 
