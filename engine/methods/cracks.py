@@ -11,6 +11,7 @@ from engine.strength import fad, ln_sec, newman_raju
 from engine.strength.acceptance import DEPTH_LIMIT, ROUNDING
 from engine.strength.crack import (
     ELLIPSE,
+    LEAST_TOUGHNESS,
     Crack,
     ng18_toughness,
     transition_toughness,
@@ -95,6 +96,7 @@ class CrackMethod:
             tests[Limit.NO_RESIDUAL_STRESS] = np.logical_and(crack.in_seam, crack.residual_mpa == 0)
             return exceeded(tests)
         tests[Limit.BRITTLE_SEAM] = np.asarray(crack.in_seam)
+        tests[Limit.BRITTLE_STEEL] = self._is_brittle(crack) & np.logical_not(crack.in_seam)
         if self.id == "corrected-ln-sec":
             del tests[Limit.DEEPER_THAN_80]
             for limit, value, (low, high) in (
@@ -106,6 +108,14 @@ class CrackMethod:
             sound = barlow_mpa(crack.od_mm, crack.wall_mm, crack.smts_mpa)
             tests[Limit.ABOVE_SOUND_PIPE] = self.burst_mpa(crack) > sound
         return exceeded(tests)
+
+    def _is_brittle(self, crack: Crack) -> Bools:
+        """The modified equation stays finite as toughness vanishes. It cannot hold on the lower
+        shelf, nor where even a flat plate's K has passed the toughness before it bursts."""
+        factors = newman_raju.plate_factors(crack.wall_mm, crack.depth_mm, crack.length_mm)
+        hoop = self.burst_mpa(crack) * newman_raju.hoop_per_pressure(crack)
+        intensity = np.maximum(*factors) * hoop * newman_raju.root_depth(crack.depth_mm)
+        return np.asarray((intensity > crack.toughness) | (crack.fad_toughness <= LEAST_TOUGHNESS))
 
     def critical_depth_mm(self, crack: Crack, pressure_mpa: Numbers) -> Floats:
         """The deepest crack of each length that holds the pressure; zero where none does."""

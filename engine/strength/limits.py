@@ -34,6 +34,7 @@ class Limit(IntFlag):
     BURIED = auto()
     NOT_ALONE = auto()
     NO_SCC_RATE = auto()
+    BRITTLE_STEEL = auto()
 
 
 _WORDS = {
@@ -61,6 +62,7 @@ _WORDS = {
     Limit.BURIED: "taken as a surface crack, but it lies within the wall",
     Limit.NOT_ALONE: "assessed alone, but within three walls of another crack or of metal loss",
     Limit.NO_SCC_RATE: "cracking by the environment, with no rate of growth for it",
+    Limit.BRITTLE_STEEL: "too brittle for Ln-Sec, so see the assessment diagram",
 }
 
 

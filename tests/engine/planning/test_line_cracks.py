@@ -122,3 +122,14 @@ def test_one_toughness_never_hides_the_seams_own_energy():
     one = assess(line_with(*rows, cracks={"toughness": 200}, seam="erw"))
     said = ["in the seam too" in " ".join(crack_cautions(r, UnitSystem.SI)) for r in (both, one)]
     assert said == [False, True]
+
+
+@pytest.mark.parametrize(
+    "steel, verdict",
+    [({"charpy_j": 2}, "review"), ({"toughness": 25}, "review"), ({"toughness": 100}, "accept")],
+)
+def test_ln_sec_accepts_no_crack_in_brittle_steel(steel, verdict):
+    """It bursts near 8.5 MPa, or 380 MPa of hoop stress: K is about 1.25 × 380 × √(π × 0.0017)."""
+    found = defect_table(assess(line_with(crack(30, 60), cracks=steel, maop_mpa=3.0))).iloc[0]
+    assert found["verdict"] == verdict
+    assert ("too brittle" in found["limits"]) == (verdict == "review")
