@@ -79,7 +79,7 @@ def four(data):
     _show("year 7", back_test(assess(Project(four_runs(data), FOUR))))
 
 
-def recovery(seeds=(0, 1, 2)):
+def recovery(seeds=(0, 1)):
     cases = {
         "plain": {},
         "biased tools, slow inside": {"bias": (3.0, -2.0, 0.0), "inside": 0.6},
@@ -132,8 +132,8 @@ def network():
     )
 
 
-def fast_path(samples=40_000):
-    project, result = simulate(TOOLS[1:], joints=200, rate_mm_yr=0.12).project(), None
+def fast_path(samples=100_000):
+    project, result = simulate(joints=200, rate_mm_yr=0.08).project(), None
     for model in SEVERAL_RUNS:
         result = assess(known.with_model(project, model), previous=result)
         fast, sampled = known.fast_and_sampled(result, 20, samples)

@@ -67,9 +67,9 @@ def with_model(project, model):
 
 
 def fast_and_sampled(assessment, defects, samples, years=(5, 10, 20)):
-    """The expected number of failures among the deepest defects, by both routes."""
-    line = assessment.line
-    index = np.sort(np.argsort(-line.depth_mm)[:defects])
+    """The expected number of failures by both routes, among defects near 5 % in ten years."""
+    failed = assessment.own_probabilities.failed[:, 10]
+    index = np.sort(np.argsort(np.abs(np.log(failed / 0.05 + 1e-12)))[:defects])
     fast = fast_path(assessment.problem, index, YEARS).failed[index].sum(axis=0)
     counts = simulate(assessment.problem, index, YEARS, samples, np.random.default_rng(1))
     return fast[list(years)], counts.failed[list(years)] / samples
