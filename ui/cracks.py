@@ -15,7 +15,8 @@ from engine.model.progress import Progress
 from engine.model.units import UnitSystem
 from ui.actions import Command
 from ui.by_hand import ByHand
-from ui.crack_dialogs import CrackDialog, open_history, without_options
+from ui.crack_dialogs import CrackDialog, open_history
+from ui.defect_workspace import in_form_words
 from ui.shell import Shell
 from widgets.policy_panel import PolicyPanel
 
@@ -29,12 +30,12 @@ class Cracks:
         self.panel: PolicyPanel | None = None
         """Made when it is first looked at."""
         self._basis: object = None
+        self._id: int | None = None
         self._is_seen = False
         command = partial(Command, menu="&Defect")
         shell.add_commands({
             "new-crack": command("New &crack", self.new, tip="Assess an axial crack by hand"),
-            "policy": command("Inspection p&olicy", lambda: self._workspace.reveal("policy"),
-                              lambda: self._workspace.manual,
+            "policy": command("Inspection p&olicy", self.show_policy,
                               tip="The cheapest interval and repair threshold for this defect"),
             "line-cracks": command("The line's crac&ks…", self.edit_line,
                                    lambda: self._document.project and self._document.project.runs,
@@ -49,6 +50,12 @@ class Cracks:
 
     def new(self) -> None:
         self._by_hand.new(FlawSettings(shape="crack"))
+
+    def show_policy(self) -> None:
+        """With nothing assessed yet it starts a crack, from which the examples are one pick."""
+        if self._workspace.manual is None:
+            self.new()
+        self._workspace.reveal("policy")
 
     def open_history(self) -> None:
         open_history(self._shell, self._shell.window, self._workspace.form.crack.take_history)
@@ -77,9 +84,11 @@ class Cracks:
             layout.addWidget(self.panel)
         manual, panel = self._workspace.manual, self.panel
         panel.setEnabled(manual is not None)
-        if manual and manual.policy != panel.settings()[0]:
+        if manual and (manual.id != self._id or manual.policy != panel.settings()[0]):
+            self._id = manual.id
             panel.show_settings(manual.policy)
-        problem = panel.settings()[1] or self._workspace.form.problem
+        is_example = manual and manual.policy.example
+        problem = panel.settings()[1] or ("" if is_example else self._workspace.form.problem)
         basis = (manual, self._document.units, problem)
         if basis == self._basis:
             return
@@ -106,7 +115,7 @@ class Cracks:
     def _arrived(self, found: Any) -> None:
         assert self.panel
         if isinstance(found, InputError):
-            self.panel.show_message(without_options(found))
+            self.panel.show_message(in_form_words(found))
         else:
             self.panel.show_policy(*found)
 

@@ -38,6 +38,7 @@ _COLUMNS = ((26, (("form",),)), (41, (("results",),)), (33, (("profiles",), ("vi
 _STALE_AFTER_MS = 300
 """A result that arrives sooner does not make the window flash."""
 _NO_FLAW = "The flaw is drawn here, once its sizes and the pipe's are given."
+_NO_LIFE = "A crack's growth is drawn here, once its sizes and the MAOP are given."
 _NO_MANUAL = "Select a defect and press Assess by hand, or import a grid from the Defect menu."
 _SLOT = "by-hand"
 
@@ -64,10 +65,12 @@ class DefectWorkspace(Workspace):
         self.chooser, self.results = narrow_box("Assessment"), MethodResults()
         self.plot, self.map, self.view = FlawPlot(), GridMap(), PipeView(_NO_FLAW)
         self._empty = plain_label(_NO_MANUAL, wrap=True)
-        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._no_life = plain_label(_NO_LIFE, wrap=True)
+        for label in (self._empty, self._no_life):
+            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._pictures = QStackedWidget()
         self.crack_sizes, self.crack_life, self._below = ChartTabs(), ChartTabs(), QStackedWidget()
-        for lower in (self.view, self.crack_life):
+        for lower in (self.view, self.crack_life, self._no_life):
             self._below.addWidget(lower)
         for picture in (self._empty, self.plot, self.map, self.crack_sizes):
             self._pictures.addWidget(picture)
@@ -106,6 +109,14 @@ class DefectWorkspace(Workspace):
     def is_ready(self) -> bool:
         return self.manual is not None
 
+    @property
+    def _is_crack(self) -> bool:
+        return self.manual is not None and self.manual.flaw.shape == "crack"
+
+    @property
+    def profiles_title(self) -> str:
+        return "Crack size" if self._is_crack else "Grid and profiles"
+
     def choose(self, manual_id: int) -> None:
         self._id = manual_id
         self._follow()
@@ -129,7 +140,7 @@ class DefectWorkspace(Workspace):
 
     def _choose_governing(self, method: str | None) -> None:
         assert self.manual
-        if self.manual.flaw.shape == "crack":
+        if self._is_crack:
             settings = self.manual.crack.settings.replace(crack_method=method)
             chosen = replace(self.manual, crack=replace(self.manual.crack, settings=settings))
         else:
@@ -142,8 +153,8 @@ class DefectWorkspace(Workspace):
 
     def _follow(self) -> None:
         manual, units, project = self.manual, self._document.units, self._document.project
-        is_crack = manual is not None and manual.flaw.shape == "crack"
-        self.docks["profiles"].setWindowTitle("Crack size" if is_crack else "Grid and profiles")
+        is_crack = self._is_crack
+        self.docks["profiles"].setWindowTitle(self.profiles_title)
         self.docks["view"].setWindowTitle("Crack life" if is_crack else "3D view")
         if manual is None or project is None:
             self._below.setCurrentWidget(self.view)
@@ -157,7 +168,7 @@ class DefectWorkspace(Workspace):
         for each in project.manual:
             self.chooser.addItem(each.name, each.id)
         self.chooser.setCurrentIndex(self.chooser.findData(manual.id))
-        self._to_listing.setVisible(manual.anomaly_id is not None)
+        self._to_listing.setVisible(manual.anomaly_id is not None and not is_crack)
         self.form.show_manual(manual, units)
         if self._assessed == (manual, units, self.form.problem):
             return
@@ -206,7 +217,7 @@ class DefectWorkspace(Workspace):
             self._show_result(found.shown)
         else:
             assert found.error
-            self._show_nothing(_in_form_words(found.error))
+            self._show_nothing(in_form_words(found.error))
             self.results.show_results(Table("", (), ()), 0, (), (), ())
             self._show_pictures()
         self.view.setEnabled(True)
@@ -224,15 +235,14 @@ class DefectWorkspace(Workspace):
         self.crack_sizes.show_charts(found.charts[:2])
         self.crack_life.show_charts(found.charts[2:])
         self._empty.setText(_NO_FLAW)
-        self.view.clear("A crack's growth is drawn here, once its sizes and the MAOP are given.")
         self._pictures.setCurrentWidget(self.crack_sizes if found.charts else self._empty)
-        self._below.setCurrentWidget(self.crack_life if found.charts[2:] else self.view)
+        self._below.setCurrentWidget(self.crack_life if found.charts[2:] else self._no_life)
         if found.shown:
             self.crack_result = found.result
             self._show_methods(found.shown)
         else:
             assert found.error
-            self._show_nothing(_in_form_words(found.error))
+            self._show_nothing(in_form_words(found.error))
             self.results.show_results(Table("", (), ()), 0, (), (), ())
 
     def _show_result(self, shown: "Shown") -> None:
@@ -285,7 +295,7 @@ def _found_crack(manual: ManualAssessment, units: UnitSystem, progress: Progress
     return found_crack(manual, units, progress)
 
 
-def _in_form_words(error: InputError) -> str:
+def in_form_words(error: InputError) -> str:
     if keys := getattr(error, "keys", ()):
         return f"Still needed: {', '.join(name_of(key) for key in keys)}."
     return re.sub(r" \(--[a-z-]+\)", "", str(error))

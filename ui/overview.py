@@ -32,7 +32,7 @@ class Overview(Workspace):
                 self._defect.choose(manual.id)
 
     def _name_profiles(self) -> None:
-        manual, title = self._defect.manual, "Grid and profiles"
+        manual, title = self._defect.manual, self._defect.profiles_title
         is_ours = manual and not self._defect.form.isVisible()
         self.docks["profiles"].setWindowTitle(
             f"{title} of {manual.name}" if manual and is_ours else title

@@ -11,7 +11,10 @@ from engine.model.units import UnitSystem
 from widgets.setting_field import SettingField
 from widgets.style import plain_label
 
-_USUAL = ("charpy_j", "seam_charpy_j", "specimen", "hydrotest_mpa", "cycles_per_year", "range_mpa")
+_USUAL = (
+    "charpy_j", "seam_charpy_j", "specimen", "hydrotest_mpa", "cycles_per_year", "range_mpa",
+    "crack_rate_mm_yr",
+)  # fmt: skip
 _CYCLES = ("cycles_per_year", "range_mpa", "weibull_scale_mpa", "weibull_shape")
 
 
@@ -28,6 +31,7 @@ class CrackFields(QWidget):
         super().__init__()
         self._form = form
         self.history: PressureHistory | None = None
+        self._wrong: set[str] = set()
         self.fields = {
             key: SettingField(setting, None, UnitSystem.SI)
             for key, setting in CrackSettings.declared.items()
@@ -59,12 +63,14 @@ class CrackFields(QWidget):
 
     def show_basis(self, basis: CrackBasis, units: UnitSystem) -> None:
         self.history = basis.history
+        self._wrong.clear()
         for key, field in self.fields.items():
             field.show_value(basis.settings.given.get(key), units)
 
     def basis(self, old: CrackBasis, edited: str, complain: Callable[[str], object]) -> CrackBasis:
         """A value that cannot be taken is missing from it."""
         values = {}
+        self._wrong.clear()
         for key, field in self.fields.items():
             try:
                 values[key] = field.value()
@@ -72,6 +78,7 @@ class CrackFields(QWidget):
             except InputError as error:
                 values[key] = None
                 field.mark(True)
+                self._wrong.add(key)
                 complain(str(error))
         try:
             return CrackBasis(old.settings.replace(**values), self.history)
@@ -81,12 +88,13 @@ class CrackFields(QWidget):
             return CrackBasis(kept, self.history)
 
     def show_rows(self, is_shown: bool, is_open: bool, unused: Collection[str] = ()) -> None:
-        """What is folded away stays in view once it has a value."""
+        """What is folded away stays in view once it has a value, and so does a mistake."""
         history = self.history
         for key, field in self.fields.items():
             is_wanted = is_open or key in _USUAL or not field.is_blank or field.editor.hasFocus()
             applies = key not in unused and not (history and key in _CYCLES)
-            self._form.setRowVisible(field, is_shown and is_wanted and applies)
+            is_needed = (is_wanted and applies) or key in self._wrong
+            self._form.setRowVisible(field, is_shown and is_needed)
         self._form.setRowVisible(self, is_shown)
         self._form.setRowVisible(self.about, is_shown and history is not None)
         self.remove.setEnabled(history is not None)

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )  # fmt: skip
 
+from engine.model.crack import CrackSettings
 from engine.model.errors import InputError
 from engine.model.flaw_settings import CHECKLIST, FlawSettings
 from engine.model.manual import ManualAssessment, ProfilePoint, TypedDefect
@@ -31,7 +32,7 @@ from widgets.setting_field import SettingField
 from widgets.style import narrow_box, plain_label
 
 _Group = TypeVar("_Group", bound=SettingGroup)
-_DECLARED = {**Settings.declared, **FlawSettings.declared}
+_DECLARED = {**Settings.declared, **FlawSettings.declared, **CrackSettings.declared}
 _PIPE = ("od_mm", "wall_mm", "grade", "maop_mpa", "location_class")
 _FLAW = (
     "depth", "length_mm", "width_mm", "interaction", "surface", "measured_wall_mm",
@@ -96,7 +97,8 @@ def label_of(key: str) -> str:
 def name_of(key: str) -> str:
     """Within a sentence."""
     label = label_of(key)
-    return label if label[1].isupper() else label[0].lower() + label[1:]
+    is_name = label[1].isupper() or label.startswith(("Charpy", "Paris", "Weibull"))
+    return label if is_name else label[0].lower() + label[1:]
 
 
 class DefectForm(QScrollArea):
@@ -158,7 +160,8 @@ class DefectForm(QScrollArea):
         form.addRow(_heading("Found at the flaw?"))
         checklist, self._ticks = QGridLayout(), dict[str, QWidget]()
         checklist.setHorizontalSpacing(6)
-        for number, key in enumerate(CHECKLIST):
+        # Cracks come last, so that a crack's own form, which does not ask, is left with no gap.
+        for number, key in enumerate(sorted(CHECKLIST, key=lambda key: key == "cracks")):
             row, column = divmod(number, 2)
             self._ticks[key] = plain_label(label_of(key).replace("Loss on a s", "S"))
             checklist.addWidget(self._ticks[key], row, 2 * column)
@@ -241,9 +244,9 @@ class DefectForm(QScrollArea):
         if self.manual == old:
             self.problem_changed.emit()
         else:
-            what = name_of(key) if key in self.fields else "measurements"
             field = (self.fields | self.crack.fields).get(key)
-            what = "toughness or fatigue" if self.manual.crack != old.crack else what
+            what = "pressure history" if key == "history" else "measurements"
+            what = name_of(key) if field else what
             is_typed = field is not None and not isinstance(field.editor, QComboBox)
             self.edited.emit(
                 f"Change the {what} of {old.name}", self.manual, f"{old.id}/{key}" * is_typed

@@ -134,6 +134,9 @@ class PolicyPanel(QWidget):
     ) -> None:
         self.answer.setText(answer)
         self.doubt.setText(doubt)
+        highest = self.fields["highest_pct"].editor
+        if not policy.settings.highest_pct:  # An example has its own.
+            highest.setPlaceholderText(f"{policy.thresholds_pct[-1]:g} % (assumed)")
         self.doubt.setVisible(bool(doubt))
         self.map.show_policy(policy)
         self.tabs.show_charts(curves)
