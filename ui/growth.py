@@ -56,7 +56,7 @@ class GrowthWorkspace(Workspace):
         self.doubt, self._about_joining = plain_label(wrap=True), plain_label(wrap=True)
         self.doubt.setStyleSheet(f"color: {RED}")
         buttons = [tool_button(do[name]) for name in ("back-test", "covariates", "monitor")]
-        tools = [plain_label("Model"), self.model_box, *buttons, None]
+        tools: list[QWidget | None] = [plain_label("Model"), self.model_box, *buttons, None]
         lay_out(banner, tools, self.summary, self.doubt)
         for label in (self.summary, self.doubt):
             label.setContentsMargins(4, 0, 4, 2)
@@ -260,7 +260,8 @@ class GrowthWorkspace(Workspace):
             kept = tuple(point for point in self._project.monitored if point.name != name)
             self._take_points("Remove a monitored point", kept)
 
-        dialog = QInputDialog(self.shell.window, labelText="Remove which point?")
+        dialog = QInputDialog(self.shell.window)
+        dialog.setLabelText("Remove which point?")
         dialog.setComboBoxItems([point.name for point in self._project.monitored])
         dialog.textValueSelected.connect(remove)
         dialog.finished.connect(dialog.deleteLater)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 from engine.model.errors import InputError
 from engine.model.setting import Number, Setting, SettingGroup
@@ -40,7 +41,7 @@ class GrowthInputs:
     """Retrained on the user's histories; none for those that ship."""
 
 
-_size: Callable[..., Setting[float]] = partial(
+_size: Callable[..., Any] = partial(
     Number, default=None, quantity=Quantity.LENGTH, group="Monitored point"
 )
 

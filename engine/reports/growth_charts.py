@@ -139,7 +139,7 @@ def point_charts(found: PointForecast, units: UnitSystem) -> list[Chart]:
     years, read = now + found.years, np.array(point.depths_mm)
 
     def mm(values: Floats) -> Floats:
-        return units.convert(values, Quantity.WALL)  # type: ignore[no-any-return]
+        return units.convert(values, Quantity.WALL)
 
     bars = mm(read + ndtri(0.95) * point.sizes.noise_mm)
     depth = (

@@ -59,7 +59,7 @@ def growth_summary(assessment: Assessment, units: UnitSystem = UnitSystem.SI) ->
     ]
     if not len(rates := rates[rates > 0]):
         return "Growth: no unrepaired defect grows."
-    usual, most = (units.text(v, Quantity.RATE) for v in (np.median(rates), rates.max()))
+    usual, most = (units.text(float(v), Quantity.RATE) for v in (np.median(rates), rates.max()))
     name = model_name(growth.model) + ", on the safe side" * bool(
         growth.doubt and growth.by_age.any()
     )

@@ -13,7 +13,7 @@ from engine.growth.hamiltonian import sample
 from engine.growth.population import Population
 from engine.growth.rates import two_point_rates
 from engine.inspection.compared import compare
-from engine.inspection.simulate import TOOLS, simulate
+from engine.inspection.simulate import simulate
 from engine.model.growth import SEVERAL_RUNS
 from engine.model.project import Project
 from engine.model.settings import Settings
