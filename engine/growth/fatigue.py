@@ -133,6 +133,14 @@ def integrate(rates: Rates, depths_mm: Floats, length_mm: Floats) -> tuple[Float
     return time, length
 
 
+def intensities_per_stress(crack: Crack, basis: CrackBasis) -> tuple[Numbers, Numbers]:
+    """K at the deepest point and at the surface, for one MPa of hoop stress."""
+    if factor := basis.settings.geometry_factor:
+        deepest = factor * newman_raju.root_depth(crack.depth_mm)
+        return deepest, 0 * deepest
+    return newman_raju.intensities(crack)
+
+
 def yearly_rates(crack: Crack, pressure_mpa: Numbers, basis: CrackBasis) -> Rates:
     """A cycle counts at both points of the front once either passes the threshold."""
     settings, spectrum = basis.settings, Spectrum.of_basis(basis)
@@ -141,11 +149,7 @@ def yearly_rates(crack: Crack, pressure_mpa: Numbers, basis: CrackBasis) -> Rate
     moments, steady = spectrum.moments(m), settings.crack_rate_mm_yr
 
     def rates(depth_mm: Floats, length_mm: Floats) -> tuple[Numbers, Numbers]:
-        if settings.geometry_factor:
-            deepest = settings.geometry_factor * newman_raju.root_depth(depth_mm)
-            surface = 0 * deepest
-        else:
-            deepest, surface = newman_raju.intensities(crack.sized(depth_mm, length_mm))
+        deepest, surface = intensities_per_stress(crack.sized(depth_mm, length_mm), basis)
         scale = c * moments[0]
         if settings.threshold:
             least = settings.threshold / np.maximum(stress * np.maximum(deepest, surface), 1e-300)

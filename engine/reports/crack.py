@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.growth.fatigue import Spectrum, intensities_per_stress, yearly_rates
 from engine.model.pipe import design_pressure_mpa
 from engine.model.sections import Section, Table, Text
 from engine.model.setting import Input, Origin
@@ -44,6 +45,12 @@ def years_text(years: float) -> str:
     return f"{math.floor(years * 10) / 10:.1f} years" if years >= 0.1 else "under 0.1 years"
 
 
+def _due_text(life: Life) -> str:
+    """The first of its limits. Probabilities end at the horizon, so nothing longer is promised."""
+    years = min(life.repair_years, life.target_years, HORIZON_YEARS)
+    return f"within {years_text(years)}" if years >= 0.1 else "this year"
+
+
 def _depth_text(depth_mm: float, result: CrackResult, units: UnitSystem) -> str:
     share = math.floor(100 * depth_mm / result.flaw.wall_mm)
     return f"{limit_text(depth_mm, _WALL, units)} ({share} %)" if depth_mm > 0 else "none"
@@ -61,7 +68,10 @@ def crack_headline(result: CrackResult, units: UnitSystem = UnitSystem.SI) -> Ma
         basis += f" Its probability of failure at the MAOP is {probability_text(life.failed[0])}."
     else:
         mode = "rupture" if life.ruptures else "leak"
-        basis += f" At the median rate it grows to a {mode} in {years_text(life.failure_years)}."
+        basis += f" Repair or reinspect it {_due_text(life)}."
+        if life.failure_years <= LONGEST_LIFE_YEARS:
+            years = years_text(life.failure_years)
+            basis += f" At the median rate it grows to a {mode} in {years}."
     key = inputs.toughness_inputs(manual.crack, [bool(crack.in_seam)], units)[:1]
     key += [inputs.loading_input(manual.crack, units)] * (life is not None)
     assumed = [
@@ -70,6 +80,8 @@ def crack_headline(result: CrackResult, units: UnitSystem = UnitSystem.SI) -> Ma
         if item.origin is Origin.ASSUMED
     ]
     assumed += ["not in a seam"] * (manual.flaw.seam_weld is None)
+    has_rate = "crack_rate_mm_yr" in manual.crack.settings.given
+    assumed += ["no stress corrosion"] * (life is not None and not has_rate)
     return ManualHeadline(
         verdict=result.verdict,
         answer=_answer(result, units),
@@ -106,7 +118,9 @@ def _doubts(result: CrackResult, units: UnitSystem) -> list[str]:
         doubts.append("This is a research method, which no code accepts.")
     failing = [each for each in result.results if each.fails and not each.research]
     if failing and not governing.fails:
-        doubts.append(f"It fails by {listing([each.name for each in failing])}.")
+        least = min(failing, key=lambda each: each.allowed_mpa)
+        allowed = limit_text(least.allowed_mpa, _PRESSURE, units)
+        doubts.append(f"By {least.name} it is safe only up to {allowed}.")
     elif bursts := [each.name for each in failing if each.burst_mpa < governing.allowed_mpa]:
         allowed = limit_text(governing.allowed_mpa, _PRESSURE, units)
         doubts.append(f"By {listing(bursts)} it bursts even below {allowed}.")
@@ -141,8 +155,9 @@ def crack_advice(result: CrackResult, units: UnitSystem) -> list[Section]:
         maop, depth = flaw.pressure_mpa, _depth_text
         safe = min(result.critical_depth_mm(maop / flaw.design_factor), DEPTH_LIMIT * flaw.wall_mm)
         digging = limit_text(min(DIG_SHARE * maop, result.governing.allowed_mpa), _PRESSURE, units)
-        when = {True: "it runs along the pipe", False: "the slit is too short to run"}
+        when = {True: "rupture: it runs along the pipe", False: "leak: the slit is too short"}
         rows += [
+            ("Repair or reinspect", _due_text(life) if life.repair_years else "repair it now"),
             (
                 "Passes for",
                 years_text(life.repair_years) if life.repair_years else "it fails today",
@@ -152,7 +167,7 @@ def crack_advice(result: CrackResult, units: UnitSystem) -> list[Section]:
                 "Life, with no margin",
                 years_text(life.failure_years) if life.failure_years else "none",
             ),
-            ("Leak or rupture", f"{'rupture' if life.ruptures else 'leak'}: {when[life.ruptures]}"),
+            ("Leak or rupture", f"{when[life.ruptures]}, with median values"),
             (
                 "Critical depth",
                 f"{depth(result.critical_depth_mm(maop), result, units)} at the MAOP",
@@ -218,7 +233,29 @@ def crack_basis(result: CrackResult, units: UnitSystem) -> list[Section]:
     sections: list[Section] = [inputs.inputs_table(manual_crack_inputs(result, units))]
     if basis.history:
         sections.append(inputs.history_table(basis.history, basis.settings.paris[1], units))
+    if result.life:
+        sections.append(_growth_table(result, units))
     return [*sections, Text("Basis", _BASIS)]
+
+
+def _growth_table(result: CrackResult, units: UnitSystem) -> Table:
+    """Enough to check the first step of the life by hand."""
+    basis, crack, maop = result.manual.crack, result.crack, result.flaw.pressure_mpa
+    (c, m), spectrum = basis.settings.paris, Spectrum.of_basis(basis)
+    cycles = float(spectrum.cycles.sum())
+    rows = [("Paris' law", f"da/dN = {c:g} × ΔK^{m:g}, in mm a cycle for ΔK in MPa √m")]
+    if cycles:
+        equivalent = (spectrum.moments(m)[0] / cycles) ** (1 / m)
+        stress = float(equivalent * spectrum.stress_per_range(crack, maop))
+        factor = float(intensities_per_stress(crack, basis)[0])
+        rows += [
+            ("Cycles a year", f"{cycles:,.1f}"),
+            ("Equivalent range of hoop stress", units.text(stress, Quantity.STRESS)),
+            ("ΔK at the deepest point", units.text(factor * stress, Quantity.TOUGHNESS)),
+        ]
+    rate = yearly_rates(crack, maop, basis)(*np.atleast_1d(crack.depth_mm, crack.length_mm))[0]
+    rows.append(("Growth in depth", units.exact(float(f"{np.max(rate):.3g}"), Quantity.RATE)))
+    return Table("Growth at today's size", (), tuple(rows))
 
 
 def _assumptions(result: CrackResult, units: UnitSystem) -> list[str]:

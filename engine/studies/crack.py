@@ -25,10 +25,13 @@ from engine.reliability.limit_state import Answer, Effort
 from engine.reliability.measures import annual
 from engine.strength.acceptance import DEPTH_LIMIT, Verdict
 from engine.strength.crack import Crack
+from engine.strength.limits import Limit, limit_words
 from engine.strength.loss import Loss
 from engine.studies.manual_flaw import flaw_of, missing
 
 _FOUND = {"dent": "in a dent", "gouge": "in a gouge, which the crack methods do not cover"}
+OF_PLACE = Limit.NOT_AXIAL | Limit.BURIED | Limit.NOT_ALONE | Limit.NO_SCC_RATE
+"""What only a listing tells. A row that is opened by hand keeps their words in `assumed`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,6 +157,8 @@ def _doubted(outcome: Outcome, manual: ManualAssessment) -> Outcome:
         doubts.append("in a weld, but with the pipe body's toughness")
     if manual.flaw.axial_stress_mpa:
         doubts.append("the method ignores axial stress")
+    answered = Limit.NO_SCC_RATE * ("crack_rate_mm_yr" in manual.crack.settings.given)
+    doubts += [words for words in limit_words(OF_PLACE & ~answered) if words in manual.assumed]
     verdict = Verdict.REVIEW if doubts and outcome.verdict is Verdict.ACCEPT else outcome.verdict
     return replace(outcome, limits=(*outcome.limits, *doubts), verdict=verdict)
 

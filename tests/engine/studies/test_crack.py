@@ -11,9 +11,9 @@ from engine.model.errors import InputError
 from engine.model.flaw_settings import FlawSettings
 from engine.model.manual import ManualAssessment
 from engine.model.settings import Settings
-from engine.model.units import Depth
+from engine.model.units import Depth, UnitSystem
 from engine.reliability.limit_state import Effort
-from engine.reports.crack import crack_headline
+from engine.reports.crack import crack_basis, crack_headline
 from engine.strength.acceptance import Verdict
 from engine.studies.crack import assess_crack, sampled
 from engine.studies.manual import assess_manual
@@ -88,3 +88,26 @@ def test_a_toughness_that_may_be_in_other_units_is_doubted():
 def test_a_lower_pressure_at_which_another_method_bursts_is_doubted():
     text = crack_headline(assess_crack(manual_of(toughness=20)))
     assert "stay below" in text.answer and "(FAD) it bursts even below" in text.doubt
+
+
+def test_the_working_gives_todays_growth():
+    """4 MPa is 178.2 MPa of hoop stress, so ΔK = 178.2 × √(π × 0.002) = 14.13."""
+    result = assess_crack(manual_of(2.0, geometry_factor=1.0, cycles_per_year=1000))
+    rows = dict(crack_basis(result, UnitSystem.SI)[-2].rows)
+    assert rows["ΔK at the deepest point"].startswith("14")
+    assert rows["Growth in depth"].startswith(f"{1000 * 1.65e-8 * 14.129**3:.3g}")
+
+
+def test_the_banner_gives_the_first_limit_and_not_the_median_life():
+    result = assess_crack(manual_of(2.0, 120.0, 5.0))
+    assert result.life.failed[0] > 1e-3 and result.life.repair_years > 30
+    assert "Repair or reinspect it this year" in crack_headline(result).basis
+    small = assess_crack(manual_of(0.5, 20.0, 2.0))
+    assert "within 30.0 years" in crack_headline(small).basis
+
+
+def test_a_listings_doubt_of_stress_corrosion_stands_until_its_rate_is_given():
+    said = ("cracking by the environment, with no rate of growth for it",)
+    manuals = manual_of(1.0), manual_of(1.0, crack_rate_mm_yr=0.1)
+    verdicts = [assess_crack(replace(each, assumed=said)).verdict for each in manuals]
+    assert verdicts == [Verdict.REVIEW, Verdict.ACCEPT]
