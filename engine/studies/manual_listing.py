@@ -18,7 +18,8 @@ from engine.model.records import Measurement
 from engine.model.settings import Settings
 from engine.model.units import Depth
 from engine.strength.interaction import RULES
-from engine.strength.limits import Limit
+from engine.strength.limits import Limit, limit_words
+from engine.studies.crack import OF_PLACE
 from engine.studies.manual import ManualResult
 from engine.studies.manual_advice import found_items
 
@@ -77,6 +78,7 @@ def manual_of(assessment: Assessment, position: int, manual_id: int) -> ManualAs
                 **{key: "yes" for key, limit in found.items() if limits & limit},
             },
         ),
+        assumed=tuple(limit_words(limits & OF_PLACE)),
         anomaly_id=int(row["id"]),
         crack=assessment.project.cracks if is_crack else CrackBasis(),
     )

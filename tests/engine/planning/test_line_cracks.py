@@ -59,6 +59,11 @@ def test_a_row_opens_by_hand_with_the_same_figures():
         assert by_hand.life.failed == pytest.approx(result.probabilities.failed[position], 1e-3)
 
 
+def test_a_row_for_review_is_for_review_by_hand_too():
+    result = assess(line_with(crack(15, 30, event="SCC colony"), maop_mpa=3.0))
+    assert assess_crack(manual_of(result, 0, 1)).verdict.word == "review"
+
+
 def test_a_crack_grows_to_the_assessment_date_and_a_new_setting_is_not_missed():
     later = {"assessed": datetime.date(2023, 6, 1), "maop_mpa": 3.0}
     still = assess(line_with(crack(20, 50), cracks={"cycles_per_year": 0}, **later))
