@@ -30,7 +30,7 @@ class StartPage(QWidget):
             "A vendor's pipe tally, as Excel or CSV. Or drop the file on this window.",
         )
         self.one_defect = QCommandLinkButton(
-            "Assess one defect", "Type its sizes, several neighbours, a profile or point readings."
+            "Assess one defect", "Type its sizes, its neighbours, a profile, readings, or a crack."
         )
         self.import_grid = QCommandLinkButton(
             "Import a grid…", "Ultrasonic, pit gauge or laser readings, as Excel or CSV."

@@ -86,6 +86,9 @@ class _Walk:
         elif isinstance(old, Scan) and isinstance(new, Scan) and old.grid is new.grid:
             yield from self.differences(old.crop, new.crop, "crop", (*place, "crop"))
             yield from _corrections(old, new, place)
+        elif name == "lstm_weights":
+            shown = ("retrained" if weights else "as shipped" for weights in (old, new))
+            yield Change("The LSTM", *(self._summary(name, text) for text in shown), "")
         elif is_alike and isinstance(new, tuple):
             yield from self._items(old, new, name, place)
         elif is_alike and isinstance(new, Mapping):

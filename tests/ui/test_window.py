@@ -324,7 +324,8 @@ def test_the_demo_fits_a_small_screen_and_the_layout_is_remembered(user):
 
 
 def test_the_window_starts_without_the_heavy_libraries():
-    code = "import sys, ui.main_window; print(*{'pandas', 'scipy', 'numba'} & set(sys.modules))"
+    heavy = {"pandas", "scipy", "numba", "torch", "matplotlib", "typst"}
+    code = f"import sys, ui.main_window; print(*{heavy} & set(sys.modules))"
     root = Path(__file__).parents[2]
     assert not subprocess.check_output([sys.executable, "-c", code], cwd=root).strip()
 
