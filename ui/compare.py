@@ -33,7 +33,10 @@ if TYPE_CHECKING:
     from ui.compare_view import View
 
 _COLUMNS = ((48, (("joint",), ("drift", "welds", "unity"))), (52, (("pairs",), ("runs", "lost"))))
-_LOST = ("old_run", "old_row", "distance_m", "clock", "depth_pct", "length_mm", "status", "reason")
+_LOST = (
+    "old_run", "old_row", "distance_m", "depth_pct", "status", "new_depth_pct", "reason", "new_row",
+    "clock", "length_mm",
+)  # fmt: skip
 _WELDS = ("old_row", "new_row", "old_m", "new_m", "status")
 
 
@@ -96,7 +99,7 @@ class CompareWorkspace(Workspace):
             "make-match": command("Ma&ke match", partial(self._rule, True),
                                   lambda: self._picked_ids, tip="The chosen boxes are one defect"),
             "break-match": command("&Break match", partial(self._rule, False),
-                                   lambda: self._picked_ids, tip="They are not one defect"),
+                                   self._is_linked, tip="They are not one defect"),
             "reset-match": command("&Reset match", partial(self._rule, None), self._is_ruled,
                                    tip="Take back a made or broken match"),
             "review-lost": command("Mark as re&viewed…", lambda: do.review(self._lost_ids),
@@ -124,6 +127,7 @@ class CompareWorkspace(Workspace):
         for dock in self.docks.values():
             dock.visibilityChanged.connect(self._ask)
         self.head.pair.activated.connect(self._choose_pair)
+        self.head.cautions.clicked.connect(self._show_cautions)
         self.pairs.view.selected.connect(self._row_selected)
         self.lost.selected.connect(self._lost_selected)
         self.welds.selected.connect(self._weld_selected)
@@ -196,6 +200,7 @@ class CompareWorkspace(Workspace):
         self.docks["lost"].setWindowTitle(
             "For review" + f" ({view.unreviewed:,})" * bool(view.unreviewed)
         )
+        self.pairs.view.scrollToTop()
         if is_same:
             self._reveal(*self.joint.pick)
         elif view.unrolled and len(view.unrolled.places_m):
@@ -206,6 +211,10 @@ class CompareWorkspace(Workspace):
             self.joint.go_to(view.pairs.values["distance_m"][row] + 1e-3)
         self._show_state()
 
+    def _show_cautions(self) -> None:
+        self.reveal("runs")
+        self.runs.text.verticalScrollBar().setValue(0)
+
     def _show_runs(self) -> None:
         self.runs.show_runs([run_label(run) for run in self._runs])
 
@@ -215,7 +224,7 @@ class CompareWorkspace(Workspace):
         if self._document.failure:
             doubt = f"These results are out of date. {self._document.failure}"
         synthetic = "Synthetic demo: " * any(run.synthetic for run in self._runs)
-        self.head.show_answer(synthetic + answer, doubt, current)
+        self.head.show_answer(synthetic + answer, doubt, view.cautions if view else 0, current)
         for panel in (
             self.joint,
             self.drift.plot,
@@ -321,6 +330,11 @@ class CompareWorkspace(Workspace):
         assert view.assessment.comparison
         old, new = (view.assessment.comparison.readings[k] for k in (view.pair.old, view.pair.new))
         return int(old["id"].iat[self.joint.pick[0]]), int(new["id"].iat[self.joint.pick[1]])
+
+    def _is_linked(self) -> bool:
+        if not (self._picked_ids and self.view and self.view.pair):
+            return False
+        return bool((self.view.pair.links[["old", "new"]] == self.joint.pick).all(axis=1).any())
 
     def _is_ruled(self) -> bool:
         ids = self._picked_ids

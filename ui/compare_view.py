@@ -20,6 +20,7 @@ from engine.reports.comparison_tables import lost_table, pair_table
 from engine.reports.comparison_words import (
     check_sentence,
     comparison_cautions,
+    correction_doubts,
     lost_sentence,
     pair_name,
     pair_sentence,
@@ -52,6 +53,7 @@ class View:
     unreviewed: int = 0
     unrolled: Unrolled | None = None
     drift: Drift | None = None
+    cautions: int = 0
 
 
 def view_of(assessment: Assessment, wanted: int, units: UnitSystem, progress: Progress) -> View:
@@ -60,31 +62,32 @@ def view_of(assessment: Assessment, wanted: int, units: UnitSystem, progress: Pr
     if compared is None or legacy is None:
         return View(assessment, units)
     cautions = tuple(comparison_cautions(assessment, units))
-    sections = tool_sections(compared, units)
+    sections: list[Section] = [Text("Cautions", cautions)] * bool(cautions)
+    sections += tool_sections(compared, units)
     sections += [alignment_table(compared, units)] if compared.pairs else []
-    sections += [Text("Cautions", cautions)] * bool(cautions)
     unity = tuple(
-        Unity(run_name(compared, run), *unity_points(tool.digs), check_sentence(tool.check))
+        Unity(run_name(compared, run), *unity_points(tool.digs), check_sentence(tool))
         for run, tool in enumerate(compared.tools)
         if tool.check
     )
     if not compared.pairs:
         answer = lost_sentence(assessment) or _ALONE
-        return View(assessment, units, answer, compared.failure, sections, unity)
+        return View(
+            assessment, units, answer, compared.failure, sections, unity, cautions=len(cautions)
+        )
     pair = compared.pairs[wanted if 0 <= wanted < len(compared.pairs) else -1]
     table = TableData.of(pair_table(compared, pair))
     progress(0.6)
     welds = pair.alignment.pairs
     welds = welds.assign(status=np.where(welds["pinned"], "pinned", "paired"))
     welds[["old_row", "new_row"]] = welds[["old_row", "new_row"]].replace(0, np.nan)
-    more = f"See {count(len(cautions), 'caution')} under Inspections." * bool(cautions)
-    doubt = f"{lost_sentence(assessment)} {more}".strip()
+    doubt = " ".join([lost_sentence(assessment), *correction_doubts(compared, units)]).strip()
     return View(
         assessment, units, pair_sentence(compared, pair), doubt,
         sections, unity, tuple(pair_name(compared, each) for each in compared.pairs), pair, table,
-        TableData.of(welds), TableData.of(lost_table(compared, legacy)),
+        TableData.of(welds), TableData.of(lost_table(compared, legacy, by_year=True)),
         legacy.lost[["run", "position"]].to_numpy(), len(legacy.unreviewed),
-        _unrolled(compared, pair), _drift(pair),
+        _unrolled(compared, pair), _drift(pair), len(cautions),
     )  # fmt: skip
 
 

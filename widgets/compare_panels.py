@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QPushButton, QSizePolicy, QWidget
 
 from engine.model.arrays import Bools
 from engine.model.units import UnitSystem
@@ -15,8 +15,8 @@ from widgets.table_data import TableData
 from widgets.text_panel import TextPanel
 
 _PAIR_COLUMNS = (
-    "old_row", "new_row", "status", "probability", "old_depth_pct", "new_depth_pct", "group",
-    "growth_mm", "change", "error_limit_mm", "growth_mm_yr", "distance_m", "joint", "clock",
+    "old_row", "new_row", "distance_m", "old_depth_pct", "new_depth_pct", "growth_mm",
+    "error_limit_mm", "change", "probability", "status", "group", "growth_mm_yr", "joint", "clock",
     "old_length_mm", "new_length_mm",
 )  # fmt: skip
 _MATCHED = ("matched", "made by you")
@@ -38,6 +38,7 @@ class CompareBanner(QWidget):
         super().__init__()
         self.pair = choice_box("Runs to compare")
         self.answer, self.doubt = plain_label(wrap=True), plain_label(wrap=True)
+        self.cautions = QPushButton()
         font = self.answer.font()
         font.setPointSizeF(font.pointSizeF() * 1.2)
         font.setBold(True)
@@ -47,7 +48,8 @@ class CompareBanner(QWidget):
         layout.setContentsMargins(8, 2, 8, 4)
         for column, widget in enumerate((self.pair, self.answer, action_button(add))):
             layout.addWidget(widget, 0, column)
-        layout.addWidget(self.doubt, 1, 0, 1, 3)
+        layout.addWidget(self.doubt, 1, 0, 1, 2)
+        layout.addWidget(self.cautions, 1, 2)
         layout.setColumnStretch(1, 1)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
 
@@ -57,11 +59,13 @@ class CompareBanner(QWidget):
         self.pair.setCurrentIndex(current)
         self.pair.setVisible(bool(names))
 
-    def show_answer(self, answer: str, doubt: str, is_current: bool) -> None:
+    def show_answer(self, answer: str, doubt: str, cautions: int, is_current: bool) -> None:
         self.answer.setText(answer)
         self.answer.setEnabled(is_current)
         self.doubt.setText(doubt)
         self.doubt.setVisible(bool(doubt))
+        self.cautions.setText(f"Show the cautions ({cautions})")
+        self.cautions.setVisible(bool(cautions))
         self._fit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -39,6 +39,7 @@ _MISPLACED_M = 1.5
 _SAME_DEFECT_M = 0.2
 _MOST_SCALE = 0.08
 _EXTRAPOLATED_M = {Basis.WELDS: 40.0, Basis.IMPLIED: 100.0, Basis.DEFECTS: 100.0}
+_PIN_OFF_M = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,8 @@ class Alignment:
     pins: tuple[Pin, ...] = ()
     proven: bool = True
     """False if it rests on the pins alone."""
+    contradicted: tuple[tuple[float, float, float], ...] = ()
+    """Of each pin that the listings belie: its two distances, and the new one that they give."""
 
     def to_new(self, old_m: Floats) -> Floats:
         """Beyond the knots the last offset holds."""
@@ -97,6 +100,21 @@ class Alignment:
 
 def align(old: Run, new: Run, pins: Sequence[Pin] = (), progress: Progress = silent) -> Alignment:
     """On the best landmarks that prove the two to be one line. A pin is taken as such proof."""
+    used, pinned = _own_pins(old, new, pins)
+    if not used:
+        return _align(old, new, (), progress)
+    found = _align(old, new, used, part(progress, 0, 0.5))
+    try:
+        free = _align(old, new, (), part(progress, 0.5, 1))
+    except AlignmentError:
+        return found
+    expected = free.to_new(pinned[:, 0])
+    is_off = free.shares(expected) & (np.abs(expected - pinned[:, 1]) > _PIN_OFF_M)
+    contradicted = np.column_stack([pinned, expected])[is_off].tolist()
+    return replace(found, contradicted=tuple(map(tuple, contradicted)))
+
+
+def _align(old: Run, new: Run, pins: Sequence[Pin], progress: Progress) -> Alignment:
     used, pinned = _own_pins(old, new, pins)
     fallback = None
     for number, basis in enumerate(Basis):

@@ -1,4 +1,7 @@
-"""What the older runs leave to the newest: the user's records, and deep defects that it lacks."""
+"""What the older runs leave to the newest: the user's records, and deep defects that it lacks.
+
+Imported digs that found a defect deeper than the newest run did are laid over it in the same way.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -8,7 +11,8 @@ import pandas as pd
 from engine.inspection.compared import Compared
 from engine.inspection.pair import Status, under_repair
 from engine.model.project import Action, Decision, Project
-from engine.model.records import Measurement
+from engine.model.records import ImportedDepth, Measurement
+from engine.model.timeline import Timeline
 
 # A box that is so much longer than before holds metal loss that the record knew nothing of.
 _LONGER, _LONGER_MM = 3.0, 100.0
@@ -37,7 +41,9 @@ class Legacy:
     lost: pd.DataFrame
     """Deep, unrepaired defects that the newest run lacks, deepest first: run and position of the
     last report, at_m on the newest odometer, depth_pct, its Status in the next run, its id,
-    and the user's review of it in words, or empty."""
+    and the user's review of it in words, or empty. Those that it reports far shallower are here
+    too, with their position there in `now`, where the others have -1."""
+    dug: tuple[ImportedDepth, ...] = ()
 
     @property
     def unreviewed(self) -> pd.DataFrame:
@@ -45,9 +51,9 @@ class Legacy:
 
     def applied(self, project: Project) -> Project:
         """As the newest run is assessed. The user's own records on it come later, and prevail."""
-        if not (self.decisions or self.measurements):
+        if not (self.decisions or self.measurements or self.dug):
             return project
-        measurements = (*self.measurements, *project.records.measurements)
+        measurements = (*self.dug, *self.measurements, *project.records.measurements)
         records = replace(project.records, measurements=measurements)
         return replace(project, decisions=(*self.decisions, *project.decisions), records=records)
 
@@ -94,7 +100,41 @@ def legacy_of(project: Project, compared: Compared) -> Legacy:
     lost = _lost(compared, closed)
     reviews = {r.anomaly_id: f"{r.date}: {r.reason}" for r in project.comparison.reviews}
     lost["review"] = pd.array([reviews.get(key, "") for key in lost["id"]], "str")
-    return Legacy(tuple(carried), tuple(sized), origins, frozenset(placed), tuple(orphans), lost)
+    dug = _deeper_digs(project, newest)
+    return Legacy(
+        tuple(carried), tuple(sized), origins, frozenset(placed), tuple(orphans), lost, dug
+    )
+
+
+def _deeper_digs(project: Project, newest: pd.DataFrame) -> tuple[ImportedDepth, ...]:
+    """Each defect's deepest. A dig has no date, so it gets that of the run: the earliest that it
+    can have, which leaves the longest time to grow.
+    """
+    digs, day = project.comparison.digs, Timeline.of(project.run.date, project.settings).inspected
+    usual_tolerance = project.comparison.options.given.get("field_tolerance_mm")
+    positions = pd.Index(newest["id"]).get_indexer([dig.anomaly_id for dig in digs])
+    found = []
+    for dig, at in zip(digs, positions, strict=True):
+        if at < 0:
+            continue
+        listed, length, wall = (
+            float(newest[name].iat[at]) for name in ("depth_mm", "length_mm", "wall_mm")
+        )
+        wall = dig.wall_mm or wall
+        if (depth := dig.measured.mm(wall)) > listed + 1e-6 and 0 < length < np.inf:
+            found.append(
+                ImportedDepth(
+                    anomaly_id=dig.anomaly_id,
+                    date=day,
+                    depth_mm=depth,
+                    length_mm=length,
+                    wall_mm=dig.wall_mm,
+                    tolerance_mm=dig.tolerance.mm(wall) if dig.tolerance else usual_tolerance,
+                    by=f"a dig imported from {dig.source or 'a file'} (date assumed)",
+                )
+            )
+    found.sort(key=lambda each: each.depth_mm)
+    return tuple({each.anomaly_id: each for each in found}.values())
 
 
 def _change(compared: Compared, run: int, track: int) -> str:
@@ -122,14 +162,32 @@ def _lost(compared: Compared, closed: list[np.ndarray]) -> pd.DataFrame:
             at = later.alignment.to_new(at)
             kept &= ~under_repair(compared.runs[later.new], at, table["length_mm"].iloc[index])
         index = index[kept & ~_reported_nearby(compared, run, index)]
+        shrunk, now = _far_shallower(compared, run, closed)
+        index, now = np.append(index, shrunk), np.append(np.full(len(index), -1), now)
         columns = {"run": run, "position": index, "at_m": compared.at_m[run][index]}
         columns |= {"depth_pct": table["depth_pct"].to_numpy()[index]}
         columns |= {"status": pair.old_status[index], "id": table["id"].to_numpy()[index]}
-        found.append(pd.DataFrame(columns))
+        found.append(pd.DataFrame(columns | {"now": now}))
     if not found:
-        names = ["run", "position", "at_m", "depth_pct", "status", "id"]
+        names = ["run", "position", "at_m", "depth_pct", "status", "id", "now"]
         return pd.DataFrame(columns=names, dtype=int)
     return pd.concat(found).sort_values("depth_pct", ascending=False, ignore_index=True)
+
+
+def _far_shallower(
+    compared: Compared, run: int, closed: list[np.ndarray]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Positions in that run, which saw them last before the newest, and in the newest.
+
+    A match with a far shallower report would otherwise put a deep defect out of sight.
+    """
+    rows = compared.tracks.deepest
+    rows = rows[(rows[:, [run, -1]] >= 0).all(axis=1) & (rows[:, run + 1 : -1] < 0).all(axis=1)]
+    old, new = (compared.readings[k].iloc[rows[:, k]].reset_index() for k in (run, -1))
+    fell = old["depth_mm"] - new["depth_mm"] > np.hypot(old["tolerance_mm"], new["tolerance_mm"])
+    deep = old["depth_pct"] >= compared.project.comparison.options.review_depth_pct - 1e-9
+    rows = rows[(fell & deep).to_numpy() & ~closed[-1][rows[:, -1]]]
+    return rows[:, run], rows[:, -1]
 
 
 def _reported_nearby(compared: Compared, run: int, index: np.ndarray) -> np.ndarray:

@@ -38,6 +38,8 @@ class Detection:
     half_mm: float
     per_mm: float
     source: str
+    fitted_mm: tuple[float, float] = (0.0, np.inf)
+    """The least and the greatest depth behind it."""
 
     def probability(self, depth_mm: Numbers) -> Numbers:
         return expit(self.per_mm * (depth_mm - self.half_mm))
@@ -144,7 +146,8 @@ def fitted_detection(depth_mm: Floats, seen: Floats, source: str) -> Detection |
     if slope * np.sqrt((chance * (1 - chance)) @ scaled**2) < 1.645 and slope < 3:
         return None
     per_mm = float(slope / depth.std())
-    return Detection(float(depth.mean() - level / per_mm), per_mm, source)
+    span = max(float(depth.min()), 0.0), float(depth.max())
+    return Detection(float(depth.mean() - level / per_mm), per_mm, source, span)
 
 
 def performance_of(

@@ -80,6 +80,10 @@ class Measurement:
             )
 
 
+class ImportedDepth(Measurement):
+    """Stands for an imported dig while a line is assessed. Its length is still the tool's."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Override:
     """The vendor's effective-area pressure governs this anomaly, in place of the method's."""

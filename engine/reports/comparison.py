@@ -72,15 +72,18 @@ def _rows(title: str, frame: Any, names: list[str], units: UnitSystem) -> Table:
 
 def _lost(assessment: Assessment, units: UnitSystem) -> list[Section]:
     assert assessment.comparison and assessment.legacy
-    lost = lost_table(assessment.comparison, assessment.legacy)
+    lost = lost_table(assessment.comparison, assessment.legacy, by_year=True)
     if lost.empty:
         return []
-    note = "They are in no verdict or probability. Distances are on the newest run's odometer."
+    note = (
+        "No verdict or probability uses these depths. Distances are on the newest run's odometer."
+    )
     sentence = review_sentence(assessment.legacy) or "These defects have all been reviewed."
     sections: list[Section] = [Text("For review", (f"{sentence} {note}",))]
     is_open, title = lost["reason"] == "", "Deep defects that the newest run did not confirm"
     if is_open.any():
-        sections.append(_rows(title, lost[is_open], list(lost.columns.drop("reason")), units))
+        names = list(lost.columns.drop(["reason", "new_row"]))
+        sections.append(_rows(title, lost[is_open], names, units))
     if not is_open.all():
         names = ["old_run", "old_row", "distance_m", "depth_pct", "reason"]
         sections.append(_rows(f"{title}: reviewed", lost[~is_open], names, units))
@@ -90,7 +93,7 @@ def _lost(assessment: Assessment, units: UnitSystem) -> list[Section]:
 def _fastest(compared: Compared, units: UnitSystem) -> list[Section]:
     table = pair_table(compared, compared.pairs[-1])
     grew = table[(table["change"] == "grew") & table["status"].isin(["matched", "made by you"])]
-    grew = grew.sort_values(["growth_mm", "old_depth_pct"], ascending=False).drop_duplicates("new")
+    grew = grew.sort_values(["growth_mm", "old_depth_pct"], ascending=False)
     names = ["old_row", "new_row", "distance_m", "old_depth_pct", "new_depth_pct", "growth_mm_yr"]
     title = f"Growth beyond tool error, {pair_name(compared, compared.pairs[-1])}"
     return [_rows(title, grew, [*names, "probability"], units)] if len(grew) else []
@@ -137,8 +140,10 @@ def tool_sections(compared: Compared, units: UnitSystem) -> list[Section]:
         )
 
     def detected(found: Detection) -> dict[str, str]:
+        least, greatest = found.fitted_mm
         half, most = (
-            depth(d) if d > 0 else "any depth" for d in (found.half_mm, found.depth_90_mm)
+            depth(d) if least <= d <= greatest else "not determined"
+            for d in (found.half_mm, found.depth_90_mm)
         )
         return {
             "Half reported from": half,

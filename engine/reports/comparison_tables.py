@@ -17,10 +17,11 @@ from engine.model.errors import InputError
 from engine.model.progress import Progress, silent
 from engine.model.sizing import sizing_sd
 from engine.model.units import UnitSystem, clock_text
+from engine.reports.comparison_words import run_year
 from engine.reports.words import in_words
 from engine.storage.atomic import replacing
 
-BEYOND_ERROR = ("within tool error", "grew", "shallower", "")
+BEYOND_ERROR = ("within tool error", "grew", "shallower", "", "see its group")
 _Z_95 = 1.645
 
 
@@ -93,7 +94,7 @@ def pair_table(compared: Compared, pair: RunPair) -> pd.DataFrame:
     """Along the line: each link that may hold, and each row that has none.
 
     `old` and `new` are positions in the metal loss, or -1. A group grows from its deepest old
-    report to its deepest new one.
+    report to its deepest new one: only that link has a growth.
     """
     old, new, links = compared.readings[pair.old], compared.readings[pair.new], pair.links
     least = 1 - compared.project.comparison.options.confidence
@@ -106,11 +107,13 @@ def pair_table(compared: Compared, pair: RunPair) -> pd.DataFrame:
     made = np.append(links["made"].to_numpy(), np.zeros(len(a) - len(links), bool))
     sure = np.flatnonzero(links["confident"])
 
-    def deepest(table: pd.DataFrame, own: Ints, other: Ints) -> Floats:
-        depth = _taken(table["depth_mm"], own)
-        for by in (other, own):
-            depth[sure] = pd.Series(depth[sure]).groupby(by[sure]).transform("max")
-        return depth
+    old_mm, new_mm = _taken(old["depth_mm"], a), _taken(new["depth_mm"], b)
+    leading = sure
+    for depth, partner in ((old_mm, b), (new_mm, a)):
+        leading = leading[np.argsort(-depth[leading], kind="stable")]
+        leading = leading[np.unique(partner[leading], return_index=True)[1]]
+    others = np.setdiff1d(sure, leading)
+    old_mm[others] = np.nan
 
     def either(name: str) -> Floats:
         return np.where(b >= 0, _taken(new[name], b), _taken(old[name], a))
@@ -135,11 +138,12 @@ def pair_table(compared: Compared, pair: RunPair) -> pd.DataFrame:
         "new_depth_pct": _taken(new["depth_pct"], b),
         "old_length_mm": _taken(old["length_mm"], a),
         "new_length_mm": _taken(new["length_mm"], b),
-        **growth_between(
-            compared, pair.old, pair.new, deepest(old, a, b), deepest(new, b, a), tolerance
-        ),
+        **growth_between(compared, pair.old, pair.new, old_mm, new_mm, tolerance),
     }
-    return pd.DataFrame(table).sort_values("distance_m", kind="stable", ignore_index=True)
+    frame = pd.DataFrame(table)
+    frame.loc[others, "change"] = BEYOND_ERROR[-1]
+    frame.loc[others, "error_limit_mm"] = np.nan
+    return frame.sort_values("distance_m", kind="stable", ignore_index=True)
 
 
 def aligned_table(compared: Compared) -> pd.DataFrame:
@@ -181,15 +185,23 @@ def aligned_table(compared: Compared) -> pd.DataFrame:
 def write_aligned(
     assessment: Assessment, path: Path, units: UnitSystem, progress: Progress = silent
 ) -> Path:
-    """A workbook in those units; or, by the suffix, a CSV file in the engine's."""
+    """A workbook or, by the suffix, a CSV file: in those units, with runs named by year."""
     from engine.reports.exchange import write_csv
-    from engine.reports.workbook import write_workbook
+    from engine.reports.workbook import column_of, write_workbook
 
-    assert assessment.comparison
-    runs, table = assessment.project.runs, aligned_table(assessment.comparison)
+    compared = assessment.comparison
+    assert compared
+    runs, table = assessment.project.runs, aligned_table(compared)
+    for run, number in enumerate(compared.numbers):
+        if year := run_year(compared, run):
+            table.columns = table.columns.str.replace(f"run{number + 1}_", f"{year}_")
     if path.name.casefold() in {run.file_name.casefold() for run in runs}:
         raise InputError(f"{path.name} is the name of a listing. Choose another.")
     if path.suffix.lower() == ".csv":
+        for name in table:
+            if quantity := column_of(name).quantity:
+                table[name] = units.convert(table[name], quantity).round(6)
+        table = table.rename(columns=lambda name: column_of(name).header(units))
         with tempfile.TemporaryDirectory() as folder, replacing(path) as file:
             write_csv(table, Path(folder, "aligned.csv"), progress)
             file.write(Path(folder, "aligned.csv").read_bytes())
@@ -199,12 +211,14 @@ def write_aligned(
     return write_workbook(path, {"Aligned": table, "Runs": listed}, units, progress)
 
 
-def lost_table(compared: Compared, legacy: Legacy) -> pd.DataFrame:
-    """Deep, unrepaired defects that the newest run did not report, by their last report.
+def lost_table(compared: Compared, legacy: Legacy, by_year: bool = False) -> pd.DataFrame:
+    """Deep, unrepaired defects that the newest run lacks or has far shallower, as last reported.
 
     Those that the user has reviewed have a date and a reason.
     """
-    lost = legacy.lost
+    lost, newest = legacy.lost, compared.readings[-1]
+    runs = [(by_year and run_year(compared, k)) or n + 1 for k, n in enumerate(compared.numbers)]
+    now = lost["now"].to_numpy()
 
     def last(name: str) -> list[object]:
         places = zip(lost["run"], lost["position"], strict=True)
@@ -212,7 +226,7 @@ def lost_table(compared: Compared, legacy: Legacy) -> pd.DataFrame:
 
     return pd.DataFrame(
         {
-            "old_run": np.array(compared.numbers)[lost["run"]] + 1,
+            "old_run": np.array(runs)[lost["run"]],
             "old_row": np.array(last("row"), np.int64),
             "distance_m": lost["at_m"].astype(float),
             "clock": pd.array(
@@ -221,9 +235,15 @@ def lost_table(compared: Compared, legacy: Legacy) -> pd.DataFrame:
             "depth_pct": lost["depth_pct"].astype(float),
             "length_mm": np.array(last("length_mm"), float),
             "status": pd.array(
-                [Status(code or Status.NOT_SEEN).words for code in lost["status"]], "str"
+                [
+                    "far shallower" if at >= 0 else Status(code or Status.NOT_SEEN).words
+                    for code, at in zip(lost["status"], now, strict=True)
+                ],
+                "str",
             ),
             "reason": lost["review"],
+            "new_row": pd.array(_taken(newest["row"], now), "Int64"),
+            "new_depth_pct": _taken(newest["depth_pct"], now),
         }
     )
 

@@ -3,25 +3,34 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from engine.assessment import Assessment
-from engine.inspection.api1163 import Finding, ToleranceCheck
+from engine.inspection.api1163 import Finding
+from engine.inspection.boxes import turn, width_hours
 from engine.inspection.compared import Compared
 from engine.inspection.digs import all_digs
 from engine.inspection.landmarks import Basis
 from engine.inspection.legacy import Legacy
 from engine.inspection.pair import RunPair, Status
+from engine.inspection.performance import Performance
+from engine.inspection.readings import diameter_mm
 from engine.model.setting import Input, Origin
 from engine.model.units import Quantity, UnitSystem
 from engine.reports.words import count, listing, span_text
 
+# Boxes further apart than this, and than five times the scatter, are not plausibly one defect.
+_FAR_M, _FAR_H = 0.3, 1.5
+_WHERE = "under Compare > For review, and in lost.csv"
+
+
+def run_year(compared: Compared, run: int) -> int | None:
+    """If that tells it from the others."""
+    years = [each.date.year if each.date else None for each in compared.runs]
+    return years[run] if years.count(years[run]) == 1 else None
+
 
 def run_name(compared: Compared, run: int) -> str:
-    """Its year, if that tells it from the others."""
-    years = [each.date and each.date.year for each in compared.runs]
-    is_telling = years[run] and years.count(years[run]) == 1
-    return str(years[run]) if is_telling else f"run {compared.numbers[run] + 1}"
+    return str(run_year(compared, run) or f"run {compared.numbers[run] + 1}")
 
 
 def pair_name(compared: Compared, pair: RunPair) -> str:
@@ -41,11 +50,18 @@ def pair_sentence(compared: Compared, pair: RunPair) -> str:
     ).strip() + "." * bool(rest)
 
 
-def check_sentence(check: ToleranceCheck) -> str:
+def check_sentence(tool: Performance) -> str:
+    check, sized = tool.check, tool.digs[tool.digs["reported_mm"].notna()]
+    assert check
+    bias = ""
+    if np.isfinite(tool.bias_mm):
+        pct = 100 * ((sized["reported_mm"] - sized["measured_mm"]) / sized["wall_mm"]).mean()
+        side = "shallow" if pct < 0 else "deep"
+        bias = f"On average the tool reads {abs(pct):.1f} % of the wall too {side}. "
     return (
-        f"{check.within} of {count(check.digs, 'field depth')} within the stated tolerance. By API "
-        f"1163 it is {check.finding}: the true share is {100 * check.lower:.0f} to "
-        f"{100 * check.upper:.0f} %, against {100 * check.certainty:g} %."
+        f"{bias}{check.within} of {count(check.digs, 'field depth')} within the stated tolerance, "
+        f"so {100 * check.lower:.0f} to {100 * check.upper:.0f} % of all depths are likely to be. "
+        f"By API 1163 the stated {100 * check.certainty:g} % is {check.finding}."
     )
 
 
@@ -57,25 +73,58 @@ def lost_sentence(assessment: Assessment) -> str:
     failed = "The runs could not be compared: only the newest is assessed." * bool(compared.failure)
     names = [compared.given.runs[each.number].name for each in compared.left_out]
     left_out = [f"Left out, for want of an alignment: {listing(names)}."] if names else []
+    pins = any(pair.alignment.contradicted for pair in compared.pairs)
+    parts = [failed, *left_out, "A pinned weld contradicts the listings." * pins]
     return " ".join(
-        filter(
-            None, [failed, *left_out, review_sentence(legacy), _deeper_digs(assessment, compared)]
-        )
+        filter(None, [*parts, review_sentence(legacy), _deeper_digs(assessment, compared)])
     )
 
 
+def correction_doubts(compared: Compared, units: UnitSystem) -> Iterator[str]:
+    """The user's pins and made matches that the listings speak against."""
+    for pair in compared.pairs:
+        old, new = run_name(compared, pair.old), run_name(compared, pair.new)
+        for places in pair.alignment.contradicted:
+            a, b, expected = (units.text(at, Quantity.DISTANCE) for at in places)
+            yield (
+                f"Check the pin {a} of {old} = {b} of {new}: the listings put that weld at "
+                f"{expected}. A wrong pin loses the matches near it."
+            )
+        if far := list(_far_matches(compared, pair, units)):
+            yield f"Check the matches that you made from {old} to {new}: {listing(far, 3)}."
+
+
+def _far_matches(compared: Compared, pair: RunPair, units: UnitSystem) -> Iterator[str]:
+    frame, model = pair.learned.frame, pair.learned.model
+    od = diameter_mm(compared.runs, compared.project.settings)
+    for link in pair.links[pair.links["made"]].itertuples():
+        old, new = (
+            compared.readings[pair.old].iloc[link.old],
+            compared.readings[pair.new].iloc[link.new],
+        )
+        at = pair.alignment.to_new(np.array([old["distance_m"]]))
+        length = np.nan_to_num([old["length_mm"], new["length_mm"]]) / 1e3
+        width = width_hours(np.nan_to_num([old["width_mm"], new["width_mm"]]), od)
+        along = abs(np.diff([at[0], new["distance_m"]] + length * frame.to_middle)[0])
+        hours = abs(turn(frame.old_clock(at, np.array([old["clock_h"]])) - new["clock_h"])[0])
+        apart = []
+        if along - length.sum() / 2 > max(_FAR_M, 5 * model.axial.sd):
+            apart.append(units.text(along, Quantity.DISTANCE))
+        if hours - width.sum() / 2 > max(_FAR_H, 5 * model.clock.sd):
+            apart.append(f"{hours:.1f} clock hours")
+        if apart:
+            yield f"rows {old['row']} and {new['row']} lie {' and '.join(apart)} apart"
+
+
 def _deeper_digs(assessment: Assessment, compared: Compared) -> str:
-    """Imported depths only check the tool, which must not pass unsaid where they are worse."""
+    """Such as one of a row without a length, which cannot count as a measurement."""
     digs = compared.tools[-1].digs.query("position >= 0")
     excess = digs["measured_mm"] - assessment.line.depth_mm[digs["position"].to_numpy()]
     deeper = digs["position"][excess[excess > 1e-6].sort_values(ascending=False).index]
     if deeper.empty:
         return ""
     rows = (f"row {row}" for row in compared.readings[-1]["row"].iloc[deeper])
-    return (
-        f"Found deeper in the field than assessed: {listing(rows, 3)}. Imported depths only check "
-        "the tool: record them as field measurements."
-    )
+    return f"Found deeper in the field than assessed: {listing(rows, 3)}. Check their records."
 
 
 def left_out_sentences(compared: Compared) -> Iterator[str]:
@@ -108,25 +157,36 @@ def comparison_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[s
     if compared.failure:
         yield f"{compared.failure} Until then only {compared.runs[-1].name} is used."
     yield from left_out_sentences(compared)
-    if len(lost := legacy.unreviewed):
+    yield from correction_doubts(compared, units)
+    yield from _about_imported_depths(assessment, legacy)
+    if len(lost := legacy.unreviewed.query("now < 0")):
         places = (
             f"row {compared.readings[each.run]['row'].iat[each.position]} of "
             f"{run_name(compared, each.run)} ({each.depth_pct:.0f} %, now at "
             f"{units.text(each.at_m, Quantity.DISTANCE)})"
-            for each in lost[:5].itertuples()
+            for each in lost.itertuples()
         )
-        more = [f"{len(lost) - 5:,} more (lost.csv)"] * (len(lost) > 5)
         yield (
-            f"{review_sentence(legacy)} No verdict or probability includes them: "
-            f"{listing([*places, *more])}. Check the repair records, or ask the vendor."
+            f"The newest run lacks {count(len(lost), 'deep, unrepaired defect')} of earlier runs. "
+            f"No verdict or probability includes them: {listing(places, 5)}. Check the repair "
+            f"records, or ask the vendor. All are listed {_WHERE}."
         )
-    if reviewed := len(legacy.lost) - len(lost):
+    if len(shrunk := legacy.unreviewed.query("now >= 0")):
+        newest = compared.readings[-1]
+        places = (
+            f"row {newest['row'].iat[at]} ({newest['depth_pct'].iat[at]:.0f} %, was {was:.0f} %)"
+            for at, was in zip(shrunk["now"], shrunk["depth_pct"], strict=True)
+        )
         yield (
-            "Marked as reviewed, and in no verdict or probability: "
-            f"{count(reviewed, 'deep defect')} of earlier runs that the newest did not confirm "
-            "(lost.csv)."
+            "Reported far shallower than when last seen, and not assessed at the earlier depth: "
+            f"{listing(places, 5)}. Check whether they were repaired. All are listed {_WHERE}."
         )
-    yield from _about_shrinking(compared)
+    if reviewed := len(legacy.lost) - len(legacy.unreviewed):
+        yield (
+            "Marked as reviewed, with their earlier depths in no verdict or probability: "
+            f"{count(reviewed, 'deep defect')} of earlier runs that the newest did not confirm, "
+            f"listed {_WHERE}."
+        )
     if legacy.orphans:
         found = (
             f"row {o.row} of {run_name(compared, o.run)}, {o.what} ({o.why})"
@@ -140,29 +200,17 @@ def comparison_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[s
     yield from _about_unused_wishes(compared)
 
 
-def _about_shrinking(compared: Compared) -> Iterator[str]:
-    """A match with a far shallower report would otherwise put a deep defect out of sight."""
-    if not compared.pairs:
+def _about_imported_depths(assessment: Assessment, legacy: Legacy) -> Iterator[str]:
+    if not legacy.dug:
         return
-    rows = compared.tracks.deepest[compared.tracks.deepest[:, -1] >= 0]
-    earlier, later = [], []
-    for run in reversed(range(len(compared.pairs))):
-        there = rows[:, run] >= 0
-        earlier.append(compared.readings[run].iloc[rows[there, run]])
-        later.append(compared.readings[-1].iloc[rows[there, -1]])
-        rows = rows[~there]
-    old, new = (pd.concat(each, ignore_index=True) for each in (earlier, later))
-    fell = old["depth_mm"] - new["depth_mm"] > np.hypot(old["tolerance_mm"], new["tolerance_mm"])
-    deep = old["depth_pct"] >= compared.project.comparison.options.review_depth_pct
-    found = old[fell & deep & ~new["repaired"]].sort_values("depth_pct", ascending=False)
-    if len(found):
-        places = (
-            f"row {new['row'][k]} ({new['depth_pct'][k]:.0f} %, was {depth:.0f} %)"
-            for k, depth in found["depth_pct"].items()
-        )
+    in_force, table = assessment.applied.records.measurements_in_force(), assessment.line.table
+    ids = [each.anomaly_id for each in legacy.dug if in_force[each.anomaly_id] is each]
+    if names := [f"row {row}" for row in table["row"][table["id"].isin(ids)]]:
         yield (
-            "Reported far shallower than when last seen, and assessed as now reported: "
-            f"{listing(places, 5)}. Check whether they were repaired."
+            f"Imported digs found {count(len(names), 'defect')} deeper than reported, and count as "
+            f"field measurements: {listing(names, 5)}. The length is the tool's, and growth is "
+            "assumed from the day of the inspection. A field measurement that you record takes "
+            "a dig's place."
         )
 
 
@@ -185,10 +233,11 @@ def _about_the_pairs(compared: Compared, units: UnitSystem) -> Iterator[str]:
         elif alignment.basis is Basis.DEFECTS:
             yield f"{name}: the welds give no alignment, so it rests on defects and fittings."
         if len(changes := alignment.changes()):
-            if alignment.pins:
-                yield f"{name}: check your pins. A wrong one makes pipe seem replaced."
             places = (units.text(at, Quantity.DISTANCE) for at in changes["new_start_m"])
-            yield f"{name}: the pipe seems replaced or rerouted from {listing(places, 5)}."
+            what = "the pipe seems replaced or rerouted"
+            if alignment.contradicted:
+                what = "with your pins, the welds differ and nothing is matched"
+            yield f"{name}: {what} from {listing(places, 5)}."
         if agreement and agreement.step_mm < -3 * agreement.step_error_mm:
             yield (
                 f"{name}: matched depths fall by {units.text(-agreement.step_mm, Quantity.WALL)} "

@@ -61,7 +61,9 @@ def test_the_command_writes_welds_matches_and_the_report(line, tmp_path, capsys)
     found = set(zip(sure["old_row"], sure["new_row"], strict=True))
     assert broken not in found and len(found & true) > 0.97 * len(found) > 0.8 * len(true)
     said = capsys.readouterr().out
-    assert "0 of 1 field depth within" in said and f"than assessed: row {new[0]}." in said
+    assert "0 of 1 field depth within" in said and "1 defect has its field sizes" in " ".join(
+        said.split()
+    )
     assert (tmp_path / "out" / "report.pdf").stat().st_size > 10_000
 
 
@@ -146,6 +148,8 @@ def test_a_match_is_broken_made_undone_and_saved(user, line, tmp_path):
         zip(space.view.pair.links["old"], space.view.pair.links["new"], strict=True)
     )
 
+    assert not user.window.commands["break-match"].isEnabled()
+
     joint.choose(-1, -1)
     for layer, at in zip((space.view.unrolled.old, space.view.unrolled.new), pick, strict=True):
         corner = layer.middle_m[at] - layer.length_m[at] / 2, layer.clock_h[at]
@@ -173,6 +177,7 @@ def test_a_lost_defect_is_reviewed_saved_and_reopened(user, line, tmp_path):
     space, document = start(user, replace(line.project(), comparison=wishes)), user.window.document
     space.reveal("lost")
     before = space.view.unreviewed
+    assert set(column(space.lost, "old_run")) == {"2019"}
     space.lost.selectRow(0)
     user.press("review-lost")
     dialog = user.dialog(QInputDialog)
@@ -186,6 +191,21 @@ def test_a_lost_defect_is_reviewed_saved_and_reopened(user, line, tmp_path):
     user.press("reopen-lost")
     settle(user)
     assert space.view.unreviewed == before
+    user.qtbot.mouseClick(space.head.cautions, LEFT)
+    assert not space.runs.text.visibleRegion().isEmpty()
+    assert space.runs.text.toPlainText().strip().startswith("Cautions")
+
+
+def test_the_pairs_table_returns_to_the_pair_after_undo(user, line):
+    space = start(user, line.project())
+    table = space.pairs.view
+    table.selectRow(1)
+    for command in ("break-match", "make-match", "undo", "undo"):
+        table.scrollToBottom()
+        user.press(command)
+        settle(user)
+        assert table.rowAt(0) <= 1
+    assert table.selected_lines().tolist() == [1]
 
 
 def test_digs_are_imported_and_the_aligned_table_is_exported(user, line, tmp_path):
@@ -202,8 +222,10 @@ def test_digs_are_imported_and_the_aligned_table_is_exported(user, line, tmp_pat
         user.press("export-aligned")
         user.choose_file(tmp_path / name)
         settle(user)
-    assert pd.read_csv(tmp_path / "tracks.csv")["run2_rows"].sum() == len(line.runs[1].anomalies)
+    assert "reads 20.0 % of the wall too shallow" in space.unity.summary.text()
+    tracks = pd.read_csv(tmp_path / "tracks.csv")
+    assert tracks["2026 rows"].sum() == len(line.runs[1].anomalies)
     sheet = pd.read_excel(tmp_path / "aligned.xlsx", engine="openpyxl")
-    assert sheet["Run2 distance (ft)"].max() == pytest.approx(
-        line.runs[1].anomalies["distance_m"].max() / 0.3048, abs=0.5
+    assert [each["2026 distance (ft)"].max() for each in (sheet, tracks)] == pytest.approx(
+        2 * [line.runs[1].anomalies["distance_m"].max() / 0.3048], abs=0.5
     )

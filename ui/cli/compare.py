@@ -72,7 +72,7 @@ def comparison_lines(assessment: "Assessment") -> list[str]:
     lines = [pair_sentence(compared, pair) for pair in compared.pairs]
     for run, tool in zip(compared.runs, compared.tools, strict=True):
         if tool.check:
-            lines.append(f"{run.name}: {check_sentence(tool.check)}")
+            lines.append(f"{run.name}: {check_sentence(tool)}")
     return lines
 
 

@@ -14,6 +14,7 @@ from engine.model.project import Action, Decision
 from engine.model.records import Measurement, Records
 from engine.reports.cautions import cautions
 from engine.reports.comparison import comparison_sections
+from engine.reports.comparison_tables import lost_table
 from engine.reports.headline import headline
 from engine.strength.acceptance import Verdict
 
@@ -103,5 +104,8 @@ def test_a_deep_defect_that_is_now_reported_shallow_is_named(line, lone, missed_
             runs[0], anomalies=runs[0].anomalies.drop(lone[0, 0]).reset_index(drop=True)
         )
         runs = (line.runs[0], blind, runs[1])
-    found = cautions(assess(replace(line.project(), runs=runs)))
+    result = assess(replace(line.project(), runs=runs))
+    found, lost = cautions(result), lost_table(result.comparison, result.legacy)
+    [listed] = lost[lost["new_row"] == table["row"][new]].itertuples()
+    assert (listed.status, round(listed.new_depth_pct)) == ("far shallower", 15)
     assert any(f"row {table['row'][new]} (15 %, was" in text for text in found)

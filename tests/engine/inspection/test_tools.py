@@ -1,3 +1,4 @@
+import datetime
 import json
 from dataclasses import replace
 
@@ -9,9 +10,13 @@ from engine.inspection.api1163 import Finding, check_tolerance
 from engine.inspection.compared import compare
 from engine.inspection.performance import fitted_detection, fitted_error
 from engine.model.comparison import CompareOptions, Comparison, Dig
+from engine.model.records import Measurement, Records
 from engine.model.setting import Origin
-from engine.model.units import Depth
+from engine.model.units import Depth, UnitSystem
+from engine.reports.cautions import cautions
+from engine.reports.comparison import tool_sections
 from engine.reports.inputs import inputs_of
+from engine.reports.records import record_table
 
 
 @pytest.mark.parametrize("name", ["api1163-a", "api1163-b"])
@@ -61,10 +66,48 @@ def dug(line, digs, under_call_mm, sd_mm, **options):
 def test_an_under_calling_tool_widens_the_tolerance_and_raises_the_probability(line):
     plain, result = (assess(dug(line, 10, 1.2, 0.3, calibration=c)) for c in ("vendor", "evidence"))
     assert result.comparison.tools[0].check.finding is Finding.REJECTED
-    assert plain.line.depth_tolerance_mm == pytest.approx(0.79)
-    assert (result.line.depth_tolerance_mm > 1.2).all()
+    assert plain.line.depth_tolerance_mm[~plain.line.measured] == pytest.approx(0.79)
+    assert (result.line.depth_tolerance_mm[~result.line.measured] > 1.2).all()
     assert result.plan.planned.sum() > plain.plan.planned.sum()
     assert [i.key for i in inputs_of(result) if i.origin is Origin.CALIBRATED]
+
+
+def test_a_proven_under_call_within_the_tolerance_is_added_to_it(line):
+    result = assess(dug(line, 10, 0.5, 0.01))
+    assert result.comparison.tools[0].check.within == 10
+    others = result.line.depth_tolerance_mm[~result.line.measured]
+    assert others == pytest.approx(0.79 + 0.5, abs=0.01)
+    assert compare(dug(line, 10, -0.5, 0.01)).calibration is None
+
+
+def test_a_deeper_dig_counts_as_a_field_measurement_and_a_shallower_does_not(line):
+    run, project = line.runs[-1], replace(line.project(), runs=line.runs[-1:])
+    a, b = run.anomalies["depth_pct"].nlargest(60).index[-2:]
+    ids, listed = run.anomalies["id"], run.anomalies["depth_pct"] / 100 * 7.9
+    depths = ((a, 7.2), (a, 7.0), (b, 0.5))
+    digs = tuple(Dig(Depth(d, False), run.name, ids[k], source="digs.csv") for k, d in depths)
+    result = assess(replace(project, comparison=Comparison(digs=digs)))
+    assert result.line.depth_mm[[a, b]] == pytest.approx([7.2, listed[b]])
+    assert np.flatnonzero(result.line.measured).tolist() == [a]
+    assert not result.project.records.measurements
+    [record] = record_table(result).itertuples()
+    assert record.status == "in force" and "imported from digs.csv" in record.by
+    assert any(text.startswith("Imported digs found 1 defect") for text in cautions(result))
+    for days, expected in ((9, 6.9), (-9, 7.2)):
+        day = run.date + datetime.timedelta(days)
+        own = Measurement(anomaly_id=ids[a], date=day, depth_mm=6.9, length_mm=30)
+        again = assess(replace(result.project, records=Records((own,))), previous=result)
+        assert again.line.depth_mm[a] == expected
+    assert assess(project, previous=result).line.depth_mm[a] == pytest.approx(listed[a])
+
+
+def test_detection_beyond_the_depths_behind_it_is_not_determined(compared):
+    rng = np.random.default_rng(0)
+    depth = rng.uniform(1, 4, 3000)
+    seen = rng.random(3000) < 1 / (1 + np.exp(-0.3 * depth))
+    tool = replace(compared.tools[0], detection=fitted_detection(depth, seen.astype(float), ""))
+    rows = tool_sections(replace(compared, tools=(tool,)), UnitSystem.SI)[0].rows
+    assert dict(rows)["Half reported from"] == dict(rows)["90 % reported from"] == "not determined"
 
 
 def test_only_many_digs_narrow_the_tolerance_and_only_as_deep_as_they_went(line):
