@@ -87,7 +87,8 @@ def test_the_command_leaves_out_a_run_of_another_line_and_takes_a_review(line, t
 
 
 def start(user, project):
-    user.window.document.start(project)
+    settings = project.settings.replace(growth="half-life")
+    user.window.document.start(replace(project, settings=settings))
     user.window.shell.show("compare")
     settle(user)
     return user.window.compare
