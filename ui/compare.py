@@ -334,7 +334,8 @@ class CompareWorkspace(Workspace):
     def _is_linked(self) -> bool:
         if not (self._picked_ids and self.view and self.view.pair):
             return False
-        return bool((self.view.pair.links[["old", "new"]] == self.joint.pick).all(axis=1).any())
+        links = self.view.pair.links[["old", "new"]].to_numpy()
+        return bool((links == self.joint.pick).all(axis=1).any())
 
     def _is_ruled(self) -> bool:
         ids = self._picked_ids
