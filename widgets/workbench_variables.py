@@ -130,6 +130,8 @@ class VariableTable(_Form):
         try:
             changed = replace(old, **{field: self._typed(key, field, old)})  # type: ignore[arg-type]
             new = case.with_variable(key, changed).checked()
+            if field != "mean" and VARIABLES[key].quantity is Quantity.RATE:
+                new = replace(new, assumed=case.assumed)  # Its mean is still the default.
         except InputError as error:
             self.show_case(case, self._units)
             self.refused.emit(f"{label}: {str(error).removeprefix(f'{key}: ')}")
@@ -146,6 +148,8 @@ class VariableTable(_Form):
             return 0.0 if field == "sd" else None
         if field == "sd" and text.endswith("%"):
             return parse_quantity(text, Quantity.PERCENT) / 100 * abs(old.mean)
+        if key == "depth_mm" and text.endswith("%") and self.case:
+            return parse_quantity(text, Quantity.PERCENT) / 100 * self.case.wall_mm.mean
         return parse_quantity(text, quantity, self._units.unit(quantity))
 
 

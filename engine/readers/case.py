@@ -50,7 +50,8 @@ def _case(content: dict[str, Any]) -> Case:
     if not isinstance(method, str):
         raise InputError('the method is missing. Start the file with a line like method = "dnv-b".')
     if not (_is_number(years) and 0 <= years <= MAX_YEARS and years == int(years)):
-        raise InputError(f"years is {years!r}. Give a whole number from 0 to {MAX_YEARS}.")
+        cure = f"Give a whole number from 0 to {MAX_YEARS}, without quotes."
+        raise InputError(f"years is {years!r}. {cure}")
     if not isinstance(table, dict):
         raise InputError("there is no [variables] table.")
     only_keys(table, set(VARIABLES))

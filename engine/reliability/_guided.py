@@ -1,4 +1,4 @@
-"""FORM, and the samplers that start from its design points: importance, line and directional.
+"""The samplers that start from the design points: importance, line and directional.
 
 Line and directional sampling draw their lines through the points that importance sampling would
 draw, and integrate along each. So each failure mode gets lines that cross it squarely.
@@ -17,7 +17,6 @@ from engine.reliability._mixture import Mixture, fitted_mixture, log_sum
 from engine.reliability.design_points import DesignPoint, unit
 from engine.reliability.limit_state import Answer, Probe
 
-_FORM_TOLERANCE = 0.1
 _ROOT_TOLERANCE = 2e-3
 
 
@@ -33,20 +32,6 @@ def first_order(points: list[DesignPoint]) -> tuple[float, Floats]:
             beyond = (free + depth[:, None] * direction) @ towards.T >= betas
             tails[k] *= np.mean(1 / np.maximum(beyond.sum(axis=1), 1))
     return float(tails.sum()), tails / tails.sum()
-
-
-def form(probe: Probe, points: list[DesignPoint]) -> Answer:
-    """It has no error of its own, so a short run of importance sampling tests it."""
-    rare = min(first_order(points)[0], 1.0)
-    pof, doubts = 1 - rare if probe.is_turned else rare, []
-    if not points[0].converged:
-        doubts.append("The search for the design point did not converge.")
-    check = rough_check(probe, points)
-    if check is None or check.doubts:
-        doubts.append("A short sampling run could not confirm it.")
-    elif abs(pof / check.pof - 1) > _FORM_TOLERANCE - (check.cov or 0.0):
-        doubts.append("The limit state is too curved for FORM: a short sampling run differs.")
-    return Answer(pof, doubts=tuple(doubts))
 
 
 def rough_check(probe: Probe, points: list[DesignPoint]) -> Answer | None:

@@ -16,13 +16,14 @@ from scipy.special import ndtr, ndtri
 from engine.model.arrays import Floats
 from engine.model.progress import Progress, part
 from engine.reliability._guided import importance, proposal
-from engine.reliability.design_points import design_points
+from engine.reliability.design_points import design_points, unit
 from engine.reliability.kriging import Kriging
 from engine.reliability.limit_state import Answer, Effort, LimitState, Probe, Stage, least
 
 _POOL = 3_000
 _TAUGHT_YEARS = 6
 _ROUND = 48
+_SCOUTS = 36
 _MOST_ERROR = 0.05
 
 
@@ -53,6 +54,10 @@ class _Learner:
         self._seen.append((state.features(state.inputs(scores)), margins))
         self.calls += len(scores)
         return margins
+
+    @property
+    def has_seen_failure(self) -> bool:
+        return any(margins.min(initial=1.0) <= 0 for _, margins in self._seen)
 
     def fit(self, is_first: bool = False) -> None:
         features, margins = (np.concatenate(each) for each in zip(*self._seen, strict=True))
@@ -104,8 +109,12 @@ def by_surrogate(
     learner.fit(is_first=True)
     each = max(_ROUND // len(taught), 14)
     rounds: list[tuple[int, list[_Test]]] = []
-    passes = 0
-    while passes < 2 and learner.calls + each * len(taught) <= budget:
+    passes, is_blind, scouts = 0, False, min(_SCOUTS, budget // 10)
+
+    def has_room() -> bool:
+        return learner.calls + each * len(taught) + scouts <= budget
+
+    while passes < 2 and has_room():
         if rounds:
             learner.fit()
         done = 0.8 * learner.calls / budget
@@ -113,6 +122,12 @@ def by_surrogate(
         tests = [_teach(learner, states[year], each, rng, step) for year in taught]
         rounds.append((learner.calls, tests))
         passes = passes + 1 if max(test.error for test in tests) < effort.cov / 2 else 0
+        if passes == 2 or learner.calls + each * len(taught) + 2 * scouts > budget:
+            is_blind = any(
+                _is_blind(learner, states[year], test.pof, scouts // len(taught), rng)
+                for year, test in zip(taught, tests, strict=True)
+            )
+            passes *= not is_blind
     errors = np.array(
         [[test.error for test in tests] for _, tests in rounds] or [[1.0] * len(taught)]
     )
@@ -126,7 +141,11 @@ def by_surrogate(
             Probe(learner.stand_in(state), replace(effort, cov=effort.cov / 2), step),
             error,
             effort.cov,
+            learner.has_seen_failure,
         )
+        if is_blind:
+            doubt = "The limit state fails where the surrogate is safe: the figure may be too low."
+            answer = replace(answer, doubts=(*answer.doubts, doubt))
         seen = [(n, tests[list(taught).index(k)]) for n, tests in rounds[:-1] if k in taught]
         history = [
             Stage(n, t.pof, t.pof / (1 + 2 * t.error), min(t.pof * (1 + 2 * t.error), 1))
@@ -185,9 +204,32 @@ def _teach(
     return _Test(1 - rare if probe.is_turned else rare, min(error, 10.0) * matters)
 
 
-def _answer(probe: Probe, error: float, target: float) -> Answer:
+def _is_blind(
+    learner: _Learner, state: LimitState, pof: float, count: int, rng: np.random.Generator
+) -> bool:
+    """Whether it truly fails at points, spread all round, where the model is well clear of that.
+
+    The other tests lie by the model's own surface, and cannot show a region that it lacks.
+    """
+    if not (count and 0 < pof < 0.5):
+        return False
+    size = len(state.names)
+    scores = math.sqrt(ndtri(pof) ** 2 + 6) * unit(rng.standard_normal((1000, size)))
+    median = np.abs(learner.margins(state.inputs(np.zeros((1, size)))))
+    scores = scores[(learner.margins(state.inputs(scores)) > 0.2 * median).all(axis=1)]
+    if not len(scores):
+        return False
+    picked, apart = [], np.full(len(scores), np.inf)
+    for _ in range(count):
+        picked.append(scores[apart.argmax()])
+        apart = np.minimum(apart, np.linalg.norm(scores - picked[-1], axis=1))
+    return bool((least(learner.ask(state, np.array(picked))) <= 0).any())
+
+
+def _answer(probe: Probe, error: float, target: float, has_seen_failure: bool) -> Answer:
+    """Where no true call has failed, the model's failures are its own extrapolation."""
     points = design_points(probe, probe.turn())
-    found = importance(probe, points) if points else None
+    found = importance(probe, points) if points and has_seen_failure else None
     if found is None:
         bound = 1 - 0.025 ** (1 / 100)
         if probe.is_turned:

@@ -27,6 +27,8 @@ class DesignPoint:
     """The unit vector along which the margin falls."""
     mode: int
     converged: bool
+    steepness: float
+    """How fast the margin falls there."""
 
     @property
     def beta(self) -> float:
@@ -38,10 +40,10 @@ def design_points(probe: Probe, median: Floats) -> list[DesignPoint]:
     size, count = probe.size, len(median)
     if not size:
         return []
-    slopes = (probe.modes(_DIFFERENCE * np.eye(size)) - median).T / _DIFFERENCE
-    found = _descend(probe, np.zeros((count, size)), np.arange(count), median, [], slopes)
+    slopes = slopes_at_median(probe, median)
+    found = descend(probe, np.zeros((count, size)), np.arange(count), median, [], slopes)
     axes = np.concatenate([np.eye(size), -np.eye(size)])
-    found = _likely(found)
+    found = likely(found)
     for radius in [_reach(found)] if found else [3.0, 7.0, 15.0, 30.0]:
         known = np.array([point.scores for point in found]).reshape(-1, size)
         others = probe.rng.standard_normal((12 if found else 16 * size, size))
@@ -51,10 +53,15 @@ def design_points(probe: Probe, median: Floats) -> list[DesignPoint]:
         row, mode = np.nonzero((surprise > 0.1) | (margins < -0.01 * median))
         best = np.argsort(-surprise[row, mode], kind="stable")[: max(2 * size, 16)]
         row, mode = row[best], mode[best]
-        found = _likely(found + _descend(probe, starts[row], mode, margins[row, mode], found))
+        found = likely(found + descend(probe, starts[row], mode, margins[row, mode], found))
         if found:
             break
     return found
+
+
+def slopes_at_median(probe: Probe, median: Floats) -> Floats:
+    """Mode × score."""
+    return (probe.modes(_DIFFERENCE * np.eye(probe.size)) - median).T / _DIFFERENCE
 
 
 def unit(vectors: Floats) -> Floats:
@@ -69,7 +76,7 @@ def _reach(found: list[DesignPoint]) -> float:
     return float(np.sqrt(min(point.beta for point in found) ** 2 + _MATTERS / 2))
 
 
-def _likely(found: list[DesignPoint]) -> list[DesignPoint]:
+def likely(found: list[DesignPoint]) -> list[DesignPoint]:
     kept: list[DesignPoint] = []
     found = [point for point in found if point.beta < FARTHEST]
     for point in sorted(found, key=lambda each: each.beta + 0.05 * (not each.converged)):
@@ -83,13 +90,14 @@ def _near(beta: Floats | float) -> Floats | float:
     return 0.3 + 0.12 * beta
 
 
-def _descend(
+def descend(
     probe: Probe,
     u: Floats,
     mode: Ints,
     g: Floats,
     known: list[DesignPoint],
     slope: Floats | None = None,
+    tolerance: float = _TOLERANCE,
 ) -> list[DesignPoint]:
     """From all starts at once. One that comes near a known point of its mode is dropped."""
     found: list[DesignPoint] = []
@@ -109,8 +117,11 @@ def _descend(
         direction, gap = -slope / steepness[:, None], g / steepness
         step = ((direction * u).sum(axis=1) + gap)[:, None] * direction - u
         length, radius = _length(step), _length(u)
-        arrived = (length < _TOLERANCE) & (steepness > 1e-100)
-        found += [DesignPoint((u + step)[i], direction[i], mode[i], True) for i in _where(arrived)]
+        arrived = (length < tolerance) & (steepness > 1e-100)
+        found += [
+            DesignPoint((u + step)[i], direction[i], mode[i], True, steepness[i])
+            for i in _where(arrived)
+        ]
         longest = 4 + radius / 2
         step *= np.minimum(longest / np.maximum(length, 1e-300), 1.0)[:, None]
         penalty = (2 * np.maximum(radius, _length(u + step)) + 1) / steepness
@@ -133,7 +144,9 @@ def _descend(
             moved[moving[better]], moving = True, moving[~better]
         moved &= iteration < _ITERATIONS - 1 and probe.calls < probe.budget
         stuck = ~arrived & ~moved & ((g <= 0) | (gap < 0.3))
-        found += [DesignPoint(u[i], direction[i], mode[i], False) for i in _where(stuck)]
+        found += [
+            DesignPoint(u[i], direction[i], mode[i], False, steepness[i]) for i in _where(stuck)
+        ]
         near = _near(_length(u))
         twins = (_length(u[:, None] - u) < near) & (mode[:, None] == mode)
         moved &= (_length(u) < FARTHEST) & ~np.tril(twins & moved, -1).any(axis=1)

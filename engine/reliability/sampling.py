@@ -9,13 +9,13 @@ from engine.model.errors import InputError
 from engine.model.progress import Progress, part, silent
 from engine.reliability import _guided
 from engine.reliability._crude import crude
+from engine.reliability._form import form
 from engine.reliability._subset import subset
 from engine.reliability.design_points import design_points
 from engine.reliability.limit_state import USUAL, Answer, Effort, LimitState, Probe
 
 SURROGATES = ("kriging", "neural")
 _GUIDED = {
-    "form": _guided.form,
     "importance": _guided.importance,
     "directional": _guided.directional,
     "line": _guided.line,
@@ -70,8 +70,10 @@ def sample_years(
 
 def _guided_answer(probe: Probe, sampler: str) -> Answer:
     median = probe.turn()
-    points, found = design_points(probe, median), None
-    if points:
+    found = None
+    if sampler == "form":
+        found = form(probe, median)
+    elif points := design_points(probe, median):
         found = (
             subset(probe, points, median)
             if sampler == "subset"

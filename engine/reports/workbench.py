@@ -117,7 +117,9 @@ def compared_sections(kept: KeptCase, found: Findings) -> list[Section]:
         for sampler, run in found.compared.items()
         if not run.years[0].trusted
     )
-    return [compared_table(kept, found), Text("", tuple(filter(None, [agreement(found), *doubts])))]
+    apart = "Each is a run of its own, with its own seed, and so differs from the result by year."
+    words = filter(None, [agreement(found), *doubts, apart])
+    return [compared_table(kept, found), Text("", tuple(words))]
 
 
 def sweep_table(sweep: Sweep, units: UnitSystem) -> Table:
@@ -140,13 +142,21 @@ def answer(kept: KeptCase, found: Findings) -> str:
 def basis(kept: KeptCase, found: Findings) -> str:
     assert found.by_year
     how = f"{FLAW_METHOD_NAMES[kept.case.method]}; {sampler_name(found.by_year.sampler)}."
-    advice = _advice(found)
-    return " ".join(filter(None, [how, agreement(found), advice[0] if advice else ""]))
+    interval = _cells(_row(kept, found))[-1]
+    how += f" 95 % interval {interval}." * (interval != "–")
+    return " ".join(filter(None, [how, agreement(found), *_advice(found)[:1]]))
 
 
 def doubts(kept: KeptCase, found: Findings) -> list[str]:
     disagreement = [text for text in [agreement(found)] if "disagree" in text]
-    return [*_row(kept, found).doubts, *disagreement, *cautions(kept.case, kept.year)]
+    shares = found.sensitivity.factors.variables if found.sensitivity else {}
+    leading = max(shares, key=lambda key: shares[key], default=None)
+    assumed = [
+        f"What matters most is assumed: the {VARIABLES[key].label.lower()}, or its scatter."
+        for key in kept.case.assumed
+        if key == leading
+    ]
+    return [*_row(kept, found).doubts, *disagreement, *cautions(kept.case, kept.year), *assumed]
 
 
 def _row(kept: KeptCase, found: Findings) -> YearEstimate:
@@ -235,11 +245,12 @@ def sensitivity_sections(kept: KeptCase, found: Findings) -> list[Section]:
     if (segment := found.segment) and segment.indices:
         most = segment.indices[0]
         words = (
-            f"Of the least margin among the {segment.defects} defects that are likeliest to fail, "
-            f"of the segment's {segment.of_defects:,}, with the line's own variables.",
+            f"Of the least margin among the {segment.defects} metal losses that are likeliest to "
+            f"fail, of the segment's {segment.of_defects:,}, with the line's own variables. Any "
+            "cracks are left out.",
             f"Over the segment, what would help most is {_MEASUREMENTS[most.names[0]]}.",
         )
-        sections += [Text("Its segment", words), _index_table("", segment.indices, None)]
+        sections[:0] = [Text("Its segment", words), _index_table("", segment.indices, None)]
     return sections
 
 
@@ -297,7 +308,9 @@ def input_sections(kept: KeptCase, units: UnitSystem) -> list[Section]:
         ),
         f"Method: {FLAW_METHOD_NAMES[case.method]}. It has failed when its depth reaches the wall, "
         "or when model error × burst pressure is at most the pressure. Each variable is drawn once "
-        "for the whole life, and sizes grow linearly.",
+        "for the whole life (the pressure is no annual maximum), and sizes grow linearly.",
+        *["Where a variable is assumed, its mean or its scatter is a default."]
+        * bool(case.assumed),
         f"Seed {kept.seed}; target CoV {100 * kept.cov:g} %.",
         *kept.notes,
     ]
@@ -323,12 +336,15 @@ def case_report(kept: KeptCase, found: Findings, units: UnitSystem) -> "Document
     compared += [figure_of(charts.convergence_chart(found))] * bool(compared)
     if found.sensitivity and (indices := found.sensitivity.indices):
         chart = charts.sensitivity_chart("", indices, found.sensitivity.factors)
-        sensitivity.insert(2, figure_of(chart))
+        sensitivity.insert(-1, figure_of(chart))
     swept: list[Section] = []
     for sweep in found.sweeps:
         swept += [figure_of(charts.sweep_chart(sweep, units)), sweep_table(sweep, units)]
+    parts = {"the samplers side by side": compared, "the sweeps": swept}
+    missing = " and ".join(name for name, sections in parts.items() if not sections)
+    unrun = [Text("", (f"Not run when this report was made: {missing}.",))] * bool(missing)
     chapters = [
-        Chapter("Result", [box]),
+        Chapter("Result", [box, *unrun]),
         Chapter("Inputs", input_sections(kept, units)),
         Chapter("By year", by_year),
         Chapter("Samplers side by side", compared),

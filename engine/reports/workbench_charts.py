@@ -51,7 +51,9 @@ class Chart:
     def y_range(self) -> tuple[float, float]:
         """In decades. Far tails are left off, so that what matters stays readable."""
         logs = np.log10([y for series in self.series for y in series.y] or [1.0])
-        return max(logs.min(), logs.max() - 14) - 0.12, logs.max() + 0.12
+        low, high = max(logs.min(), logs.max() - 14), logs.max()
+        room = max(0.12, (0.8 - high + low) / 2)  # So that the axis has two ticks.
+        return low - room, high + room
 
 
 def sampler_name(sampler: str) -> str:
@@ -106,7 +108,7 @@ def sweep_axis(sweep: "Sweep", units: UnitSystem) -> tuple[str, tuple[float, ...
     label = {
         "pressure": units.header("Mean pressure", Quantity.PRESSURE),
         "depth": "Mean depth (% of the wall)",
-        "grade": "Grade (the number after X)",
+        "grade": "Grade (X…), with its minimum strengths as the means",
     }[sweep.name]
     return label, x
 

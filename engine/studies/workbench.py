@@ -103,6 +103,10 @@ def sensitivity(kept: KeptCase, progress: Progress = silent) -> Sensitivity:
     samples = {"dnv-complex": 16, "effective-area": 256}.get(case.method, 1024)
     step = part(progress, 0.1, 0.7)
     indices = sobol(least_margin([state]), state.names, _pairs([case]), samples, kept.seed, step)
+    # In the order in which the words rank the measurements.
+    indices = tuple(
+        sorted(indices, key=lambda each: -sum(factors.variables.get(n, 0.0) for n in each.names))
+    )
     if_known = {}
     for key in sorted(factors.variables, key=lambda name: -factors.variables[name])[:3]:
         known = case.with_variable(key, RandomVariable(Corrosion(case).case.variables[key].mean))

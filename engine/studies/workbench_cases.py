@@ -63,8 +63,7 @@ def from_listing(assessment: "Assessment", position: int, case_id: int) -> KeptC
         notes.append("It stands for its cluster, with the sizes that are likeliest to fail.")
     if assessment.project.settings.growth not in ("half-life", "age", "rate"):
         notes.append(f"The rates are the growth model's means over the first {max(year, 1)} years.")
-    if assessment.plan.marked_done[position] or position not in assessment.plan.at_risk:
-        notes.append("The case takes no credit for any repair.")
+    notes.append("The case takes no credit for any repair, done or scheduled.")
     return KeptCase(
         id=case_id,
         name=f"Row {row['row']}",

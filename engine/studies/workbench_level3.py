@@ -142,13 +142,18 @@ def probabilistic_level3(
     error = MODEL_ERROR if "model_error" in case.assumed else case.model_error
     corrosion = Corrosion(replace(case, method="dnv-b", model_error=error), burst)
     years = range(case.years + 1)
+    by_year = estimate_of(corrosion, "importance", years, effort, part(progress, ends[-1], 1.0))
+    if max(abs(run.error) for run in unseen) > TOLERANCE:
+        doubt = f"The surrogate misses an unseen run by over {100 * TOLERANCE:.0f} %."
+        rows = tuple(replace(row, doubts=(*row.doubts, doubt)) for row in by_year.years)
+        by_year = replace(by_year, years=rows)
     return ProbabilisticLevel3(
         trained=tuple(trained),
         unseen=tuple(unseen),
         lost=len(found) - len(trained) - len(unseen),
         mesh_factors=tuple(zip(map(float, ratios), factors, strict=True)),
         model_error=error,
-        by_year=estimate_of(corrosion, "importance", years, effort, part(progress, ends[-1], 1.0)),
+        by_year=by_year,
         limits=tuple(limits),
     )
 

@@ -1,5 +1,8 @@
 """The samplers against known answers: each reference case once, and intervals over 200 seeds."""
 
+import time
+from functools import cache, partial
+
 import numpy as np
 
 from engine.model.case import SAMPLER_NAMES
@@ -7,49 +10,71 @@ from engine.reliability.corrosion import Corrosion
 from engine.reliability.limit_state import Effort
 from engine.reliability.samplers import estimate
 from engine.reliability.sampling import SURROGATES, sample
+from tests.benchmarks._cores import two_cores
 from tests.validation.samplers import TEXTBOOK, three_grades, time_dependent
 
 _CRUDE = ("monte-carlo", "latin-hypercube")
+_CASES = ("X65, d/t 0.6, 10 MPa", "four branches", "X52, d/t 0.45, 20 MPa", "gas-24in, year 5")
+# Each sampler's target CoV, and how many of those cases it can reach in the time.
+_COVERAGE = {
+    **dict.fromkeys(("importance", "line", "directional"), (0.03, 4)),
+    **dict.fromkeys(_CRUDE, (0.1, 3)),
+    "subset": (0.1, 4),
+    "kriging": (0.03, 2),
+    "neural": (0.03, 1),
+}
 
 
-def accuracy(data, samplers=SAMPLER_NAMES):
-    cases = three_grades(data) + time_dependent(data)
-    for sampler in samplers:
-        least = 1e-4 if sampler in (*_CRUDE, *SURROGATES) else 0.0
-        rows = []
-        for _, case, year, pof, cov in (each for each in cases if each[3] >= least):
-            found = estimate(case, sampler, year)
-            row = found.years[0]
-            errors = abs(row.pof - pof) / np.hypot((row.cov or np.inf) * row.pof, cov * pof)
-            rows.append((abs(row.pof / pof - 1), errors, row.cov or 0, found.calls, row.trusted))
-        off, errors, covs, calls, trusted = np.array(rows).T
-        print(
-            f"{sampler}: {len(rows)} values, worst {off.max():.1%} and {errors.max():.1f} standard "
-            f"errors, CoV to {covs.max():.1%}, calls {np.median(calls):,.0f} to "
-            f"{calls.max():,.0f}; "
-            f"{trusted.sum():.0f} trusted, of them worst {off[trusted > 0].max():.1%}",
-            flush=True,
-        )
+@cache
+def _references(data):
+    return {name: rest for name, *rest in three_grades(data) + time_dependent(data)}
 
 
-def coverage(data, samplers=SAMPLER_NAMES, seeds=200):
-    cases = {name: rest for name, *rest in three_grades(data) + time_dependent(data)}
-    states = {"four branches": TEXTBOOK["four branches"]}
-    for name in ("X65, d/t 0.6, 10 MPa", "X52, d/t 0.45, 20 MPa", "gas-24in, year 5"):
-        case, year, pof, _ = cases[name]
-        states[name] = Corrosion(case).in_year(year, is_alone=True), pof
-    for sampler in (each for each in samplers if each != "form"):
-        held = {}
-        for name, (state, pof) in states.items():
-            is_slow = sampler in (*_CRUDE, "subset", *SURROGATES)
-            if is_slow and pof < 1e-4 and sampler != "subset":
-                continue
-            cov = 0.1 if is_slow and pof < 1e-4 else 0.03
-            answers = (sample(state, sampler, Effort(seed, cov)) for seed in range(seeds))
-            held[name] = np.mean([answer.low <= pof <= answer.high for answer in answers])
-        print(f"{sampler}:", "; ".join(f"{k} {v:.1%}" for k, v in held.items()), flush=True)
+def _errors(data, sampler, name):
+    case, year, pof, cov = _references(data)[name]
+    found = estimate(case, sampler, year)
+    row = found.years[0]
+    errors = abs(row.pof - pof) / np.hypot((row.cov or np.inf) * row.pof, cov * pof)
+    return abs(row.pof / pof - 1), errors, row.cov or 0, found.calls, row.trusted
+
+
+def accuracy(pool, data, sampler, most=None):
+    least = 1e-4 if sampler in (*_CRUDE, *SURROGATES) else 0.0
+    names = [name for name, (_, _, pof, _) in _references(data).items() if pof >= least][:most]
+    rows = list(pool.map(partial(_errors, data, sampler), names))
+    off, errors, covs, calls, trusted = np.array(rows).T
+    return (
+        f"{sampler}: {len(rows)} values, worst {off.max():.1%} and {errors.max():.1f} standard "
+        f"errors, CoV to {covs.max():.1%}, calls {np.median(calls):,.0f} (median) to "
+        f"{calls.max():,.0f}; {trusted.sum():.0f} trusted, "
+        f"of them worst {off[trusted > 0].max(initial=0):.1%}"
+    )
+
+
+def _holds(data, sampler, name, seed):
+    if name in TEXTBOOK:
+        state, pof = TEXTBOOK[name]
+    else:
+        case, year, pof, _ = _references(data)[name]
+        state = Corrosion(case).in_year(year, is_alone=True)
+    answer = sample(state, sampler, Effort(seed, _COVERAGE[sampler][0]))
+    return answer.low <= pof <= answer.high
+
+
+def coverage(pool, data, sampler, seeds=200):
+    cov, count = _COVERAGE[sampler]
+    runs = {
+        name: pool.map(partial(_holds, data, sampler, name), range(seeds), chunksize=5)
+        for name in _CASES[:count]
+    }
+    held = "; ".join(f"{name} {np.mean(list(run)):.1%}" for name, run in runs.items())
+    return f"{sampler}, at a CoV of {cov:.0%}, holds the truth: {held}"
 
 
 def main(data):
-    accuracy(data)
-    coverage(data)
+    began = time.perf_counter()
+    with two_cores() as pool:
+        for measure, samplers in ((accuracy, SAMPLER_NAMES), (coverage, _COVERAGE)):
+            for sampler in samplers:
+                line = measure(pool, data, sampler)
+                print(f"[{time.perf_counter() - began:3.0f} s] {line}", flush=True)

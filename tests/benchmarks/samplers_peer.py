@@ -6,13 +6,14 @@ limit state as a symbolic function, its fastest form, and only the burst mode.
 """
 
 import time
+from functools import cache, partial
 
 import numpy as np
 
 from engine.reliability.corrosion import Corrosion
-from engine.reliability.design_points import design_points
-from engine.reliability.limit_state import Effort, Probe
+from engine.reliability.limit_state import Effort
 from engine.reliability.sampling import sample
+from tests.benchmarks._cores import two_cores
 from tests.validation.samplers import three_grades
 
 _RARE = ("X52, d/t 0.45, 10 MPa", "X65, d/t 0.3, 10 MPa", "X100, d/t 0.6, 10 MPa")
@@ -20,6 +21,15 @@ _COMMON = ("X52, d/t 0.6, 10 MPa", "X65, d/t 0.45, 15 MPa", "X100, d/t 0.45, 20 
 _KEYS = ("od_mm", "wall_mm", "uts_mpa", "depth_mm", "length_mm", "pressure_mpa", "model_error")
 _MARGIN = "m*2*t*s/(D-t)*max(1-d/t,0)/(1-min(d/t,1)/sqrt(1+0.31*L^2/(D*t)))-p"
 _COV = 0.03
+_SEEDS = {
+    "form": 6,
+    "importance": 200,
+    "line": 60,
+    "directional": 40,
+    "subset": 50,
+    "monte-carlo": 300,
+    "latin-hypercube": 300,
+}
 
 
 def _marginal(ot, variable):
@@ -95,39 +105,72 @@ def _ours(case, sampler, seed):
     return answer.pof, answer.calls, time.process_time() - began
 
 
-def compare(data, sampler, seeds):
+@cache
+def _cases(data):
+    return {name: (case, pof) for name, case, _, pof, _ in three_grades(data)}
+
+
+@cache
+def _openturns(data):
+    """With a first run of each side, so that no import is timed."""
     import openturns as ot
 
     ot.TBB.Disable()
     ot.Log.Show(ot.Log.NONE)
-    cases = {name: (case, pof) for name, case, _, pof, _ in three_grades(data)}
+    for name in _RARE:
+        _theirs(ot, _cases(data)[name][0], "form", 0)
+        _ours(_cases(data)[name][0], "importance", 0)
+    return ot
+
+
+def _both(data, sampler, name, seed):
+    ot, case = _openturns(data), _cases(data)[name][0]
+    return *_ours(case, sampler, seed), *_theirs(ot, case, sampler, seed)
+
+
+def _costs(pool, data, sampler, name, seeds):
+    """Our measured CoV, our calls and seconds, and theirs."""
+    rows = np.array(list(pool.map(partial(_both, data, sampler, name), range(seeds))))
+    ours, theirs, pof = rows[:, :3], rows[:, 3:], _cases(data)[name][1]
+    covs = [np.sqrt(np.mean((each[:, 0] / pof - 1) ** 2)) for each in (ours, theirs)]
+    cost = theirs[:, 1:3].mean(axis=0) + theirs[:, 3:].mean(axis=0) * (covs[1] / covs[0]) ** 2
+    return covs[0], *ours[:, 1:].mean(axis=0), *cost
+
+
+def compare(pool, data, sampler, seeds):
     is_crude = sampler in ("monte-carlo", "latin-hypercube", "directional")
     totals = []
     for name in _COMMON if is_crude else _RARE:
-        case, pof = cases[name]
-        ours = np.array([_ours(case, sampler, seed) for seed in range(seeds)])
-        theirs = np.array([_theirs(ot, case, sampler, seed) for seed in range(seeds)])
-        covs = [np.sqrt(np.mean((each[:, 0] / pof - 1) ** 2)) for each in (ours, theirs)]
-        cost = theirs[:, 1:3].mean(axis=0) + theirs[:, 3:].mean(axis=0) * (covs[1] / covs[0]) ** 2
-        totals.append([*ours[:, 1:].mean(axis=0), *cost])
-        probe = Probe(Corrosion(case).in_year(0, is_alone=True), Effort())
-        design_points(probe, probe.turn())
+        totals.append(_costs(pool, data, sampler, name, seeds))
+        cov, calls, seconds, their_calls, their_seconds = totals[-1]
         print(
-            f"{sampler}, {name}: CoV {covs[0]:.1%}; ours {totals[-1][0]:,.0f} calls ({probe.calls} "
-            f"to search), {1e3 * totals[-1][1]:.1f} ms; "
-            f"theirs {cost[0]:,.0f}, {1e3 * cost[1]:.1f} ms"
+            f"  {sampler}, {name}: error {cov:.1%}; ours {calls:,.0f} calls, "
+            f"{1e3 * seconds:.1f} ms; theirs {their_calls:,.0f}, {1e3 * their_seconds:.1f} ms",
+            flush=True,
         )
-    calls, seconds, their_calls, their_seconds = np.sum(totals, axis=0)
+    _, calls, seconds, their_calls, their_seconds = np.sum(totals, axis=0)
     print(
-        f"{sampler}: {calls / their_calls:.2f} of the calls, "
+        f"{sampler}, {seeds} seeds: {calls / their_calls:.2f} of the calls, "
+        f"{seconds / their_seconds:.2f} of the time",
+        flush=True,
+    )
+
+
+def form_on_every_case(pool, data):
+    """Ours takes many more calls where leak and burst compete, or the mean point has failed."""
+    costs = np.array([_costs(pool, data, "form", name, 2) for name in _cases(data)])
+    ratios = costs[:, 1] / costs[:, 3]
+    _, calls, seconds, their_calls, their_seconds = costs.sum(axis=0)
+    print(
+        f"form, {len(costs)} cases: {np.median(ratios):.2f} of the calls in the median case, over "
+        f"1.1 in {np.sum(ratios > 1.1)}; in all {calls / their_calls:.2f} of the calls, "
         f"{seconds / their_seconds:.2f} of the time",
         flush=True,
     )
 
 
 def main(data):
-    compare(data, "form", 5)
-    for sampler in ("importance", "line", "directional", "subset"):
-        compare(data, sampler, 40)
-    for sampler in ("monte-carlo", "latin-hypercube"):
-        compare(data, sampler, 200)
+    with two_cores() as pool:
+        for sampler, seeds in _SEEDS.items():
+            compare(pool, data, sampler, seeds)
+        form_on_every_case(pool, data)

@@ -52,6 +52,8 @@ def test_a_case_is_opened_edited_undone_and_saved(user, path, tmp_path):
     user.choose_file(path)
     assert shown_pof(user) == pytest.approx(stats.norm.sf(4), rel=0.1)
     depth = workspace.variables.rows["depth_mm"].cells
+    enter(user, depth["mean"], "75 %")
+    assert workspace.kept.case.depth_mm.mean == pytest.approx(7.5)
     enter(user, depth["mean"], "7,5")
     assert shown_pof(user) == pytest.approx(stats.norm.sf(3), rel=0.1)
     enter(user, workspace.correlations.new, "0.375")

@@ -33,12 +33,39 @@ def test_textbook_cases(sampler, name):
     assert found.calls <= 600 or sampler not in SURROGATES
 
 
+@pytest.mark.parametrize("sampler", SURROGATES)
+def test_a_surrogate_of_four_branches_in_one_margin_is_right_or_says_so(sampler):
+    state, truth = TEXTBOOK["four branches, as one margin"]
+    for found in (sample(state, sampler, Effort(seed)) for seed in range(3)):
+        assert found.doubts or found.pof == pytest.approx(truth, rel=0.1)
+
+
 def test_form_is_exact_on_a_plane_and_doubts_itself_on_a_curve():
     for beta in (4.0, -1.5):
         found = sample(plane(beta), "form")
         assert found.beta == pytest.approx(beta, abs=1e-6) and not found.doubts and not found.low
     curved = sample(TEXTBOOK["parabolic"][0], "form")
     assert curved.beta == pytest.approx(2.5, abs=1e-3) and "curved" in curved.doubts[0]
+
+
+def test_form_takes_few_calls_on_a_plane():
+    found = sample(plane(3.0, 6), "form")
+    assert found.calls <= 4 * (6 + 1) and not found.doubts
+
+
+def test_form_finds_a_way_to_fail_that_the_median_point_does_not_show():
+    state = LimitState(lambda u: np.minimum(3 - u[:, 0], 4 * (3 - u[:, 1])), tuple("abcde"))
+    assert sample(state, "form").pof == pytest.approx(1 - stats.norm.cdf(3) ** 2, rel=0.01)
+
+
+@pytest.mark.parametrize("sampler", SURROGATES)
+def test_a_surrogate_finds_a_sudden_branch_or_says_so(sampler):
+    def margins(u):
+        return np.minimum(3 - u[:, 0], 30 * (3 + (u[:, 0] + u[:, 1]) / 2**0.5))
+
+    found = sample(LimitState(margins, ("a", "b")), sampler)
+    assert found.doubts or found.pof == pytest.approx(2 * stats.norm.sf(3), rel=0.1)
+    assert found.calls <= 600
 
 
 @pytest.mark.parametrize("sampler", ["importance", "line", "directional", "kriging"])

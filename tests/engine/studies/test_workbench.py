@@ -146,6 +146,9 @@ def test_sensitivity_names_the_measurement_that_would_help_most():
     assert found.sensitivity.factors.variables == pytest.approx(shares, abs=0.01)
     assert found.sensitivity.if_known["wall_mm"].pof == pytest.approx(stats.norm.sf(5), rel=0.1)
     assert "measuring the depth in the ditch: depth is 69 %" in words.basis(kept, found)
+    for key, is_said in (("depth_mm", True), ("wall_mm", False)):
+        said = words.doubts(replace(kept, case=replace(PINHOLE, assumed=(key,))), found)
+        assert any("is assumed" in each for each in said) == is_said
 
 
 def test_samplers_that_disagree_are_named():
@@ -187,3 +190,6 @@ def test_probabilistic_level_3_recovers_a_known_strength(monkeypatch):
     )
     bursts = 0.9 * 2 * wall * tensile / (508 - wall) * np.exp(-(depth + 2 * rate) / wall)
     assert found.by_year.years[2].pof == pytest.approx(np.mean(bursts <= 8), rel=0.15)
+    monkeypatch.setattr(workbench_level3, "TOLERANCE", -1.0)
+    missed = workbench_level3.probabilistic_level3(case, flaw, Level3())
+    assert not any(row.trusted for row in missed.by_year.years)
