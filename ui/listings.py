@@ -93,7 +93,10 @@ class Listings:
                 child.close()
                 question = "The workbook holds several listings. Which one is to be read?"
                 read = partial(self.read, path, then=then, mapping=mapping, review=review)
-                choose_item(self._window, path.name, question, found.names, found.names[-1], read)
+                runs = self._document.project.runs if self._document.project else ()
+                loaded = {run.sheet for run in runs if run.file_name == path.name}
+                others = [name for name in found.names if name not in loaded] or found.names
+                choose_item(self._window, path.name, question, found.names, others[-1], read)
                 return
             # Whoever answered for this file, or saved its template, has seen its lesser doubts.
             is_new = mapping is None and not found.mapping.template

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.model.arrays import Ints
-from engine.model.records import Measurement, Records
+from engine.model.records import ImportedDepth, Measurement, Records
 from engine.model.units import Quantity
 from ui.actions import Command
 from ui.dialogs.records import MeasurementDialog, VendorPressureDialog
@@ -110,7 +110,7 @@ class RecordCommands:
         earlier = self._document.results.assessment.applied.records.measurements_in_force().get(
             anomaly_id
         )
-        _ask(self._shell, anomaly_id, earlier)
+        _ask(self._shell, anomaly_id, None if isinstance(earlier, ImportedDepth) else earlier)
 
     def _let_vendor_govern(self) -> None:
         document, has = self._document, self._has_vendors()
@@ -131,6 +131,8 @@ class RecordCommands:
         project, today = self._document.project, datetime.date.today()
         assert project and self._document.results
         if legacy := self._document.results.assessment.legacy:
+            if any(each.anomaly_id in measured for each in legacy.dug):
+                self._shell.say("Imported digs stay: see Compare > Remove imported depths.")
             measured = [*measured, *(legacy.origins.get(key, key) for key in measured)]
         records = project.records.without_measurements(measured, today)
         records = records.without_overrides(overridden, today)

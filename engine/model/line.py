@@ -125,7 +125,8 @@ def line_of(project: Project, units: UnitSystem | None = None) -> Line:
         units or run.units,
     )
     sizing, absolute = sizing_by_row(table, nominal, settings)
-    tolerance, length_tolerance = (field.tolerance_mm(each.values) for each in sizing.values())
+    of_depth, of_length = (each.values for each in sizing.values())
+    tolerance, length_tolerance = field.tolerance_mm(of_depth), field.length_tolerance_mm(of_length)
     sizing = {key: replace(s, values=field.put(s.values, np.nan)) for key, s in sizing.items()}
     certainty = settings.certainty_pct / 100
     sized = pipe | {"wall_mm": replace(pipe["wall_mm"], values=wall)}

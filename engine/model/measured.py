@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.model.arrays import Bools, Floats, Ints
 from engine.model.project import Project
-from engine.model.records import GAUGE_TOLERANCE_MM, Measurement
+from engine.model.records import GAUGE_TOLERANCE_MM, ImportedDepth, Measurement
 from engine.model.timeline import DAYS_PER_YEAR, YEARS, Timeline
 
 _Record = TypeVar("_Record")
@@ -56,6 +56,11 @@ class Measured:
 
     def tolerance_mm(self, listed: Floats) -> Floats:
         return self.over(self.put(listed, GAUGE_TOLERANCE_MM), "tolerance_mm")
+
+    def length_tolerance_mm(self, listed: Floats) -> Floats:
+        """An imported depth leaves the tool's length, and so its tolerance."""
+        kept = {at: m for at, m in self.records.items() if not isinstance(m, ImportedDepth)}
+        return Measured(kept).tolerance_mm(listed)
 
     def years(self, timeline: Timeline, size: int) -> Floats:
         """When each row had its size, from the inspection."""

@@ -137,6 +137,20 @@ def test_inspections_are_added_in_date_order_and_removed(user, line, tmp_path):
     assert "of 2019 match" in space.head.answer.text()
 
 
+def test_the_sheet_that_is_offered_is_not_the_one_already_loaded(user, line, tmp_path):
+    with pd.ExcelWriter(tmp_path / "runs.xlsx", engine="openpyxl") as book:
+        for run in line.runs:
+            table = pd.read_csv(written(run, tmp_path))
+            table.to_excel(book, sheet_name=str(run.date.year), index=False)
+    loaded = replace(line.runs[1], file_name="runs.xlsx", sheet="2026")
+    start(user, replace(line.project(), runs=(loaded,)))
+    user.press("add-run")
+    user.choose_file(tmp_path / "runs.xlsx")
+    dialog = user.dialog(QInputDialog)
+    assert dialog.textValue() == "2019"
+    dialog.reject()
+
+
 def test_a_match_is_broken_made_undone_and_saved(user, line, tmp_path):
     space, document = start(user, line.project()), user.window.document
     table, joint = space.pairs.view, space.joint

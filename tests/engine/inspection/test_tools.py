@@ -90,6 +90,7 @@ def test_a_deeper_dig_counts_as_a_field_measurement_and_a_shallower_does_not(lin
     assert result.line.depth_mm[[a, b]] == pytest.approx([7.2, listed[b]])
     assert np.flatnonzero(result.line.measured).tolist() == [a]
     assert not result.project.records.measurements
+    assert result.line.length_sd_mm[a] == result.line.length_sd_mm[b]
     [record] = record_table(result).itertuples()
     assert record.status == "in force" and "imported from digs.csv" in record.by
     assert any(text.startswith("Imported digs found 1 defect") for text in cautions(result))
