@@ -87,8 +87,8 @@ class _Walk:
             yield from self.differences(old.crop, new.crop, "crop", (*place, "crop"))
             yield from _corrections(old, new, place)
         elif name == "lstm_weights":
-            shown = ("retrained" if weights else "as shipped" for weights in (old, new))
-            yield Change("The LSTM", *(self._summary(name, text) for text in shown), "")
+            was, now = (self._summary(name, "retrained" if w else "as shipped") for w in (old, new))
+            yield Change("The LSTM", was, now)
         elif is_alike and isinstance(new, tuple):
             yield from self._items(old, new, name, place)
         elif is_alike and isinstance(new, Mapping):
