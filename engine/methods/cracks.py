@@ -18,7 +18,6 @@ from engine.strength.crack import (
     upper_shelf_toughness,
 )
 from engine.strength.limits import Limit, exceeded
-from engine.strength.ratio import barlow_mpa
 
 ASSUMED_BODY_J, ASSUMED_SEAM_J = 17.6, 5.4
 """13 and 4 ft-lbf: 49 CFR 192.712(e), for a line with no history of failures by cracking."""
@@ -105,8 +104,7 @@ class CrackMethod:
                 (Limit.FITTED_ASPECT, crack.aspect, ln_sec.FITTED_ASPECT),
             ):
                 tests[limit] = (value < low - ROUNDING) | (value > high + ROUNDING)
-            sound = barlow_mpa(crack.od_mm, crack.wall_mm, crack.smts_mpa)
-            tests[Limit.ABOVE_SOUND_PIPE] = self.burst_mpa(crack) > sound
+            tests[Limit.ABOVE_SOUND_PIPE] = self.burst_mpa(crack) > ln_sec.sound_mpa(crack)
         return exceeded(tests)
 
     def _is_brittle(self, crack: Crack) -> Bools:

@@ -161,7 +161,7 @@ class PressureHistory:
     last_day: datetime.date | None = None
     readings: int = 0
     years: float = 1.0
-    """The time that the readings cover, without the gaps."""
+    """The time that the readings cover, without gaps and frozen readings."""
     lowest_mpa: float = 0.0
     highest_mpa: float = 0.0
     ranges_mpa: tuple[float, ...] = ()

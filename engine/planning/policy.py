@@ -60,6 +60,8 @@ class Policy:
     failed_by_year: Floats
     """The probability of a first failure if nothing is done, from year 0."""
     seed: int
+    acceptable_pct: float = math.inf
+    """The largest depth that passes today, where it is known. Cost alone takes no account of it."""
 
     @property
     def total(self) -> Floats:

@@ -280,7 +280,7 @@ def _counted(name: str, sha256: str, log: _Log, drop_spikes: bool) -> PressureHi
 
 
 def _covered(rows: Ints, seconds: Floats, pressure: Floats, findings: list[str]) -> float:
-    """Gaps and frozen readings hide cycles, so a gap's time is not counted as quiet time."""
+    """Gaps and frozen readings hide cycles, so their time is not counted as quiet time."""
     steps = np.diff(seconds)
     if not (steps > 0).any():
         raise InputError("all readings have the same time. Give each its own date and time.")
@@ -289,20 +289,29 @@ def _covered(rows: Ints, seconds: Floats, pressure: Floats, findings: list[str])
     gaps = steps > (_GAP_STEPS * usual if long < _GAP_STEPS * usual else 10 * long)
     if gaps.any():
         findings.append(
-            f"Gaps, {_span(float((steps[gaps] - usual).sum()))} in all and not counted as time, "
-            f"end at {row_list(rows[1:][gaps])}."
+            f"Readings are missing before {row_list(rows[1:][gaps])}. "
+            f"These gaps, {_span(float((steps[gaps] - usual).sum()))} in all, are left out "
+            "of the time."
         )
     if (steps == 0).any():
         findings.append(f"The time stamp repeats in {row_list(rows[1:][steps == 0])}.")
-    starts = np.flatnonzero(np.append(True, np.diff(pressure) != 0))
+    counted = np.where(gaps, usual, np.maximum(steps, 0.0))
+    moves = np.append(True, np.diff(pressure) != 0)
+    starts = np.flatnonzero(moves)
     ends = np.append(starts[1:], len(pressure)) - 1
-    if (frozen := (seconds[ends] - seconds[starts] >= _DAY_S) & (ends - starts >= 10)).any():
-        still = _span(float((seconds[ends] - seconds[starts])[frozen].sum()))
-        findings.append(
-            f"The reading stands still for a day or more from {row_list(rows[starts[frozen]])}: "
-            f"{still} in all, counted as quiet time. A frozen gauge would hide cycles."
+    frozen = (seconds[ends] - seconds[starts] >= _DAY_S) & (ends - starts >= 10)
+    still = (frozen[np.cumsum(moves) - 1] & ~moves)[1:]
+    if not (covered := float(counted[~still].sum())):
+        raise InputError(
+            f"the reading stands still from {row_list(rows[starts[frozen]])} to the end, as on a "
+            "frozen gauge. Give the log of a gauge that works, or state the cycles (--cycles)."
         )
-    covered = float(np.where(gaps, usual, np.maximum(steps, 0.0)).sum())
+    if still.any():
+        findings.append(
+            f"The reading stands still for a day or more from {row_list(rows[starts[frozen]])}. "
+            f"That time, {_span(float(counted[still].sum()))} in all, is left out: a frozen gauge "
+            "would hide cycles."
+        )
     if usual > 900:
         findings.append(f"Readings {_span(usual)} apart miss faster cycles.")
     if covered < 0.9 * DAYS_PER_YEAR * _DAY_S:

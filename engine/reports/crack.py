@@ -29,6 +29,11 @@ _SCATTER = (
     "depth_tolerance", "length_tolerance_mm", "certainty_pct", "wall_cov", "strength_bias",
     "strength_cov", "pressure_bias", "pressure_cov",
 )  # fmt: skip
+_DERIVED = {
+    "smys_mpa": "from the grade",
+    "smts_mpa": "from the grade",
+    "design_factor": "from the location class",
+}
 _BASIS = (
     "For one axial surface crack under internal pressure. Join cracks that interact into one.",
     "The verdict is today's, on the size as given. Safe pressure is the design factor times the "
@@ -153,7 +158,7 @@ def crack_advice(result: CrackResult, units: UnitSystem) -> list[Section]:
     rows, life, flaw = [], result.life, result.flaw
     if life:
         maop, depth = flaw.pressure_mpa, _depth_text
-        safe = min(result.critical_depth_mm(maop / flaw.design_factor), DEPTH_LIMIT * flaw.wall_mm)
+        safe = result.acceptable_depth_mm
         digging = limit_text(min(DIG_SHARE * maop, result.governing.allowed_mpa), _PRESSURE, units)
         when = {True: "rupture: it runs along the pipe", False: "leak: the slit is too short"}
         rows += [
@@ -230,7 +235,13 @@ def manual_crack_inputs(result: CrackResult, units: UnitSystem) -> list[Input]:
 
 def crack_basis(result: CrackResult, units: UnitSystem) -> list[Section]:
     basis = result.manual.crack
-    sections: list[Section] = [inputs.inputs_table(manual_crack_inputs(result, units))]
+    found, given = manual_crack_inputs(result, units), result.manual.pipe.given
+    derived = {
+        item.key: _DERIVED[item.key]
+        for item in found
+        if item.key in _DERIVED and item.key not in given and item.origin is Origin.USER
+    }
+    sections: list[Section] = [inputs.inputs_table(found, derived=derived)]
     if basis.history:
         sections.append(inputs.history_table(basis.history, basis.settings.paris[1], units))
     if result.life:

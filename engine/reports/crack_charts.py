@@ -53,19 +53,21 @@ def _diagram(result: CrackResult) -> Chart:
     lr = np.linspace(0.0, float(fad.cut_off(crack)), 120)
     kr = np.append(fad.boundary(crack, lr, curve), 0.0)
     series = [Series("fails outside", np.append(lr, lr[-1]), kr, RED)]
-    across, up = 1.1 * lr[-1], 1.1
+    across, up, factored = 1.1 * lr[-1], 1.1, maop / result.flaw.design_factor
     if crack.depth_ratio < 1:
         lr_per_mpa, kr_per_mpa, residual = map(float, fad.load_line(crack))
-        pressures = np.array([0.0, float(fad.burst_mpa(crack, curve)), maop])
+        pressures = np.array([0.0, float(fad.burst_mpa(crack, curve)), maop, factored])
         x, y = lr_per_mpa * pressures, kr_per_mpa * pressures + residual
         series.append(Series("rising pressure", x[:2], y[:2], GREY, "dotted"))
         if maop > 0:
             series.append(_point("at the MAOP", x[2], y[2], BLUE))
-            across, up = max(across, 1.1 * x[2]), max(up, 1.1 * y[2])
+            series.append(_point("at MAOP / design factor", x[3], y[3], ORANGE))
+            across, up = max(across, 1.1 * x[3]), max(up, 1.1 * y[3])
     name = "API 579 Level 2" if curve == "api579" else "BS 7910 Option 1"
     return Chart(
         "Diagram", "Load ratio Lr", "Toughness ratio Kr", (0, across), (0, up), tuple(series),
-        caption=f"Failure assessment diagram: {name}.",
+        caption=f"Failure assessment diagram: {name}."
+        + " To pass, the point at MAOP / design factor must lie inside." * (maop > 0),
     )  # fmt: skip
 
 

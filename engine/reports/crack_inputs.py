@@ -1,6 +1,6 @@
 """What an assessment of cracks rests on, each value with its origin."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -30,9 +30,15 @@ def stated(
     ]
 
 
-def inputs_table(inputs: Iterable[Input], title: str = "Inputs") -> Table:
+def inputs_table(
+    inputs: Iterable[Input], title: str = "Inputs", derived: Mapping[str, str] | None = None
+) -> Table:
+    """`derived` has the origin, in words, of those that follow from another input."""
     origins = {Origin.USER: "given", Origin.ASSUMED: "assumed", Origin.FILE: "from the file"}
-    rows = tuple((item.label, item.text, origins[item.origin]) for item in inputs)
+    rows = tuple(
+        (item.label, item.text, (derived or {}).get(item.key, origins[item.origin]))
+        for item in inputs
+    )
     return Table(title, ("Input", "Value", "Origin"), rows)
 
 

@@ -15,9 +15,13 @@ def crack_figures(result: CrackResult, units: UnitSystem) -> list[Section]:
 
 
 def asked_policy(manual: ManualAssessment, units: UnitSystem) -> list[Section]:
-    """Only where the user has set one up for this defect."""
-    if not manual.policy.given or manual.policy.example:
-        return []
+    """Only where the user has set one up for this defect. A crack's sheet says why it has none."""
+    if manual.policy.example:
+        why = "None is included: the Policy tab is set to the paper's example, not to this defect."
+        return [Text("Inspection policy", (why,))]
+    if not manual.policy.given:
+        why = "None is included, since no costs were given. Fill them in on the Policy tab."
+        return [Text("Inspection policy", (why,))] if manual.flaw.shape == "crack" else []
     try:
         return policy_sections(policy_of(manual, units=units), manual, units)
     except InputError as error:

@@ -1,5 +1,6 @@
 """An inspection policy as a sentence, tables, cost curves and a cost map."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,12 @@ import numpy as np
 from engine.model.manual import ManualAssessment
 from engine.model.sections import Figure, Section, Table, Text
 from engine.model.setting import Input, Origin
-from engine.model.units import UnitSystem, two_digits
+from engine.model.units import Quantity, UnitSystem, two_digits
 from engine.planning.policy import PARTS, Policy
 from engine.reports._colours import BLUE, GREY, ORANGE, RED
 from engine.reports.charts import Chart, Series
 from engine.reports.crack_inputs import inputs_table, stated
+from engine.studies import policy as study
 
 _LOOKS = ((GREY, "dotted"), (ORANGE, "dashed"), (RED, "dashed"))
 _MODEL = (
@@ -24,26 +26,54 @@ _CORROSION = (
     "capacity", "model_median", "model_log_sd", "wall_cov", "strength_bias", "strength_cov",
     "pressure_bias", "pressure_cov",
 )  # fmt: skip
+_OF_EXAMPLE = {
+    "od_mm": ("Diameter", Quantity.LENGTH),
+    "wall_mm": ("Wall", Quantity.WALL),
+    "smys_mpa": ("Yield strength", Quantity.STRESS),
+    "smts_mpa": ("Tensile strength", Quantity.STRESS),
+    "toughness": ("Toughness", Quantity.TOUGHNESS),
+    "pressure": ("Pressure", Quantity.PRESSURE),
+    "scale": ("Weibull scale of the stress ranges", Quantity.STRESS),
+}
 
 
 def cost_text(cost: float) -> str:
     return f"{float(f'{cost:.3g}'):,.0f}" if cost >= 100 else f"{cost:#.3g}" if cost else "0"
 
 
-def policy_answer(policy: Policy) -> str:
-    (row, column), settings = policy.best, policy.settings
-    cost, threshold = policy.total[row, column], policy.thresholds_pct[column]
-    interval, whose = policy.intervals_years[row], "The paper's case. " * bool(settings.example)
-    error = cost_text(policy.error) if policy.error >= 100 else f"{policy.error:.2g}"
+def _choice(policy: Policy, row: int, column: int) -> str:
+    interval, threshold = policy.intervals_years[row], policy.thresholds_pct[column]
     repair = f"from {threshold:.3g} % of the wall" if threshold else "whatever is found"
+    return f"inspect every {interval} year{'s' * int(interval > 1)}, and repair {repair}"
+
+
+def policy_answer(policy: Policy) -> str:
+    whose, cost = "The paper's case. " * bool(policy.settings.example), policy.total[policy.best]
+    error = cost_text(policy.error) if policy.error >= 100 else f"{policy.error:.2g}"
     return (
-        f"{whose}Cheapest: inspect every {interval} year{'s' * int(interval > 1)}, and repair "
-        f"{repair}. Expected cost {cost_text(cost)} ± {error}."
+        f"{whose}Cheapest: {_choice(policy, *policy.best)}. "
+        f"Expected cost {cost_text(cost)} ± {error}."
     )
 
 
+def _beyond_acceptable(policy: Policy) -> list[str]:
+    thresholds, acceptable = policy.thresholds_pct, policy.acceptable_pct
+    if acceptable <= 0:
+        return ["No crack of this length is acceptable at the MAOP, whatever the policy costs."]
+    if thresholds[policy.best[1]] <= acceptable + 1e-9:
+        return []
+    within = policy.total[:, thresholds <= acceptable + 1e-9]
+    row, column = divmod(int(within.argmin()), within.shape[1])
+    return [
+        f"This threshold is above the crack's largest acceptable depth, {math.floor(acceptable)} % "
+        "of the wall at today's length, so it would leave an unacceptable crack in the pipe. "
+        f"Cheapest with a threshold within that depth: {_choice(policy, row, column)}, at a cost "
+        f"of {cost_text(within[row, column])}."
+    ]
+
+
 def policy_doubts(policy: Policy) -> list[str]:
-    (row, column), settings, doubts = policy.best, policy.settings, []
+    (row, column), settings, doubts = policy.best, policy.settings, _beyond_acceptable(policy)
     last = len(policy.intervals_years) - 1
     if policy.unattended < policy.total[row, column]:
         doubts.append(f"No inspection at all would cost less: {cost_text(policy.unattended)}.")
@@ -55,6 +85,8 @@ def policy_doubts(policy: Policy) -> list[str]:
         doubts.append(f"It still expects {two_digits(policy.counts[2])} failures.")
     if "failure_cost" not in settings.given and not settings.example:
         doubts.append("The costs are assumed: the paper's, in costs of construction.")
+    if settings.example:
+        doubts.append("The paper's own result, with its costs, is 8 years and 19 %.")
     return doubts
 
 
@@ -99,7 +131,25 @@ def _inputs(policy: Policy, manual: ManualAssessment, units: UnitSystem) -> list
     settings = policy.settings
     is_corrosion = manual.flaw.shape != "crack" and not settings.example
     of_corrosion = stated(manual.pipe, _CORROSION, units) if is_corrosion else []
-    return stated(settings, settings.declared, units) + of_corrosion
+    found = stated(settings, settings.declared, units)
+    if not settings.highest_pct:
+        label, highest = settings.declared["highest_pct"].label, policy.thresholds_pct[-1]
+        found.append(Input("highest_pct", label, f"{highest:g} %", Origin.ASSUMED))
+    return found + of_corrosion
+
+
+def _example_table(example: str, units: UnitSystem) -> Table:
+    rows = [
+        (label, *(units.exact(value, quantity) for value in (variable.mean, variable.sd)))
+        for key, (label, quantity) in _OF_EXAMPLE.items()
+        for variable in [study.PAPER_VARIABLES[key]]
+    ]
+    rows += [
+        ("Crack depth", units.exact(study.PAPER_DEPTH_MM, Quantity.WALL), "–"),
+        ("Crack length", units.exact(study.PAPER_LENGTH_MM, Quantity.LENGTH), "–"),
+        ("Cycles a year", f"{study.PAPER_CYCLES_A_YEAR[example]:,.0f}", "–"),
+    ]
+    return Table("The paper's pipe and crack", ("", "Mean", "Standard deviation"), tuple(rows))
 
 
 def policy_tables(policy: Policy, manual: ManualAssessment, units: UnitSystem) -> list[Section]:
@@ -116,12 +166,13 @@ def policy_tables(policy: Policy, manual: ManualAssessment, units: UnitSystem) -
         for n, (years, best) in enumerate(zip(policy.intervals_years, cheapest, strict=True))
         for costs in [policy.costs[:, n, best]]
     )
-    inputs = _inputs(policy, manual, units)
+    inputs, example = _inputs(policy, manual, units), policy.settings.example
     header = ("Years", "Threshold (%)", *(name.capitalize() for name in PARTS), "Total")
     return [
         Table("The cheapest policy", ("", "Expected cost", "Expected number"), split),
         Table("The cheapest threshold at each interval", header, by_interval),
         inputs_table(inputs, "Inputs of the policy"),
+        *([_example_table(example, units)] if example else []),
         Text("Basis of the policy", (_MODEL,)),
     ]
 

@@ -86,6 +86,12 @@ class CrackResult:
     def critical_depth_mm(self, pressure_mpa: float) -> float:
         return float(self.method.critical_depth_mm(self.crack, pressure_mpa))
 
+    @property
+    def acceptable_depth_mm(self) -> float:
+        """The deepest crack of this length that passes at the MAOP."""
+        safe = self.critical_depth_mm(self.flaw.pressure_mpa / self.flaw.design_factor)
+        return min(safe, DEPTH_LIMIT * self.flaw.wall_mm)
+
 
 def crack_flaw(manual: ManualAssessment, units: UnitSystem = UnitSystem.SI) -> Flaw:
     """Its pipe and its size. What only metal loss has is left out."""

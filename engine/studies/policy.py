@@ -1,6 +1,7 @@
 """The inspection policy of a crack, of a corrosion defect, or of Kere and Huang's case."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -23,10 +24,11 @@ from engine.studies.crack import assess_crack
 from engine.studies.manual import assess_manual
 from engine.studies.manual_flaw import missing
 
-_PAPER_YEARS = 20
+PAPER_CYCLES_A_YEAR = {"paper": 1e6, "paper-life": 1e6 / 20}
+PAPER_DEPTH_MM, PAPER_LENGTH_MM = 0.5, 10.0
 _PAPER_C = 2.17e-13 * 1000**1.5
 """From N/mm^1.5 to MPa √m."""
-_PAPER = {
+PAPER_VARIABLES = {
     "od_mm": RandomVariable(508.0, 25.4),
     "wall_mm": RandomVariable(5.7, 0.285),
     "smys_mpa": RandomVariable(433.0, 12.99),
@@ -47,32 +49,36 @@ def policy_of(
     progress: Progress = silent,
 ) -> Policy:
     """Of the built-in example, if its policy names one. The units are those of the messages."""
+    acceptable_pct = math.inf
     if example := manual.policy.example:
-        cycles = 1e6 if example == "paper" else 1e6 / _PAPER_YEARS
-        ageing = Ageing(len(_PAPER), partial(_DrawnPaper, cycles))
+        ageing = Ageing(len(PAPER_VARIABLES), partial(_DrawnPaper, PAPER_CYCLES_A_YEAR[example]))
     elif manual.flaw.shape == "crack":
-        if not (life := assess_crack(manual, units=units).life):
+        result = assess_crack(manual, units=units)
+        if not (life := result.life):
             raise missing("maop_mpa")
+        acceptable_pct = 100 * result.acceptable_depth_mm / result.flaw.wall_mm
         ageing = Ageing(len(cracks.NAMES), partial(cracks.DrawnCracks, life.problem))
     else:
         ageing = _corrosion(manual, units)
-    return cheapest_policy(ageing, manual.policy, seed, progress)
+    policy = cheapest_policy(ageing, manual.policy, seed, progress)
+    return replace(policy, acceptable_pct=acceptable_pct)
 
 
 class _DrawnPaper:
     def __init__(self, cycles_per_year: float, scores: Floats) -> None:
-        self._x = x = Space(_PAPER).values(scores)
+        self._x = x = Space(PAPER_VARIABLES).values(scores)
         moment = weibull_moment(x["scale"], 0.53, 3.0)
         self._damage = _PAPER_C * cycles_per_year * moment * x["growth"]
 
     def depth_ratio(self, years: Floats | float) -> Floats:
-        depth = closed_form_depth_mm(0.5, self._damage * years, 3.0)
+        depth = closed_form_depth_mm(PAPER_DEPTH_MM, self._damage * years, 3.0)
         return np.minimum(depth / self._x["wall_mm"], 1.0)
 
     def margins(self, years: Floats | float) -> Floats:
         x, ratio = self._x, self.depth_ratio(years)
         pipe = {key: x[key] for key in ("od_mm", "wall_mm", "smys_mpa", "smts_mpa", "toughness")}
-        crack = Crack(depth_mm=ratio * x["wall_mm"], length_mm=10.0, **pipe)  # type: ignore[arg-type]
+        depth = ratio * x["wall_mm"]
+        crack = Crack(depth_mm=depth, length_mm=PAPER_LENGTH_MM, **pipe)  # type: ignore[arg-type]
         burst = x["model error"] * ln_sec.corrected_burst_mpa(crack)
         return np.column_stack([burst / x["pressure"] - 1, 1 - ratio])
 

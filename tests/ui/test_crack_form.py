@@ -1,5 +1,11 @@
 """A crack's form and its Policy panel: what they name, show and keep."""
 
+from PySide6.QtWidgets import QLabel
+
+from engine.model.units import UnitSystem
+from tests.helpers import project_of
+from ui.dialogs.line_data import LineDataDialog
+
 
 def test_the_docks_are_named_for_what_is_assessed(user):
     docks = user.window.defect.docks
@@ -36,3 +42,9 @@ def test_the_papers_example_needs_no_defect_and_states_its_own_thresholds(user):
     user.fill(panel, repair_cost="dear")
     user.window.commands["new-crack"].trigger()
     assert panel.fields["repair_cost"].is_blank
+
+
+def test_the_opening_dialog_counts_the_cracks(user):
+    project = project_of((30, 60, {"kind": "metal-loss"}), *[(20, 50, {"kind": "crack"})] * 2)
+    dialog = LineDataDialog(project, {}, UnitSystem.SI, user.window)
+    assert any("metal loss, 2 cracks and" in each.text() for each in dialog.findChildren(QLabel))

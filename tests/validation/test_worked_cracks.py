@@ -84,4 +84,4 @@ def test_the_real_history_has_the_count_that_its_notes_give(data):
     assert cycles @ ranges**3 == pytest.approx(3.867e8, rel=1e-3)
     assert (str(history.first_day), str(history.last_day)) == ("2015-03-01", "2016-03-10")
     found = " ".join(history.findings)
-    assert "Gaps, 1 h in all" in found and "and 23 more" in found
+    assert "gaps, 1 h in all" in found and "and 23 more" in found

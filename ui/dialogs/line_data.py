@@ -57,8 +57,9 @@ class LineDataDialog(FormDialog):
         form.addRow(INSPECTION_DATE.label, self.fields["date"])
 
         counts = project.run.counts()
+        cracks = f", {n:,} crack{'s' * (n > 1)}" if (n := counts["cracks"]) else ""
         intro = (
-            f"{project.run.name}: {counts['metal_loss']:,} rows of metal loss and "
+            f"{project.run.name}: {counts['metal_loss']:,} rows of metal loss{cracks} and "
             f"{counts['welds']:,} welds.\nA number may have its own unit, as in 24 in or 70 bar."
         )
         if offers:

@@ -52,7 +52,21 @@ def test_a_workbook_with_the_newest_first(tmp_path):
 def test_a_gap_is_reported_and_is_not_quiet_time(read):
     history = read(ISO[:100] + ISO[340:])
     assert history.years == pytest.approx(10 / 365.25) and history.cycles == (60,)
-    assert "Gaps, 10 days in all and not counted as time, end at row 102." in history.findings
+    assert "missing before row 102. These gaps, 10 days in all, are left" in history.findings[0]
+
+
+def frozen(first, last):
+    return [f"{line[:16]},40.5" if first <= n <= last else line for n, line in enumerate(ISO)]
+
+
+def test_a_frozen_gauge_is_not_quiet_time(read):
+    lines = frozen(100, 340)
+    for history in (read(lines), read(lines[:150] + lines[200:])):
+        assert history.years == pytest.approx(10 / 365.25) and history.cycles == (60,)
+    assert "from row 102. That time, 10 days in all, is left out" in read(lines).findings[0]
+    assert read(frozen(100, 120)).years == pytest.approx(20 / 365.25)
+    with pytest.raises(InputError, match=r"log\.csv: the reading stands still from row 2"):
+        read(frozen(0, len(ISO)))
 
 
 def test_bad_cells_are_reported_and_a_spike_counts_unless_it_is_dropped(read):

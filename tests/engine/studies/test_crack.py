@@ -10,13 +10,18 @@ from engine.model.crack import CrackBasis, CrackSettings
 from engine.model.errors import InputError
 from engine.model.flaw_settings import FlawSettings
 from engine.model.manual import ManualAssessment
+from engine.model.policy import PolicySettings
 from engine.model.settings import Settings
 from engine.model.units import Depth, UnitSystem
 from engine.reliability.limit_state import Effort
 from engine.reports.crack import crack_basis, crack_headline
+from engine.reports.crack_charts import crack_charts
+from engine.reports.crack_sheet import asked_policy
+from engine.reports.policy import policy_doubts, policy_tables
 from engine.strength.acceptance import Verdict
 from engine.studies.crack import assess_crack, sampled
 from engine.studies.manual import assess_manual
+from engine.studies.policy import policy_of
 
 
 def manual_of(depth=2.85, length=200.0, maop=4.0, flaw=None, **settings):
@@ -111,3 +116,52 @@ def test_a_listings_doubt_of_stress_corrosion_stands_until_its_rate_is_given():
     manuals = manual_of(1.0), manual_of(1.0, crack_rate_mm_yr=0.1)
     verdicts = [assess_crack(replace(each, assumed=said)).verdict for each in manuals]
     assert verdicts == [Verdict.REVIEW, Verdict.ACCEPT]
+
+
+def in_x52():
+    pipe = Settings(od_mm=610, wall_mm=7.1, grade="X52", maop_mpa=4.5)
+    return replace(manual_of(2.84, 80.0, charpy_j=None), pipe=pipe)
+
+
+def test_a_strength_factor_above_one_is_flagged():
+    corrected = assess_crack(in_x52()).results[2]
+    assert 1 < corrected.rsf < 1.05 and "stronger than sound pipe" in " ".join(corrected.limits)
+
+
+def test_the_diagram_shows_the_point_that_misses_the_design_factor():
+    result = assess_crack(in_x52())
+    lr = {each.label: each.x[-1] for each in crack_charts(result, UnitSystem.SI)[1].series}
+    assert lr["at the MAOP"] < lr["rising pressure"] < lr["at MAOP / design factor"]
+    assert lr["at MAOP / design factor"] == pytest.approx(lr["at the MAOP"] / 0.72)
+
+
+def test_strengths_that_come_from_the_grade_are_not_called_given():
+    for manual, origin in ((in_x52(), "from the grade"), (manual_of(), "given")):
+        rows = crack_basis(assess_crack(manual), UnitSystem.SI)[0].rows
+        assert {row[0]: row[2] for row in rows}["SMYS"] == origin
+
+
+def test_the_sheet_says_why_it_has_no_policy():
+    for policy, why in (({}, "no costs were given"), ({"example": "paper"}, "paper's example")):
+        manual = replace(manual_of(), policy=PolicySettings(**policy))
+        assert why in str(asked_policy(manual, UnitSystem.SI))
+
+
+def test_a_threshold_above_the_acceptable_depth_is_doubted():
+    """The worked example, half the wall deep, is just acceptable at 0.72 × 5.743 MPa."""
+    costs = PolicySettings(inspection_cost=1, repair_cost=100, failure_cost=1, shortest_years=10)
+    policy = policy_of(replace(manual_of(maop=4.13), policy=costs))
+    assert policy.thresholds_pct[policy.best[1]] > 52
+    first = policy_doubts(policy)[0]
+    assert "acceptable depth, 50 % of the wall" in first and "repair from 48 %" in first
+    assert "acceptable" not in " ".join(policy_doubts(replace(policy, best=(0, 12))))
+    assert "No crack of this length" in policy_doubts(replace(policy, acceptable_pct=0.0))[0]
+
+
+def test_the_papers_example_shows_its_pipe_its_thresholds_and_its_own_result():
+    manual = ManualAssessment(policy=PolicySettings(example="paper", shortest_years=10))
+    policy = policy_of(manual)
+    inputs, case = policy_tables(policy, manual, UnitSystem.SI)[2:4]
+    assert ("Highest threshold", "20 %", "assumed") in inputs.rows
+    assert ("Diameter", "508 mm", "25.4 mm") in case.rows
+    assert "8 years and 19 %" in policy_doubts(policy)[-1]
