@@ -28,6 +28,8 @@ from engine.model.settings import HORIZON_YEARS
 TWO_POINT = ("two-point", "joint-mean", "segment-mean")
 _USABLE_R_HAT = 1.05
 _LSTM_YEARS = 5.0
+_SHORTEST_YEARS = 1.0
+"""Over less, a step is mostly tool error or a miss, and counts only as far as it is proven."""
 
 
 class Doubt(Enum):
@@ -115,12 +117,26 @@ def growth_of(
         return replace(found, doubt=Doubt.NO_COMPARISON)
     evidence = evidence_of(compared, settings.certainty_pct / 100)
     found = replace(found, evidence=evidence)
+    sizes = by_age.mean(np.arange(len(line)), np.array([0.0, 1.0]))
+    age_rate, age_length_rate = (np.diff(s)[:, 0] for s in (sizes.depth_mm, sizes.length_mm))
+    usual_sd = float(log_sd_of(settings.growth_cov))
     if evidence.step.pairs < (1 if model in TWO_POINT else ENOUGH):
-        return replace(found, doubt=Doubt.FEW_MATCHES)
+        found, own = replace(found, doubt=Doubt.FEW_MATCHES), _own_word(evidence, line, age_rate)
+        outruns = (own > 0) & grows
+        if not outruns.any():
+            return found
+        raised = OwnRates(
+            line.depth_mm, line.length_mm, line.depth_sd_mm, line.length_sd_mm,
+            np.where(outruns, own, age_rate), age_length_rate, np.full(len(line), usual_sd),
+            usual_sd,
+        )  # fmt: skip
+        return replace(
+            found, forecast=with_measurements(raised, line), by_age=grows & ~outruns,
+            outruns=outruns,
+        )  # fmt: skip
     doubt = Doubt.FEW_MATCHES if evidence.step.pairs < ENOUGH else Doubt.TOOL_BIAS
     found = replace(found, doubt=None if evidence.step.shows_growth else doubt)
 
-    usual_sd = float(log_sd_of(settings.growth_cov))
     log_sd, unfounded = np.full(len(line), usual_sd), _unfounded(evidence)
     if model in TWO_POINT:
         rate = mean_rates(evidence, line, model == "joint-mean")
@@ -140,16 +156,15 @@ def growth_of(
     if model not in TWO_POINT:
         unfounded |= found.doubt is not None
 
-    everything, lengths = np.arange(len(line)), lengthening(evidence)
-    sizes = by_age.mean(everything, np.array([0.0, 1.0]))
-    age_rate, age_length_rate = (np.diff(s)[:, 0] for s in (sizes.depth_mm, sizes.length_mm))
+    lengths = lengthening(evidence)
     unknown, rate = ~np.isfinite(rate * log_sd), np.nan_to_num(rate)
     unfounded, log_sd = unfounded | unknown, np.nan_to_num(log_sd, nan=usual_sd)
     length_rate = lengths.share_a_year * line.length_mm
     length_rate = np.fmax(length_rate, (unfounded | (not lengths.is_shown)) * age_length_rate)
-    least, is_sudden = _own_word(evidence, line)
-    outruns = (least > rate) & (model not in TWO_POINT)
-    safe_rate, unfounded = np.where(outruns, least, rate), unfounded | outruns | is_sudden
+    own = _own_word(evidence, line, rate)
+    outruns, takes_own = own > 0, (own > 0) & (model not in TWO_POINT)
+    safe_rate = np.where(takes_own, own, rate)
+    unfounded = unfounded | takes_own | _is_sudden(evidence, line)
     takes_age = unfounded & (age_rate >= safe_rate)
 
     def forecast(rate: Floats, log_sd: Floats) -> OwnRates:
@@ -189,13 +204,33 @@ def _unfounded(evidence: Evidence) -> Bools:
     return (matches[evidence.rows.kind] < ENOUGH) | ~evidence.inspected_before
 
 
-def _own_word(evidence: Evidence, line: Line) -> tuple[Floats, Bools]:
-    """Pooling must not hide a fast defect. This gives the least rate that a row's own readings
-    allow, at 95 %, and the rows that are new, yet deeper than tool error can explain."""
-    rows, margin = evidence.rows, ndtri(0.95) * np.sqrt(2) * line.depth_sd_mm
-    least = two_point_rates(evidence) - margin / rows.change(evidence.years, rows.previous)
+def _own_word(evidence: Evidence, line: Line, rate: Floats) -> Floats:
+    """Pooling must not hide a fast defect. This gives the rate that a row's own readings show,
+    where they prove at 95 % that it is over the given one, and zero elsewhere.
+
+    Every earlier run counts, or a rerun would hide what came before. One that passed before the
+    defect was first listed counts as a reading at its threshold.
+    """
+    rows, spans = evidence.rows, -evidence.years[:-1]
+    unlisted = rows.covered[:, :-1] & (np.arange(len(spans)) < rows.first[:, None])
+    before = np.where(unlisted, evidence.threshold_pct[:-1], rows.depth_pct[:, :-1])
+    step = (rows.depth_pct[:, -1:] - before) * rows.wall_mm[:, None] / 100
+    long_enough = np.maximum(spans, _SHORTEST_YEARS)
+    least = (step - _margin_mm(line)[:, None]) / np.where(unlisted, long_enough, spans)
+    shown = np.where(least > rate[:, None], np.maximum(step / long_enough, least), 0.0)
+    return np.where(rows.kind == STATIC, 0.0, shown.max(axis=1))
+
+
+def _margin_mm(line: Line) -> Floats:
+    """What tool error can add to the difference of two readings, at 95 %."""
+    return np.asarray(ndtri(0.95) * np.sqrt(2) * line.depth_sd_mm)
+
+
+def _is_sudden(evidence: Evidence, line: Line) -> Bools:
+    """The rows that are new, yet deeper than tool error can explain."""
+    rows = evidence.rows
     over_mm = (rows.depth_pct[:, -1] - evidence.threshold_pct[-2]) * rows.wall_mm / 100
-    return np.nan_to_num(least), ~rows.is_matched & (over_mm > margin)
+    return ~rows.is_matched & (over_mm > _margin_mm(line))
 
 
 def _bayes(

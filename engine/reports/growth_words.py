@@ -97,9 +97,12 @@ def growth_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
             "line's age."
         )
     if growth.outruns is not None and (fast := growth.outruns & live).any():
+        done = "and so scheduled at no less than their own readings show"
+        if growth.model in TWO_POINT and growth.rates:
+            done = "so the rates that you chose may be far too low for them"
         yield (
-            "Growing faster than the model expects, beyond tool error, and so scheduled at no less "
-            "than their own readings prove: "
+            "Growing faster than the model expects, or new and deep, beyond tool error, "
+            f"{done}: "
             f"{rows(growth.line.table['row'][fast].tolist(), 5)}."
         )
     if growth.posterior:
