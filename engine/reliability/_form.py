@@ -73,7 +73,7 @@ def _short_search(probe: Probe, median: Floats) -> list[DesignPoint]:
     ways += [-harmful] * (probe.size <= 3)
     far = np.sqrt(points[0].beta ** 2 + _FARTHER) * np.concatenate(ways)
     margins = probe.modes(far)
-    near = (margins < 0.1 * median).any(axis=0)
+    near = margins.min(axis=0) < 0.1 * median
     points = likely(points + searched(order[1:][near[order[1:]]]))
     is_inside = np.all([far @ point.direction < point.beta for point in points], axis=0)
     is_missed = (is_inside & (least(margins) <= 0)).any()
