@@ -67,7 +67,7 @@ def _diagram(result: CrackResult) -> Chart:
     return Chart(
         "Diagram", "Load ratio Lr", "Toughness ratio Kr", (0, across), (0, up), tuple(series),
         caption=f"Failure assessment diagram: {name}."
-        + " To pass, the point at MAOP / design factor must lie inside." * (maop > 0),
+        + " To pass by it, both points must lie inside." * (maop > 0),
     )  # fmt: skip
 
 
