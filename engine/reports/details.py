@@ -21,7 +21,7 @@ from engine.reports.line_cracks import crack_by_method, working_of_crack
 from engine.reports.reading import reading_sections
 from engine.reports.records import record_sections
 from engine.reports.words import count
-from engine.strength.limits import limit_words
+from engine.strength.limits import Limit, limit_words
 from engine.strength.vendor import scaled
 from engine.studies.check import Check
 
@@ -152,6 +152,9 @@ def _facts(defect: Any, units: UnitSystem) -> Table:
         "Vendor's figures": joined(vendor),
         "The listing says": ": ".join(filter(None, [defect["event"], defect["comment"]])),
     }
+    if limit_words(Limit.NO_SCC_RATE)[0] in defect["limits"]:
+        for name in ("Depth rate", "Remaining life"):
+            rows[name] = f"not known without an SCC rate; by fatigue alone, {rows[name]}"
     return Table(
         "This row" * bool(pd.notna(defect["cluster"])),
         (),

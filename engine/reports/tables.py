@@ -328,12 +328,17 @@ def not_assessed_table(assessment: Assessment) -> pd.DataFrame:
     others = run.other_anomalies()
     why = others["kind"].map(
         {
-            "crack": "a crack with no size, or not axial",
+            "crack": "a crack that runs round the pipe",
             "dent": "a dent",
             "other": "not known as corrosion",
         }
     )
     why = why.astype("str") + ": no method here covers it"
+    sizes = {"depth": others["depth_pct"].fillna(others["depth_mm"]), "length": others["length_mm"]}
+    lacks = {name: (others["kind"] == "crack") & ~size.gt(0) for name, size in sizes.items()}
+    lacks["depth and no length"] = lacks["depth"] & lacks["length"]
+    for name, rows in lacks.items():
+        why = why.mask(rows, f"a crack with no {name}")
     why = why.mask(others["repair"] != "", why + "; repaired (" + others["repair"] + ")")
     frames = [
         line.table.assign(why=line.problem)[~line.assessable],

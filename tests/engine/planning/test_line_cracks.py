@@ -11,6 +11,7 @@ from engine.assessment import assess
 from engine.model.crack import CrackBasis, CrackSettings
 from engine.model.rules import rule_set
 from engine.model.units import UnitSystem
+from engine.reports.details import defect_sections
 from engine.reports.files import write_results
 from engine.reports.headline import headline
 from engine.reports.line_cracks import crack_cautions
@@ -138,3 +139,21 @@ def test_ln_sec_accepts_no_crack_in_brittle_steel(steel, verdict):
     found = defect_table(assess(line_with(crack(30, 60), cracks=steel, maop_mpa=3.0))).iloc[0]
     assert found["verdict"] == verdict
     assert ("too brittle" in found["limits"]) == (verdict == "review")
+
+
+def test_a_crack_that_is_not_assessed_says_what_it_lacks():
+    rows = crack(np.nan, 50), crack(30, np.nan), crack(np.nan, np.nan)
+    result = assess(line_with(LOSS, *rows, crack(30, 20, event="Circumferential crack")))
+    assert not_assessed_table(result)["why"].tolist() == [
+        "a crack with no depth",
+        "a crack with no length",
+        "a crack with no depth and no length",
+        "a crack that runs round the pipe: no method here covers it",
+    ]
+
+
+def test_the_life_of_stress_corrosion_is_not_known_without_its_rate():
+    for cracks, is_unknown in (({}, True), ({"crack_rate_mm_yr": 0.1}, False)):
+        result = assess(line_with(crack(15, 30, event="SCC colony"), cracks=cracks, maop_mpa=3.0))
+        facts = dict(defect_sections(result, defect_table(result), 0, UnitSystem.SI)[1].rows)
+        assert facts["Remaining life"].startswith("not known") == is_unknown
