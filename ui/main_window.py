@@ -251,6 +251,9 @@ class MainWindow(QMainWindow):
             return
         self.switcher.remember_layout()
         QSettings().setValue("geometry", self.saveGeometry())
+        self.shut_down()
+
+    def shut_down(self) -> None:
         self.jobs.shut_down()
         self.files.saving.shut_down()
         self.document.undo_stack.blockSignals(True)  # It signals while it is being destroyed.

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from engine.model.arrays import Floats
 from engine.model.progress import Progress, silent
@@ -32,6 +30,8 @@ class Chains:
     @cached_property
     def _halves(self) -> Floats:
         """Split chains of normal scores of the ranks (Vehtari et al. 2021)."""
+        from scipy.stats import rankdata
+
         scores = ndtri((rankdata(self.pooled, axis=0) - 0.375) / (len(self.pooled) + 0.25))
         return scores.reshape(2 * len(self.draws), -1, self.draws.shape[-1])
 
@@ -57,6 +57,8 @@ class Chains:
 
 
 def mode_of(density: Density, start: Floats) -> tuple[Floats, float]:
+    from scipy.optimize import minimize
+
     def cost(point: Floats) -> tuple[float, Floats]:
         value, slope = density(point)
         return -value, -slope

@@ -239,7 +239,7 @@ def _bayes(
     posterior, covariates = previous.posterior if previous else None, project.growth.covariates
     if posterior is None or posterior.covariates != covariates:
         posterior = posterior_of(evidence, covariates, progress)
-    doubt = found.doubt or (Doubt.NOT_CONVERGED if posterior.r_hat > _USABLE_R_HAT else None)
+    doubt = found.doubt or (None if posterior.r_hat <= _USABLE_R_HAT else Doubt.NOT_CONVERGED)
     mean = np.maximum(posterior.rates @ RATES, 1e-12)
     cov = np.sqrt(np.maximum(posterior.rates @ RATES**2 / mean**2 - 1, 0.0))
     rate = mean * found.line.wall_mm / 100

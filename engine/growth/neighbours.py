@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from engine.growth.hamiltonian import Chains, mode_of, sample
 from engine.growth.population import LOG_RATES
@@ -110,6 +109,8 @@ def neighbours_of(
     covariates: Sequence[Covariate], usual_log_rate: float, progress: Progress,
 ) -> Neighbours:  # fmt: skip
     """`likelihood` is pattern × rate, and each track has a pattern and a place."""
+    from scipy.sparse import csr_array
+
     segments = np.unique(segment_of(wanted_m))
     # Where the newest run lists nothing at all, the defects were lost, and did not stand still.
     used = np.isin(segment_of(at_m), segments)

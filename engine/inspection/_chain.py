@@ -9,7 +9,6 @@ chain gathers about log(number of possible pairs).
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.signal import fftconvolve
 
 from engine.inspection._kernels import STEPS_PER_SD, best_chain
 from engine.inspection.landmarks import Marks, nearest
@@ -102,6 +101,8 @@ def _spans(at: Floats, reach: int) -> Floats:
 
 class _Scorer:
     def __init__(self, old: Marks, new: Marks, odometers: Odometers, pinned: Ints) -> None:
+        from scipy.signal import fftconvolve
+
         self._old, self._new, self._pinned, self._scale = old, new, pinned, odometers.scale
         self._x, self._rise_error = old.at_m * odometers.scale, odometers.rise_error_m
         sd, slope = odometers.sd_m, odometers.sd_per_m

@@ -6,7 +6,6 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import median_filter
 from scipy.special import bdtrc
 
 from engine.inspection._chain import Chain, Odometers, chain_of, chance_evidence
@@ -246,6 +245,8 @@ def _alignment(
     old: Run, new: Run, marks: tuple[Marks, Marks], chain: Chain, basis: Basis, opposite: bool,
     pinned: Floats,
 ) -> Alignment:  # fmt: skip
+    from scipy.ndimage import median_filter
+
     sign = -1 if opposite else 1
     x, y = marks[0].at_m[chain.old], marks[1].at_m[chain.new]
     if basis is Basis.DEFECTS and not len(pinned) and len(x) > 10:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from engine.model.arrays import Floats, Ints, chunks
 
@@ -42,6 +41,8 @@ class Boxes:
 
 def boxes_of(loss: pd.DataFrame, index: Ints, at_m: Floats, od_mm: float) -> Boxes:
     """The given rows of a table with depth_mm, length_mm, width_mm, clock_h and surface."""
+    from scipy.stats import rankdata
+
     sizes = loss[["depth_mm", "length_mm", "width_mm"]].to_numpy()[index]
     scores = np.zeros(sizes.shape)
     for column, known in enumerate(np.isfinite(sizes).T):

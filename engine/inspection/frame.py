@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from engine.inspection.boxes import Boxes, close_pairs, turn
 from engine.model.arrays import Floats, Ints
@@ -64,6 +63,8 @@ def frame_of(old: Boxes, new: Boxes, opposite: bool) -> Frame:
 
 def _offsets(at_m: Floats, hours: Floats, votes: Floats) -> tuple[Floats, Floats, float]:
     """The likeliest path of the offset along the line: it creeps, and now and then slips."""
+    from scipy.ndimage import gaussian_filter1d
+
     block = np.unique((np.cumsum(votes) / _BLOCK).astype(int), return_inverse=True)[1]
     count = block.max() + 1
     cells = block * _BINS + np.round(hours * _BINS / 12).astype(int) % _BINS

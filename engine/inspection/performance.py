@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
 from scipy.special import expit, log_expit
 
 from engine.inspection.api1163 import ToleranceCheck, check_tolerance
@@ -113,6 +112,8 @@ def fitted_error(
     depth_mm: Floats, error_mm: Floats, source: str, known_sd_mm: Numbers = 0.0
 ) -> SizingError:
     """The most likely sd0 + k d about the mean error, after a known part has been taken off."""
+    from scipy.optimize import minimize
+
     rest, known = error_mm - error_mm.mean(), np.broadcast_to(known_sd_mm, len(error_mm)) ** 2
     whole = max(float(rest.std(ddof=1)), 1e-3)
     sd = float(np.sqrt(max(whole**2 - known.mean(), (whole / 2) ** 2)))
@@ -130,6 +131,8 @@ def fitted_error(
 
 def fitted_detection(depth_mm: Floats, seen: Floats, source: str) -> Detection | None:
     """None unless enough are seen and missed, and the deeper are seen more often."""
+    from scipy.optimize import minimize
+
     known = np.flatnonzero(np.isfinite(depth_mm))[:: len(depth_mm) // _FIT_ON + 1]
     depth, seen = depth_mm[known], seen[known]
     if min(seen.sum(), (1 - seen).sum()) < 3 or len(depth) < 15 or not depth.std():

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.special import expit, logit, ndtr
 
 from engine.model.arrays import Floats
@@ -66,6 +65,8 @@ class AxialError:
 
     def fitted(self, apart: Apart, weights: Floats) -> Self:
         """A few steps towards the most likely error. The first guess holds where pairs are few."""
+        from scipy.optimize import minimize
+
         kept = np.flatnonzero(weights > 0.02)
         kept = kept[:: len(kept) // _FIT_ON + 1]
         apart, weights, first = apart.take(kept), weights[kept], type(self)()._free()

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from engine.inspection.pair import RunPair
 from engine.model.arrays import Floats, Ints
@@ -103,6 +101,9 @@ def tracks_of(
 
 
 def _components(edges: Ints, size: int) -> Ints:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     if not size:
         return np.empty(0, np.int64)
     graph = coo_array((np.ones(edges.shape[1], bool), tuple(edges)), (size, size))

@@ -40,7 +40,7 @@ def watch(folder, steps_of, launched=None):
         name, is_over = next(steps, (None, None))
         if is_over is None:
             print(f"  longest stall of all: {worst * 1e3:.0f} ms")
-            window.jobs.shut_down()
+            window.shut_down()
             application.exit()
 
     timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)

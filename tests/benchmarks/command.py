@@ -15,11 +15,14 @@ def main(data):
         command += [f"{data / 'ili' / 'rcp-3run.xlsx'}#2022", "--od", "24in", "--maop", "1025psi"]
         command += ["--date", "2022-02-23", "--out", folder]
         environment = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, "kernels"))}
-        seconds = []
-        for _ in range(6):
-            start = time.perf_counter()
-            subprocess.run(command, check=True, capture_output=True, env=environment)
-            seconds.append(time.perf_counter() - start)
-    first, *later = seconds
-    print(f"first run, compiling the kernels: {first:.2f} s")
-    print(f"kernels cached: median {statistics.median(later):.2f} s, worst {max(later):.2f} s")
+        first = _timed([*command, "--no-report"], environment)
+        print(f"first run, compiling the kernels: {first:.2f} s")
+        for name, more in (("file to schedule", ["--no-report"]), ("with every report", [])):
+            seconds = [_timed([*command, *more], environment) for _ in range(3 if not more else 5)]
+            print(f"{name}: median {statistics.median(seconds):.2f} s, worst {max(seconds):.2f} s")
+
+
+def _timed(command, environment):
+    start = time.perf_counter()
+    subprocess.run(command, check=True, capture_output=True, env=environment)
+    return time.perf_counter() - start

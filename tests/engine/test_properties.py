@@ -8,13 +8,12 @@ from hypothesis import strategies as st
 
 from engine.assessment import assess
 from engine.methods import METHODS
-from engine.model.settings import DECLARED
 from engine.strength.box import Box
 from tests.helpers import project_of
 from ui.cli import run_command
 
 depths, lengths, more = st.floats(1, 78), st.floats(3, 2500), st.floats(1, 1.25)
-growths = st.sampled_from(list(DECLARED["growth"].choices))
+growths = st.sampled_from(["half-life", "age", "rate", "power-law"])
 methods = st.sampled_from(list(METHODS))
 # Tables hold the log of a probability in single precision.
 SINGLE = 1e-4

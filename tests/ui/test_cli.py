@@ -160,7 +160,7 @@ def test_read(run):
 
 def test_defect(run):
     results = json.loads(run(f"defect {PIPE} --depth 40% --length 600 --json")[1])["results"]
-    assert len(results) == 8
+    assert len(results) == 9
     burst = modified_b31g(40, 600)
     assert results[1] == {
         "method": "modified-b31g",

@@ -123,7 +123,7 @@ def test_a_column_beyond_the_model_is_kept(path):
 @pytest.mark.parametrize(
     "change, words",
     [
-        (lambda _, p: p.update(cracks=[]), "the entry 'cracks'.*does not know"),
+        (lambda _, p: p.update(dents=[]), "the entry 'dents'.*does not know"),
         (lambda _, p: p["settings"].update(fatigue=1), r"'fatigue' \(in project.settings\)"),
         (lambda _, p: p["runs"][0].update(units="cubits"), "the value 'cubits'"),
         (lambda _, p: p["manual"][0].update({"__class__": "os.system"}), "the entry '__class__'"),
