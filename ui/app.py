@@ -67,12 +67,17 @@ def start() -> "tuple[QApplication, MainWindow]":
 def _warm_up(progress: Progress) -> None:
     """Load the engine and its kernels while the user is choosing a file, by using them once."""
     from engine.model.anomalies import anomaly_table
+    from engine.model.flaw_settings import FlawSettings
+    from engine.model.manual import ManualAssessment
     from engine.model.project import Project
     from engine.model.run import Run
     from engine.model.settings import Settings
-    from engine.model.units import UnitSystem
+    from engine.model.units import Depth, UnitSystem
+    from ui.defect_results import found_of
     from ui.results import results_of
 
     run = Run("", anomaly_table({"depth_pct": [30.0], "length_mm": [50.0]}))
     settings = Settings(od_mm=500, wall_mm=8, grade="X52", maop_mpa=6)
     results_of(Project((run,), settings), UnitSystem.SI, None, progress)
+    flaw = FlawSettings(depth=Depth(30, relative=True), length_mm=50)
+    found_of(ManualAssessment(pipe=settings, flaw=flaw), UnitSystem.SI, progress)

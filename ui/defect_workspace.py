@@ -132,10 +132,10 @@ class DefectWorkspace(Workspace):
 
     def show_level3(self, level3: Any) -> None:
         """For what is typed now: it goes with the next change."""
-        from ui.defect_results import shown_of
-
         self.level3 = level3
         if self.result and self._found and self._found.result:
+            from ui.defect_results import shown_of
+
             self._show_result(shown_of(self._found.result, level3, self._document.units))
 
     def _choose_governing(self, method: str | None) -> None:

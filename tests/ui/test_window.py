@@ -325,7 +325,11 @@ def test_the_demo_fits_a_small_screen_and_the_layout_is_remembered(user):
 
 def test_the_window_starts_without_the_heavy_libraries():
     heavy = {"pandas", "scipy", "numba", "torch", "matplotlib", "typst"}
-    code = f"import sys, ui.main_window; print(*{heavy} & set(sys.modules))"
+    code = (
+        "import os, sys, ui.main_window, PySide6.QtWidgets as qt; application = qt.QApplication(); "
+        f"window = ui.main_window.MainWindow(); print(*{heavy} & set(sys.modules), flush=True); "
+        "os._exit(0)"
+    )
     root = Path(__file__).parents[2]
     assert not subprocess.check_output([sys.executable, "-c", code], cwd=root).strip()
 
