@@ -28,6 +28,7 @@ def run_window(source: str | None = None) -> int:
 
 
 def start() -> "tuple[QApplication, MainWindow]":
+    gc.disable()  # Collections among the imports would delay the window. The collector takes over.
     from PySide6.QtCore import QByteArray, QSettings, Qt
     from PySide6.QtGui import QIcon
     from PySide6.QtWidgets import QApplication
