@@ -49,7 +49,19 @@ _MENUS = {
     "&View": ("layout", None),
     "&Help": ("about",),
 }  # fmt: skip
-_TOOLBAR = ("open", "save", "export", None, "settings", "rules", None, "undo", "redo", None)
+_TOOLBAR = (
+    "open",
+    "save",
+    "export",
+    None,
+    "settings",
+    "rules",
+    "by-hand",
+    None,
+    "undo",
+    "redo",
+    None,
+)
 _ABOUT = (
     f"wallwise {engine.__version__}\n\nIt implements the published equations of ASME B31G, "
     "DNV-RP-F101, API 579 and others. It is not certified by their publishers: the engineer who "
