@@ -116,12 +116,16 @@ def sweep_axis(sweep: "Sweep", units: UnitSystem) -> tuple[str, tuple[float, ...
 def sweep_chart(sweep: "Sweep", units: UnitSystem) -> Chart:
     (label, x), series = sweep_axis(sweep, units), []
     for sampler, rows in sweep.found.items():
-        close = [(at, row) for at, row in zip(x, rows, strict=True) if (row.cov or 0.0) < 0.3]
+        points = zip(x, rows, strict=True)
+        close = [(at, row) for at, row in points if row.trusted and (row.cov or 0.0) < 0.3]
         if close:
             series.append(
                 _series(sampler_name(sampler), _style(sampler), *zip(*close, strict=True))
             )
-    caption = "A sampler is left out where 200,000 calls do not bring it to a CoV of 30 %."
+    caption = (
+        "A sampler is left out where it cannot be trusted, or where 200,000 calls do not bring it "
+        "to a CoV of 30 %."
+    )
     return Chart(f"Sweep over {sweep.name}", label, tuple(series), caption=caption)
 
 

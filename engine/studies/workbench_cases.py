@@ -59,6 +59,15 @@ def from_listing(assessment: "Assessment", position: int, case_id: int) -> KeptC
     problem, [index] = _problem_of(assessment, np.array([position]))
     case = _of_problem(problem, int(index), _yield_share(assessment, position), year)
     notes = [f"Row {row['row']} of the listing, with the line's own scatter and growth."]
+    if (
+        assessment.line.table[["depth_tolerance_pct", "depth_tolerance_mm"]]
+        .iloc[position]
+        .isna()
+        .all()
+    ):
+        is_given = "depth_tolerance" in assessment.project.settings.given
+        if not (is_given or assessment.line.measured[position]):
+            notes.append("The depth's scatter is assumed: the listing gives it no tolerance.")
     if index != position:
         notes.append("It stands for its cluster, with the sizes that are likeliest to fail.")
     if assessment.project.settings.growth not in ("half-life", "age", "rate"):

@@ -193,3 +193,9 @@ def test_probabilistic_level_3_recovers_a_known_strength(monkeypatch):
     monkeypatch.setattr(workbench_level3, "TOLERANCE", -1.0)
     missed = workbench_level3.probabilistic_level3(case, flaw, Level3())
     assert not any(row.trusted for row in missed.by_year.years)
+
+
+def test_a_listed_defects_case_says_when_its_tolerance_is_assumed():
+    found = assess(project_of((40, 100), (40, 100, {"depth_tolerance_pct": 12.0})))
+    said = ["scatter is assumed" in " ".join(from_listing(found, k, 1).notes) for k in (0, 1)]
+    assert said == [True, False]
