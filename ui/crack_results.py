@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
+from engine.model.chart import Chart
 from engine.model.errors import InputError
 from engine.model.manual import ManualAssessment
 from engine.model.progress import Progress
 from engine.model.units import UnitSystem
 from engine.reports import crack as report
-from engine.reports.charts import Chart
 from engine.reports.crack_charts import crack_charts
 from engine.reports.manual import methods_table, working_sections
 from engine.studies.crack import CrackResult, assess_crack

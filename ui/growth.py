@@ -20,7 +20,7 @@ from ui.growth_dialogs import PointDialog
 from ui.shell import Shell
 from ui.workspace import Workspace
 from widgets.array_table import ArrayTable
-from widgets.growth_plot import ChartPanel
+from widgets.chart_view import ChartPanel
 from widgets.style import RED, choice_box, lay_out, plain_label
 from widgets.text_panel import TextPanel
 from widgets.tool_row import tool_button, under_buttons

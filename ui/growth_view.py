@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.assessment import Assessment
 from engine.model.arrays import Ints
-from engine.model.growth_chart import Chart
+from engine.model.chart import Chart
 from engine.model.progress import Progress
 from engine.model.project import Project
 from engine.model.sections import Section, Text

@@ -17,11 +17,11 @@ from engine.model.settings import METHOD_NAMES
 from ui.child import call_in_child
 from ui.shell import Shell
 from ui.workspace import Workspace
+from widgets.chart_view import ChartPanel
 from widgets.defect_banner import DefectBanner
 from widgets.style import choice_box, lay_out, narrow_box, plain_label
 from widgets.text_panel import TextPanel
 from widgets.tool_row import tool_button, under_buttons
-from widgets.workbench_chart import ChartPanel
 from widgets.workbench_variables import CorrelationTable, VariableTable
 
 if TYPE_CHECKING:
@@ -64,8 +64,8 @@ class ReliabilityWorkspace(Workspace):
         self.notes.setMargin(6)
         self.compared, self.sensitivity = TextPanel(_STUDY), TextPanel()
         self.level3, self.table = TextPanel(_LEVEL3), TextPanel()
-        self.by_year, self.convergence = ChartPanel(""), ChartPanel(_STUDY, log_x=True)
-        self.sweeps, self.shares = ChartPanel(_STUDY), ChartPanel("", shares=True)
+        self.by_year, self.convergence = ChartPanel(titled=False), ChartPanel(_STUDY, False)
+        self.sweeps, self.shares = ChartPanel(_STUDY), ChartPanel()
         self.add("variables", "Variables", self._form())
         samplers = QWidget()
         buttons = [tool_button(actions[name]) for name in ("case-study", "case-sampler")]

@@ -19,8 +19,8 @@ from widgets.style import RED, Marker, plain_label
 from widgets.text_panel import TextPanel
 
 if TYPE_CHECKING:
+    from engine.model.chart import Chart
     from engine.planning.policy import Policy
-    from engine.reports.charts import Chart
 
 _BEST = Marker("cheapest", RED, "star", 16)
 

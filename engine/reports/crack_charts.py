@@ -2,16 +2,17 @@
 
 import numpy as np
 
+from engine.model.arrays import Floats
+from engine.model.chart import Chart, Series, Style
 from engine.model.settings import HORIZON_YEARS
 from engine.model.timeline import YEARS
 from engine.model.units import Quantity, UnitSystem
 from engine.reports._colours import BLUE, GREY, ORANGE, RED
-from engine.reports.charts import Chart, Series
 from engine.strength import fad
 from engine.studies.crack import CrackResult, Life
 
 _DEPTH = "Depth (% of wall)"
-_LINES = {
+_LINES: dict[str, tuple[str, str, Style]] = {
     "failure": ("fails at the MAOP", RED, "dashed"),
     "safe": ("safe pressure = MAOP", ORANGE, "solid"),
     "hydrotest": ("survives the hydrotest", GREY, "dotted"),
@@ -25,8 +26,8 @@ def crack_charts(result: CrackResult, units: UnitSystem) -> list[Chart]:
     return charts
 
 
-def _point(label: str, x: float, y: float, colour: str, style: str = "o") -> Series:
-    return Series(label, np.array([x]), np.array([y]), colour, style)
+def _point(label: str, x: float, y: float, colour: str, symbol: str = "o") -> Series:
+    return Series(label, np.array([x]), np.array([y]), colour, "points", symbol)
 
 
 def _critical(result: CrackResult, units: UnitSystem) -> Chart:
@@ -40,9 +41,9 @@ def _critical(result: CrackResult, units: UnitSystem) -> Chart:
         "Critical size",
         units.header("Length", Quantity.LENGTH),
         _DEPTH,
+        (*series, _point("this crack", length, 100 * float(crack.depth_ratio), BLUE)),
         (lengths[0], lengths[-1]),
         (0, 102),
-        (*series, _point("this crack", length, 100 * float(crack.depth_ratio), BLUE)),
         log_x=True,
         caption=f"By {result.governing.name}.",
     )
@@ -65,7 +66,7 @@ def _diagram(result: CrackResult) -> Chart:
             across, up = max(across, 1.1 * x[3]), max(up, 1.1 * y[3])
     name = "API 579 Level 2" if curve == "api579" else "BS 7910 Option 1"
     return Chart(
-        "Diagram", "Load ratio Lr", "Toughness ratio Kr", (0, across), (0, up), tuple(series),
+        "Diagram", "Load ratio Lr", "Toughness ratio Kr", tuple(series), (0, across), (0, up),
         caption=f"Failure assessment diagram: {name}."
         + " To pass by it, both points must lie inside." * (maop > 0),
     )  # fmt: skip
@@ -83,20 +84,20 @@ def _growth(result: CrackResult, life: Life, units: UnitSystem) -> Chart:
         series += [_point(label, year, pct, *look)] * bool(year <= last)
     first, final = (units.exact(round(length[n], 1), Quantity.LENGTH) for n in (0, -3))
     return Chart(
-        "Growth", "Years from now", _DEPTH, (0, 1.04 * last), (0, 104), tuple(series),
+        "Growth", "Years from now", _DEPTH, tuple(series), (0, 1.04 * last), (0, 104),
         caption=f"At the median rate. The length goes from {first} to {final}.",
     )  # fmt: skip
 
 
 def _probability(life: Life) -> Chart:
     floor = 10 ** np.clip(np.floor(np.log10(life.failed[0] + 1e-30)) - 1, -8, -2)
-    parts = (
+    parts: tuple[tuple[str, Floats, str, Style], ...] = (
         ("failure", life.failed, BLUE, "solid"),
         ("rupture", life.ruptured, RED, "dashed"),
         ("leak", life.failed - life.ruptured, ORANGE, "dotted"),
     )
-    series = (Series(label, YEARS, np.maximum(p, floor / 10), *look) for label, p, *look in parts)
+    series = (Series(name, YEARS, np.maximum(p, floor / 10), c, s) for name, p, c, s in parts)
     return Chart(
-        "Probability", "Years from now", "Probability to date", (0, HORIZON_YEARS), (floor, 1.3),
-        tuple(series), log_y=True, caption="If it is not repaired.",
+        "Probability", "Years from now", "Probability to date", tuple(series), (0, HORIZON_YEARS),
+        (floor, 1.3), log_y=True, caption="If it is not repaired.",
     )  # fmt: skip

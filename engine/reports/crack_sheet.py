@@ -4,6 +4,7 @@ from engine.model.errors import InputError
 from engine.model.manual import ManualAssessment
 from engine.model.sections import Section, Text
 from engine.model.units import UnitSystem
+from engine.reports.charts import figure_of
 from engine.reports.crack_charts import crack_charts
 from engine.reports.policy import policy_sections
 from engine.studies.crack import CrackResult
@@ -11,7 +12,7 @@ from engine.studies.policy import policy_of
 
 
 def crack_figures(result: CrackResult, units: UnitSystem) -> list[Section]:
-    return [chart.figure() for chart in crack_charts(result, units)]
+    return [figure_of(chart) for chart in crack_charts(result, units)]
 
 
 def asked_policy(manual: ManualAssessment, units: UnitSystem) -> list[Section]:

@@ -18,6 +18,7 @@ from engine.model.sections import Section, Table, Text
 from engine.model.settings import HORIZON_YEARS
 from engine.model.units import Quantity, UnitSystem, probability_text
 from engine.reports import growth_charts as charts
+from engine.reports.charts import figure_of
 from engine.reports.columns import COLUMNS
 from engine.reports.growth_words import (
     growth_cautions,
@@ -274,9 +275,9 @@ def growth_sections(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -
         failed = failed[~assessment.line.is_crack]
         if np.isfinite(failed).any():
             fan = charts.fan_chart(assessment, int(np.nanargmax(failed)))
-            sections += map(charts.figure_of, pictures)
+            sections += map(figure_of, pictures)
             sections.append(
-                charts.figure_of(
+                figure_of(
                     fan,
                     (
                         "The defect that is likeliest to fail. The best estimate allows for "
@@ -286,13 +287,13 @@ def growth_sections(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -
             )
         if posterior := assessment.growth.posterior:
             trace = charts.trace_charts(posterior)[0]
-            sections.append(charts.figure_of(trace, "The parameter with the highest R-hat."))
+            sections.append(figure_of(trace, "The parameter with the highest R-hat."))
         sections += spread_sections(assessment) + _coalescence_sections(assessment, units)
     if len(project.runs) > 2 and assessment.growth.model in SEVERAL_RUNS:
         sections += tried_back_test(assessment)
     for found in point_forecasts(project):
         sections += [
             *point_sections(found, units),
-            *map(charts.figure_of, charts.point_charts(found, units)),
+            *map(figure_of, charts.point_charts(found, units)),
         ]
     return sections

@@ -13,8 +13,7 @@ from engine.growth.neighbours import SEGMENT_M, segment_of
 from engine.growth.population import LOG_RATES, RATES
 from engine.growth.rates import two_point_rates
 from engine.model.arrays import Floats
-from engine.model.growth_chart import Chart, Series
-from engine.model.sections import Figure
+from engine.model.chart import Chart, Series, Style
 from engine.model.timeline import DAYS_PER_YEAR
 from engine.model.units import Quantity, UnitSystem
 from engine.reports._colours import BLUE, GREEN, GREY, ORANGE, RED
@@ -25,6 +24,11 @@ _MOST_DOTS, _FAN_YEARS = 4000, 15
 
 def _calendar(day: Any) -> float:
     return float(day.year + (day.timetuple().tm_yday - 1) / DAYS_PER_YEAR)
+
+
+def _readings(years: Floats, depth: Floats, sd: Floats | float) -> Series:
+    reach = ndtri(0.95) * sd
+    return Series("readings, 90 %", years, depth, RED, "points", "o", depth - reach, depth + reach)
 
 
 def fan_chart(assessment: Assessment, position: int) -> Chart:
@@ -38,9 +42,9 @@ def fan_chart(assessment: Assessment, position: int) -> Chart:
     read, depth = line.sized_years[index], 100 * line.depth_mm[index] / wall
     sd = 100 * line.depth_sd_mm[index] / wall
     series = [
-        Series("best estimate, 90 %", "band", BLUE, now + years, low, high),
-        Series("median", "line", BLUE, now + years, median),
-        Series("as scheduled", "dashes", ORANGE, now + fine, used),
+        Series("best estimate, 90 %", now + years, low, BLUE, "band", high=high),
+        Series("median", now + years, median, BLUE),
+        Series("as scheduled", now + fine, used, ORANGE, "dashed"),
     ]
     if (evidence := growth.evidence) is not None:
         past = evidence.rows.depth_pct[position, :-1]
@@ -50,11 +54,10 @@ def fan_chart(assessment: Assessment, position: int) -> Chart:
         sd = np.append(evidence.stated_sd_pct[:-1][known], sd)
         if missed.any():
             place = now + evidence.years[:-1][missed], evidence.threshold_pct[:-1][missed]
-            series.append(Series("not listed; its threshold", "crosses", GREY, *place))
-    series.append(
-        Series("readings, 90 %", "dots", RED, now + read, depth, depth + ndtri(0.95) * sd)
-    )
-    return Chart(f"Row {line.table['row'][position]}", "Year", "Depth [%]", tuple(series))
+            series.append(Series("not listed; its threshold", *place, GREY, "points", "x"))
+    series.append(_readings(now + read, depth, sd))
+    title = f"Row {line.table['row'][position]}"
+    return Chart(title, "Year", "Depth [%]", tuple(series), from_zero=True)
 
 
 def _growing(assessment: Assessment) -> np.ndarray:
@@ -76,11 +79,11 @@ def along_chart(assessment: Assessment, units: UnitSystem) -> Chart:
     some = np.argsort(-rate)[:: len(at) // _MOST_DOTS + 1]
     along, ends = (units.convert(each, Quantity.DISTANCE) for each in (at[some], ends))
     series = (
-        Series("defect", "dots", BLUE, along, rate[some]),
-        Series("segment's mean", "line", ORANGE, ends, means.to_numpy().repeat(3)),
+        Series("defect", along, rate[some], BLUE, "points"),
+        Series("segment's mean", ends, means.to_numpy().repeat(3), ORANGE),
     )
     axes = units.header("Distance", Quantity.DISTANCE), units.header("Depth rate", Quantity.RATE)
-    return Chart("Rates along the line", *axes, series)
+    return Chart("Rates along the line", *axes, series, from_zero=True)
 
 
 def distribution_chart(assessment: Assessment, units: UnitSystem) -> Chart:
@@ -92,22 +95,24 @@ def distribution_chart(assessment: Assessment, units: UnitSystem) -> Chart:
     ends = np.quantile(np.concatenate([used, raw, [0.0]]), [0.005, 0.995])
     edges = np.linspace(min(ends[0], 0.0), 1.2 * max(ends[1], 0.01), 41)
 
-    def add(label: str, style: Any, colour: str, shares: Floats) -> None:
+    def add(label: str, style: Style, colour: str, shares: Floats) -> None:
         x = units.convert(edges.repeat(2)[1:-1], Quantity.RATE)
-        series.append(Series(label, style, colour, x, 100 * shares.repeat(2)))
+        series.append(Series(label, x, 100 * shares.repeat(2), colour, style))
 
     if len(raw):
-        add("two-point", "dashes", GREY, np.histogram(raw, edges)[0] / len(raw))
+        add("two-point", "dashed", GREY, np.histogram(raw, edges)[0] / len(raw))
     if (
         growth.posterior
         and (shown := shown & (growth.posterior.evidence.rows.kind != STATIC)).any()
     ):
         rates = np.log(RATES * np.median(growth.line.wall_mm[shown]) / 100)
         score = (np.log(edges.clip(1e-9))[:, None] - rates) / (np.diff(LOG_RATES)[0] / 2)
-        add("posterior", "line", BLUE, np.diff(ndtr(score) @ growth.posterior.rates[shown].mean(0)))
-    add("mean, as scheduled", "line", ORANGE, np.histogram(used, edges)[0] / max(len(used), 1))
+        add(
+            "posterior", "solid", BLUE, np.diff(ndtr(score) @ growth.posterior.rates[shown].mean(0))
+        )
+    add("mean, as scheduled", "solid", ORANGE, np.histogram(used, edges)[0] / max(len(used), 1))
     across = units.header("Depth rate", Quantity.RATE)
-    return Chart("Distribution of rates", across, "Defects [%]", tuple(series))
+    return Chart("Distribution of rates", across, "Defects [%]", tuple(series), from_zero=True)
 
 
 def trace_charts(posterior: Posterior) -> list[Chart]:
@@ -124,13 +129,11 @@ def trace_charts(posterior: Posterior) -> list[Chart]:
         draw = np.arange(1.0, chains.draws.shape[1] + 1)
         for k, (r_hat, size) in enumerate(zip(chains.r_hat, chains.effective_size, strict=True)):
             series = tuple(
-                Series(f"chain {number + 1}", "line", colour, draw, chains.draws[number, :, k])
+                Series(f"chain {number + 1}", draw, chains.draws[number, :, k], colour)
                 for number, colour in enumerate((BLUE, ORANGE, GREEN, GREY))
             )
             title = f"{titles[k]}: R-hat {r_hat:.3f}, effective size {size:.0f}"
-            found.append(
-                (-r_hat, Chart(title, "Draw", "Prior's standard deviations", series, False))
-            )
+            found.append((-r_hat, Chart(title, "Draw", "Prior's standard deviations", series)))
     return [chart for _, chart in sorted(found, key=lambda each: each[0])]
 
 
@@ -141,11 +144,10 @@ def point_charts(found: PointForecast, units: UnitSystem) -> list[Chart]:
     def mm(values: Floats) -> Floats:
         return units.convert(values, Quantity.WALL)
 
-    bars = mm(read + ndtri(0.95) * point.sizes.noise_mm)
     depth = (
-        Series("true depth, 90 %", "band", BLUE, years, mm(found.low_mm), mm(found.high_mm)),
-        Series("forecast", "line", BLUE, years, mm(found.depth_mm)),
-        Series("readings, 90 %", "dots", RED, now + found.read_years, mm(read), bars),
+        Series("true depth, 90 %", years, mm(found.low_mm), BLUE, "band", high=mm(found.high_mm)),
+        Series("forecast", years, mm(found.depth_mm), BLUE),
+        _readings(now + found.read_years, mm(read), mm(np.asarray(point.sizes.noise_mm))),
     )
     *_, coupled = found.variants.values()
     burst, low, coupled = (
@@ -153,36 +155,13 @@ def point_charts(found: PointForecast, units: UnitSystem) -> list[Chart]:
         for each in (found.burst_mpa, found.low_burst_mpa, coupled)
     )
     pressure = (
-        Series("to the depth's upper bound", "band", BLUE, years, low, burst),
-        Series("recomputed", "line", BLUE, years, burst),
-        Series("the paper's coupling (unsafe)", "dashes", RED, years, coupled),
+        Series("to the depth's upper bound", years, low, BLUE, "band", high=burst),
+        Series("recomputed", years, burst, BLUE),
+        Series("the paper's coupling (unsafe)", years, coupled, RED, "dashed"),
     )
+    deep = units.header("Depth", Quantity.WALL)
     up = units.header("Burst pressure", Quantity.PRESSURE)
     return [
-        Chart(f"{point.name}: depth", "Year", units.header("Depth", Quantity.WALL), depth),
-        Chart(f"{point.name}: failure pressure", "Year", up, pressure, False),
+        Chart(f"{point.name}: depth", "Year", deep, depth, from_zero=True),
+        Chart(f"{point.name}: failure pressure", "Year", up, pressure),
     ]
-
-
-def figure_of(chart: Chart, caption: str = "") -> Figure:
-    def draw(figure: Any) -> None:
-        axes = figure.subplots()
-        for each in chart.series:
-            style = {"color": each.colour, "label": each.label}
-            if each.style == "band":
-                axes.fill_between(each.x, each.y, each.upper, alpha=0.2, lw=0, **style)
-            elif each.upper is not None:
-                axes.errorbar(
-                    each.x, each.y, each.upper - each.y, fmt="o", ms=4, capsize=2, **style
-                )
-            else:
-                form = {"line": "-", "dashes": "--", "dots": ".", "crosses": "x"}[each.style]
-                size, dense = 2 if each.style == "dots" else 5, len(each.x) > 1000
-                axes.plot(each.x, each.y, form, ms=size, lw=1.1, rasterized=dense, **style)
-        axes.set(xlabel=chart.across, ylabel=chart.up)
-        axes.ticklabel_format(style="plain", useOffset=False)
-        if chart.from_zero:
-            axes.set_ylim(bottom=0)
-        figure.legend(loc="outside lower center", ncols=5)
-
-    return Figure(chart.title, draw, 58.0, caption)

@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from engine.model.chart import Chart, Series, Style
 from engine.model.manual import ManualAssessment
 from engine.model.sections import Figure, Section, Table, Text
 from engine.model.setting import Input, Origin
 from engine.model.units import Quantity, UnitSystem, two_digits
 from engine.planning.policy import PARTS, Policy
 from engine.reports._colours import BLUE, GREY, ORANGE, RED
-from engine.reports.charts import Chart, Series
+from engine.reports.charts import figure_of
 from engine.reports.crack_inputs import inputs_table, stated
 from engine.studies import policy as study
 
-_LOOKS = ((GREY, "dotted"), (ORANGE, "dashed"), (RED, "dashed"))
+_LOOKS: tuple[tuple[str, Style], ...] = ((GREY, "dotted"), (ORANGE, "dashed"), (RED, "dashed"))
 _MODEL = (
     "A repair or a failure puts back the same defect as it first was, and the interval counts "
     "from then. Costs are present values over the service life, without construction. The "
@@ -98,10 +99,10 @@ def policy_curves(policy: Policy) -> list[Chart]:
         total = costs.sum(axis=0)
         series = [Series("total", x, total, BLUE)]
         series += [Series(n, x, y, *look) for n, y, look in zip(PARTS, costs, _LOOKS, strict=True)]
-        series.append(Series("cheapest", x[[best]], total[[best]], BLUE, "o"))
+        series.append(Series("cheapest", x[[best]], total[[best]], BLUE, "points"))
         top, pad = 1.05 * min(total.max(), 4 * total[best]) or 1.0, 0.02 * np.ptp(x) or 1.0
         span = (x[0] - pad, x[-1] + pad)
-        return Chart(title, label, "Expected cost", span, (0, top), tuple(series), caption=caption)
+        return Chart(title, label, "Expected cost", tuple(series), span, (0, top), caption=caption)
 
     intervals, thresholds = policy.intervals_years.astype(float), policy.thresholds_pct
     return [
@@ -179,7 +180,7 @@ def policy_tables(policy: Policy, manual: ManualAssessment, units: UnitSystem) -
 
 def policy_sections(policy: Policy, manual: ManualAssessment, units: UnitSystem) -> list[Section]:
     answer = Text("Inspection policy", (policy_answer(policy), *policy_doubts(policy)))
-    figures = [_map(policy), *(chart.figure() for chart in policy_curves(policy))]
+    figures = [_map(policy), *map(figure_of, policy_curves(policy))]
     return [answer, *figures, *policy_tables(policy, manual, units)]
 
 

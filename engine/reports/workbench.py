@@ -13,7 +13,8 @@ from engine.reliability.corrosion import box_method, with_grade_error
 from engine.reliability.samplers import Estimate, YearEstimate
 from engine.reliability.sensitivity import Factors, Index, Sobol
 from engine.reports import workbench_charts as charts
-from engine.reports.workbench_charts import figure_of, sampler_name, variable_names
+from engine.reports.charts import figure_of
+from engine.reports.workbench_charts import sampler_name, variable_names
 from engine.strength.box import Box
 from engine.strength.limits import limit_words
 from engine.strength.plastic_flow import grade_class
