@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from installers import launch
+from ui.manual.pages import Manual
 
 ROOT = Path(__file__).parents[1]
 
@@ -31,6 +32,8 @@ def test_the_wheel_runs_the_demo_outside_the_checkout(tmp_path):
     )
     assert out.splitlines()[0].count(str(tmp_path / "site")) == 2
     assert (tmp_path / "results" / "schedule.csv").stat().st_size > 1000
+    shipped = Manual(tmp_path / "site" / "docs")
+    assert shipped.pages == Manual().pages and shipped.broken_links() == []
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can be without a display")

@@ -24,6 +24,7 @@ from ui.level3 import Level3Runner
 from ui.line_workspace import LineWorkspace
 from ui.listings import Listings
 from ui.log import fault_message
+from ui.manual.help import Help
 from ui.overview import Overview
 from ui.quality import Quality
 from ui.repairs import Repairs
@@ -47,7 +48,7 @@ _MENUS = {
     "&Growth": (),
     "Re&port": (),
     "&View": ("layout", None),
-    "&Help": ("about",),
+    "&Help": ("help", "manual", "tutorial", None, "about"),
 }  # fmt: skip
 _TOOLBAR = (
     "open",
@@ -99,6 +100,7 @@ class MainWindow(QMainWindow):
         self.growth = GrowthWorkspace(shell)
         Overview(shell, self.defect)
         self.switcher = Switcher(shell, self.start_page)
+        self.help = Help(shell, lambda: self.switcher.current)
         self.units = choice_box("Units")
         self._may_close = False
         self.setCentralWidget(self.start_page)
@@ -266,6 +268,7 @@ class MainWindow(QMainWindow):
         self.shut_down()
 
     def shut_down(self) -> None:
+        self.help.shut_down()
         self.jobs.shut_down()
         self.files.saving.shut_down()
         self.document.undo_stack.blockSignals(True)  # It signals while it is being destroyed.

@@ -1,0 +1,1 @@
+"""The manual, offline: its pages, the window that shows them, and what F1 opens."""
