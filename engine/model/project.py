@@ -13,6 +13,7 @@ from engine.model.dossier import Dossier
 from engine.model.growth import GrowthInputs, MonitoredPoint
 from engine.model.letterhead import Letterhead
 from engine.model.manual import ManualAssessment
+from engine.model.planning import Planning
 from engine.model.pressure_profile import PressureProfile
 from engine.model.records import Records
 from engine.model.rules import RuleSet, rule_set
@@ -63,6 +64,7 @@ class Project:
     letterhead: Letterhead = field(default_factory=Letterhead)
     dossier: Dossier = field(default_factory=Dossier)
     cracks: CrackBasis = field(default_factory=CrackBasis)
+    planning: Planning = field(default_factory=Planning)
 
     @property
     def run(self) -> "Run":
@@ -102,6 +104,7 @@ class Project:
             workbench=other.workbench,
             letterhead=other.letterhead,
             dossier=other.dossier,
+            planning=replace(other.planning, adopted=self.planning.adopted),
         )
 
     def decisions_in_force(self) -> dict[int, Decision]:
