@@ -1,14 +1,14 @@
 """FORM: the probability beyond the tangent planes, on as few calls as will show it to hold.
 
 A short search is tested by two calls a variable: one far out, for another way to fail, and one
-beside the design point, for the curvature. If anything is amiss, the full search takes over, and
-sampling tests its result.
+beside each design point, for the curvature. The full search takes over only where another way to
+fail shows. What those few calls cannot vouch for is doubted.
 """
 
 import numpy as np
 
 from engine.model.arrays import Floats
-from engine.reliability._guided import first_order, rough_check
+from engine.reliability._guided import first_order
 from engine.reliability.design_points import (
     DesignPoint,
     descend,
@@ -33,27 +33,33 @@ def form(probe: Probe, median: Floats) -> Answer | None:
     """`median` is what `probe.turn` gave. None if no failure was found."""
     if not probe.size:
         return None
-    points = _short_search(probe, median)
-    if not (points and _is_plain(probe, points, median)):
-        points = design_points(probe, median)
-        return _tested_by_sampling(probe, points) if points else None
-    rare = first_order(points)[0]
+    points = _short_search(probe, median) or design_points(probe, median)
+    if not points:
+        return None
+    rare, shares = first_order(points)
+    rare = min(rare, 1.0)
     pof = 1 - rare if probe.is_turned else rare
-    if _bend(probe, points[0]) * rare > 0.7 * _TOLERANCE * pof:
-        doubt = "The limit state is curved, so FORM may be over 10 % out: use a sampler."
-        return Answer(pof, doubts=(doubt,))
-    return Answer(pof)
+    searched = probe.calls
+    doubt = _doubt(probe, points, shares * rare / max(pof, 1e-300), median)
+    probe.checks += probe.calls - searched
+    return Answer(pof, doubts=(f"{doubt} Use a sampler.",) * bool(doubt))
 
 
-def _is_plain(probe: Probe, points: list[DesignPoint], median: Floats) -> bool:
-    """One point carries the probability, and no other mode sets in beside it, to make a kink."""
-    first = points[0]
-    if first.beta > _PLAIN_BETA or first_order(points)[1][0] < 0.98:
-        return False
-    if probe.is_turned:  # Survival is of every mode at once, which one margin hides.
-        return first.beta > 2
-    is_near = probe.modes(first.scores[None])[0] < 0.15 * median
-    return not np.delete(is_near, first.mode).any()
+def _doubt(probe: Probe, points: list[DesignPoint], weights: Floats, median: Floats) -> str:
+    """Each weight is a plane's probability over the answer."""
+    weighty = [(p, w) for p, w in zip(points, weights, strict=True) if w > 0.02 or p is points[0]]
+    if not all(point.converged for point, _ in weighty):
+        return "The search for the design point did not converge."
+    if points[0].beta > _PLAIN_BETA and not probe.is_turned:
+        return f"Beyond a β of {_PLAIN_BETA}, FORM's few calls cannot show that it holds."
+    if not probe.is_turned:
+        for point, _ in weighty:
+            is_near = probe.modes(point.scores[None])[0] < 0.15 * median
+            if np.delete(is_near, point.mode).any():
+                return "Two ways to fail meet at the design point, so a plane may not fit there."
+    if sum(weight * _bend(probe, point) for point, weight in weighty) > 0.7 * _TOLERANCE:
+        return "The limit state is curved, so FORM may be over 10 % out."
+    return ""
 
 
 def _short_search(probe: Probe, median: Floats) -> list[DesignPoint]:
@@ -73,11 +79,16 @@ def _short_search(probe: Probe, median: Floats) -> list[DesignPoint]:
     ways += [-harmful] * (probe.size <= 3)
     far = np.sqrt(points[0].beta ** 2 + _FARTHER) * np.concatenate(ways)
     margins = probe.modes(far)
+    probe.checks += len(far)
     near = margins.min(axis=0) < 0.1 * median
     points = likely(points + searched(order[1:][near[order[1:]]]))
     is_inside = np.all([far @ point.direction < point.beta for point in points], axis=0)
-    is_missed = (is_inside & (least(margins) <= 0)).any()
-    return [] if is_missed or not all(point.converged for point in points) else points
+    # Where it fails short of the planes, they bend, or there is another way to fail.
+    missed = np.flatnonzero(is_inside & (least(margins) <= 0))
+    modes = margins[missed].argmin(axis=1)
+    others = descend(probe, far[missed], modes, margins[missed, modes], points, None, _LAST_STEP)
+    every = likely(points + others)
+    return every if len(every) == len(points) and all(p.converged for p in every) else []
 
 
 def _bend(probe: Probe, point: DesignPoint) -> float:
@@ -89,20 +100,10 @@ def _bend(probe: Probe, point: DesignPoint) -> float:
     basis, heights = np.linalg.qr(np.column_stack([point.direction, np.diag(signs)[:, others]]))
     aside = (basis * np.sign(heights.diagonal())).T[1:]
     margins = probe.modes(point.scores + _ASIDE * aside)[:, point.mode]
+    if probe.is_turned and point.beta < 2:  # On the other side, another mode may end survival.
+        other = probe.modes(point.scores - _ASIDE * aside)[:, point.mode]
+        margins = np.where(np.abs(other) > np.abs(margins), other, margins)
     curvatures = 2 * margins / point.steepness / _ASIDE**2
     logs = -np.log(np.maximum(1 + np.hypot(point.beta, 1.0) * curvatures, 1e-3)) / 2
     # Curvatures of opposite signs are not known well enough to cancel.
     return float(np.expm1(max(logs[logs > 0].sum(), -logs[logs < 0].sum())))
-
-
-def _tested_by_sampling(probe: Probe, points: list[DesignPoint]) -> Answer:
-    rare = min(first_order(points)[0], 1.0)
-    pof, doubts = 1 - rare if probe.is_turned else rare, []
-    if not points[0].converged:
-        doubts.append("The search for the design point did not converge.")
-    check = rough_check(probe, points)
-    if check is None or check.doubts:
-        doubts.append("A short sampling run could not confirm it.")
-    elif abs(pof / check.pof - 1) > _TOLERANCE - (check.cov or 0.0):
-        doubts.append("The limit state is too curved for FORM: a short sampling run differs.")
-    return Answer(pof, doubts=tuple(doubts))

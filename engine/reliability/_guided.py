@@ -36,10 +36,11 @@ def first_order(points: list[DesignPoint]) -> tuple[float, Floats]:
 
 def rough_check(probe: Probe, points: list[DesignPoint]) -> Answer | None:
     effort, probe.effort = probe.effort, replace(probe.effort, cov=0.04)
+    before = probe.calls
     try:
         return importance(probe, points)
     finally:
-        probe.effort = effort
+        probe.effort, probe.checks = effort, probe.checks + probe.calls - before
 
 
 def proposal(probe: Probe, points: list[DesignPoint]) -> Mixture:

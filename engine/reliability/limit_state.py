@@ -100,6 +100,8 @@ class Answer:
     doubts: tuple[str, ...] = ()
     """Why it cannot be trusted, in sentences. Show them wherever the figure is shown."""
     history: tuple[Stage, ...] = ()
+    checks: int = 0
+    """Those of the calls that only tested whether it can be trusted."""
 
     @property
     def beta(self) -> float | None:
@@ -122,7 +124,7 @@ class Probe:
         self.rng = np.random.default_rng(effort.seed)
         self.size = len(state.names)
         self.budget = min(effort.max_samples, state.most_calls or effort.max_samples)
-        self.calls, self.done, self.is_turned = 0, 0.0, False
+        self.calls, self.checks, self.done, self.is_turned = 0, 0, 0.0, False
         self._chunk = min(_CHUNK, max(state.most_calls // 200, 8)) if state.most_calls else _CHUNK
 
     def turn(self) -> Floats:

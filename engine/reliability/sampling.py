@@ -87,4 +87,4 @@ def _guided_answer(probe: Probe, sampler: str) -> Answer:
                 "The method found no way to fail that it could follow, so Monte Carlo stands in."
             )
             found = replace(found, doubts=(doubt, *found.doubts))
-    return replace(found, calls=probe.calls)
+    return replace(found, calls=probe.calls, checks=probe.checks)
