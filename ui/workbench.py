@@ -153,7 +153,7 @@ class Reliability:
     def study(self) -> None:
         from engine.studies.workbench import whole_study
 
-        self.workspace.run("Running the whole study", whole_study, dock="convergence")
+        self.workspace.run_in_parts("Running the whole study", whole_study())
 
     def one_sampler(self) -> None:
         from engine.studies.workbench import compare

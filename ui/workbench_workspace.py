@@ -1,20 +1,19 @@
 """The Reliability workspace: one case's variables, and what has been found about it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QDoubleSpinBox, QSpinBox, QWidget
 
-from engine.model.case import MAX_YEARS, PROFILE_METHODS, SAMPLER_NAMES, Case, KeptCase, Workbench
+from engine.model.case import MAX_YEARS, SAMPLER_NAMES, Case, KeptCase, Workbench
 from engine.model.errors import InputError
 from engine.model.flaw_settings import FLAW_METHOD_NAMES
-from engine.model.progress import Progress
+from engine.model.progress import Progress, part
 from engine.model.sections import Text
-from engine.model.settings import METHOD_NAMES
-from ui.child import call_in_child
+from ui.child import Child, call_in_child
 from ui.shell import Shell
 from ui.workspace import Workspace
 from widgets.chart_view import ChartPanel
@@ -47,6 +46,8 @@ _FIRST, _ASKED = "workbench", "workbench-asked"
 
 
 class ReliabilityWorkspace(Workspace):
+    _part_done = Signal(object, object)
+
     def __init__(self, shell: Shell) -> None:
         self.headline = DefectBanner()
         super().__init__(shell, "reliability", "Reliability", _COLUMNS, self.headline)
@@ -84,6 +85,7 @@ class ReliabilityWorkspace(Workspace):
         self._document.project_changed.connect(self._follow)
         self._document.units_changed.connect(self._show)
         self._document.started.connect(self._forget)
+        self._part_done.connect(self._arrived)
         self.chooser.activated.connect(lambda: self.turn_to(self.chooser.currentData()))
         self.method.activated.connect(self._choose_method)
         for table in (self.variables, self.correlations):
@@ -142,6 +144,27 @@ class ReliabilityWorkspace(Workspace):
         kept = self.kept
         self.start(label, lambda progress: call_in_child(progress, work, kept, *arguments), dock)
 
+    def run_in_parts(self, label: str, parts: Sequence[tuple[Any, Any, float]]) -> None:
+        """Each part is shown as it arrives, and stays if the rest is cancelled."""
+        kept = self.kept
+
+        def work(progress: Progress) -> None:
+            child, done = Child(), 0.0
+            try:
+                for function, argument, share in parts:
+                    step, done = part(progress, done, done + share), done + share
+                    self._part_done.emit(kept, child.call(step, function, kept, argument))
+            finally:
+                child.close()
+
+        self._raise("samplers", "convergence")
+        self.shell.jobs.start(f"{_ASKED} convergence", label, work, lambda _: None)
+
+    def _raise(self, *docks: str) -> None:
+        for dock in docks:
+            if not self.docks[dock].isHidden():
+                self.docks[dock].raise_()
+
     def start(self, label: str, work: Callable[[Progress], "Findings"], dock: str) -> None:
         """That dock comes to the front with the result."""
         kept = self.kept
@@ -149,8 +172,8 @@ class ReliabilityWorkspace(Workspace):
 
         def done(found: "Findings") -> None:
             self._arrived(kept, found)
-            if kept == self.kept and not self.docks[dock].isHidden():
-                self.docks[dock].raise_()
+            if kept == self.kept:
+                self._raise(dock)
 
         self.shell.jobs.start(f"{_ASKED} {dock}", label, work, done)
 
@@ -226,12 +249,12 @@ class ReliabilityWorkspace(Workspace):
             box.setValue(value)
             box.blockSignals(False)
         self.method.clear()
-        for method in (*METHOD_NAMES, *(PROFILE_METHODS if case.profile else ())):
+        for method in case.methods:
             self.method.addItem(FLAW_METHOD_NAMES[method], method)
         self.method.setCurrentIndex(self.method.findData(case.method))
         self.variables.show_case(case, self._document.units)
         self.correlations.show_case(case)
-        self.notes.setText(" ".join(kept.notes))
+        self.notes.setText(" ".join((case.failure, *kept.notes)))
         self._show_findings()
 
     def _show_findings(self) -> None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from engine.model.errors import InputError
 from engine.model.random_variable import RandomVariable
+from engine.model.settings import METHOD_NAMES
 from engine.model.units import Quantity
 
 MAX_YEARS = 200
@@ -19,6 +20,10 @@ SAMPLER_NAMES = {
     "neural": "Neural network",
 }
 PROFILE_METHODS = ("effective-area", "dnv-complex")
+API_METHODS = ("api579-p4", "api579-p5")
+"""They take a profile if there is one, and else a box."""
+INTERACTION_METHODS = ("dnv-interacting", "dnv-interacting-a")
+MOST_DEFECTS = 40
 _ZERO, _ONE = RandomVariable(0.0), RandomVariable(1.0)
 
 
@@ -65,6 +70,19 @@ class DepthProfile:
     depth_mm: tuple[float, ...]
 
 
+@dataclass(frozen=True)
+class CaseDefect:
+    """One of several boxes. With no width or no centre, it may lie anywhere round the pipe."""
+
+    start_mm: float
+    length_mm: float
+    depth_mm: float
+    width_mm: float | None = None
+    centre_mm: float | None = None
+    """As an arc round the outside of the pipe."""
+    inside: bool = False
+
+
 @dataclass(frozen=True, kw_only=True)
 class Case:
     """Depth and length grow linearly. Each variable is drawn once for the whole life."""
@@ -85,6 +103,8 @@ class Case:
     """Of the profile's depths: it differs from place to place along the flaw."""
     correlations: tuple[Correlation, ...] = ()
     profile: DepthProfile | None = None
+    defects: tuple[CaseDefect, ...] = ()
+    """For the interaction methods. The case's depth and length move them as they do a profile."""
     assumed: tuple[str, ...] = ()
     """The variables whose distribution is a default, and not the user's."""
 
@@ -92,6 +112,32 @@ class Case:
     def variables(self) -> dict[str, RandomVariable]:
         keys = (key for key in VARIABLES if key != "reading_error_mm" or self.profile)
         return {key: found for key in keys if (found := getattr(self, key))}
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """Those that it has the shape for."""
+        shaped = PROFILE_METHODS * bool(self.profile) + INTERACTION_METHODS * bool(self.defects)
+        return (*METHOD_NAMES, *API_METHODS, *shaped)
+
+    @property
+    def is_by_profile(self) -> bool:
+        return bool(self.profile) and self.method in (*PROFILE_METHODS, *API_METHODS)
+
+    @property
+    def failure(self) -> str:
+        """What it means, in words."""
+        burst = ""
+        if self.method == "api579-p4":
+            burst = " It bursts at 2 t UTS / (D − t), where t is Part 4's lowest mean wall."
+        elif self.method == "api579-p5":
+            level = 2 if self.profile else 1
+            burst = f" It bursts at Part 5's RSF at Level {level}, times 2 t UTS / (D − t)."
+        elif self.method in INTERACTION_METHODS:
+            burst = f" It bursts with the weakest run of its {len(self.defects)} defects."
+        return (
+            "It has failed when its depth reaches the wall, or when the pressure reaches model "
+            f"error × burst pressure, with no safety factor.{burst}"
+        )
 
     def with_variable(self, key: str, variable: RandomVariable) -> "Case":
         assumed = tuple(other for other in self.assumed if other != key)
@@ -117,6 +163,10 @@ class Case:
                 f"depth_mm, {self.depth_mm.mean:g}, is more than wall_mm, {self.wall_mm.mean:g}. "
                 "Give both in mm."
             )
+        for number, defect in enumerate(self.defects, 1):
+            if defect.depth_mm > self.wall_mm.mean:
+                fault = f"depth_mm, {defect.depth_mm:g}, is more than wall_mm"
+                raise InputError(f"defect {number}: {fault}. Give both in mm.")
         if self.wall_mm.mean > self.od_mm.mean / 4:
             raise InputError("wall_mm is more than a quarter of od_mm. Give both in mm.")
         self._check_correlations()

@@ -8,12 +8,21 @@ from typing import Any
 
 import tomli_w
 
-from engine.model.case import MAX_YEARS, VARIABLES, Case, Correlation, DepthProfile
+from engine.model.case import (
+    MAX_YEARS,
+    MOST_DEFECTS,
+    VARIABLES,
+    Case,
+    CaseDefect,
+    Correlation,
+    DepthProfile,
+)
 from engine.model.errors import InputError
 from engine.model.random_variable import RandomVariable
 from engine.model.toml_file import only_keys, read_toml
 
 _NEEDED = [f.name for f in fields(Case) if f.name in VARIABLES and f.default is MISSING]
+_LENGTH = VARIABLES["length_mm"]
 
 
 def read_case(path: str | Path) -> Case:
@@ -41,11 +50,15 @@ def case_text(case: Case) -> str:
     if case.profile:
         lines += ["", "[profile]"]
         lines += [f"{key} = {list(map(float, row))}" for key, row in vars(case.profile).items()]
+    for defect in case.defects:
+        known = {key: value for key, value in vars(defect).items() if value is not None}
+        lines += ["", "[[defects]]", tomli_w.dumps(known).strip()]
     return "\n".join(lines) + "\n"
 
 
 def _case(content: dict[str, Any]) -> Case:
-    only_keys(content, {"method", "years", "variables", "correlations", "profile", "assumed"})
+    tables = {"variables", "correlations", "profile", "defects"}
+    only_keys(content, {"method", "years", "assumed", *tables})
     method, years, table = content.get("method"), content.get("years", 30), content.get("variables")
     if not isinstance(method, str):
         raise InputError('the method is missing. Start the file with a line like method = "dnv-b".')
@@ -70,6 +83,7 @@ def _case(content: dict[str, Any]) -> Case:
         years=int(years),
         correlations=_correlations(content.get("correlations", [])),
         profile=_profile(content["profile"]) if "profile" in content else None,
+        defects=_defects(content.get("defects", [])),
         assumed=tuple(assumed),
         **variables,
     ).checked()
@@ -115,6 +129,29 @@ def _correlations(entries: Any) -> tuple[Correlation, ...]:
                     f"the correlation {entry!r} is not understood. Under [[correlations]], write "
                     'between = ["depth_mm", "length_mm"] and value = 0.5.'
                 )
+    return tuple(found)
+
+
+def _defects(entries: Any) -> tuple[CaseDefect, ...]:
+    if not (isinstance(entries, list) and all(isinstance(entry, dict) for entry in entries)):
+        raise InputError("start each defect with a line [[defects]], in double brackets.")
+    if len(entries) > MOST_DEFECTS:
+        raise InputError(f"{len(entries)} defects are too many. Give at most {MOST_DEFECTS}.")
+    found = []
+    for number, entry in enumerate(entries, 1):
+        only_keys(entry, {field.name for field in fields(CaseDefect)})
+        sizes = {key: value for key, value in entry.items() if key != "inside"}
+        if missing := [key for key in ("start_mm", "length_mm", "depth_mm") if key not in sizes]:
+            raise InputError(f"defect {number}: add {', '.join(missing)}.")
+        for key, value in sizes.items():
+            is_place = key in ("start_mm", "centre_mm")
+            least, most = (-1e9, 1e9) if is_place else (0, VARIABLES.get(key, _LENGTH).most)
+            if not (_is_number(value) and least < value <= most):
+                cure = "Give a number of mm" + f", above 0 and up to {most:g}" * (not is_place)
+                raise InputError(f"defect {number}: {key} is {value!r}. {cure}.")
+        if not isinstance(inside := entry.get("inside", False), bool):
+            raise InputError(f"defect {number}: inside is {inside!r}. Give true or false.")
+        found.append(CaseDefect(**{key: float(v) for key, v in sizes.items()}, inside=inside))
     return tuple(found)
 
 

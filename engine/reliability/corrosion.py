@@ -7,34 +7,40 @@ import numpy as np
 
 from engine.methods import METHODS, Method
 from engine.model.arrays import Floats
-from engine.model.case import PROFILE_METHODS, Case, DepthProfile
+from engine.model.case import INTERACTION_METHODS, PROFILE_METHODS, Case, DepthProfile
 from engine.model.errors import InputError
+from engine.model.flaw_settings import FLAW_METHOD_NAMES
 from engine.model.random_variable import RandomVariable
+from engine.reliability import _shapes
 from engine.reliability.limit_state import LimitState
 from engine.reliability.space import Space
-from engine.strength.dnv_complex import complex_shape
 from engine.strength.plastic_flow import grade_class
 
 MODES = ("burst", "leak")
 READING_ERRORS = 6
 """Independent errors, evenly along a profile. Between two of them the error passes smoothly."""
 MOST_STATIONS = 48
-_LIKE = {"effective-area": "modified-b31g", "dnv-complex": "dnv-b"}
-_MOST_CALLS = {"effective-area": 400_000, "dnv-complex": 4_000}
-_OD, _WALL, _FLOW, _LENGTH, _PRESSURE, _MODEL, _DEPTH = range(7)
+_LIKE = {"effective-area": "modified-b31g", "dnv-interacting-a": "dnv-a"}
+_OF_PROFILE = {
+    "effective-area": _shapes.effective_area,
+    "dnv-complex": _shapes.dnv_complex,
+    "api579-p5": _shapes.local_loss,
+}
+_OD, _WALL, _FLOW, _LENGTH, _PRESSURE, _MODEL, _DEPTH, _GROWN, _READINGS = range(9)
 
 Burst = Callable[[Floats, Floats, Floats, Floats, Floats], Floats]
 """Of diameter, wall, greatest depth, length and flow stress, as a method's `burst_mpa` is."""
 
 
 def box_method(case: Case) -> Method:
-    """The case's method; or, for one that takes a profile, the same for a box."""
-    if case.method not in (*METHODS, *PROFILE_METHODS):
-        known = ", ".join((*METHODS, *PROFILE_METHODS))
+    """The case's method; or, for one that is not in `METHODS`, the likest that is."""
+    if case.method not in FLAW_METHOD_NAMES:
+        known = ", ".join(FLAW_METHOD_NAMES)
         raise InputError(f"'{case.method}' is not a method for a case. Use one of: {known}.")
-    if case.method in PROFILE_METHODS and not case.profile:
-        raise InputError(f"The method {case.method} needs a [profile]. Add one, or use another.")
-    method = METHODS[_LIKE.get(case.method, case.method)]
+    if case.method not in case.methods:
+        shape = "a [profile]" if case.method in PROFILE_METHODS else "[[defects]]"
+        raise InputError(f"The method {case.method} needs {shape}. Add that, or use another.")
+    method = METHODS.get(case.method) or METHODS[_LIKE.get(case.method, "dnv-b")]
     needed = ["yield_mpa" if method.on_yield else "uts_mpa"]
     for key in needed + ["uts_mpa"] * (method.id == "plastic-flow"):
         if getattr(case, key) is None:
@@ -67,6 +73,13 @@ class Corrosion:
             at = np.linspace(0, 1, READING_ERRORS)[:, None]
             apart = np.minimum(np.abs(self._places - at) * (READING_ERRORS - 1), 1.0)
             self._blend = np.cos(apart * np.pi / 2)  # Its squares add up to 1.
+        self._neighbours, self._most_calls = None, None
+        if case.method in INTERACTION_METHODS:
+            pipe, grown = (case.od_mm.mean, case.wall_mm.mean), case.length_rate_mm_yr.mean
+            self._neighbours = _shapes.Neighbours(case.defects, *pipe, case.years * grown)
+            self._most_calls = 400_000 if len(self._neighbours) > 100 else None
+        elif case.is_by_profile and burst is None:
+            self._most_calls = 4_000 if case.method == "dnv-complex" else 400_000
 
     def in_year(self, year: float, is_alone: bool = False) -> LimitState:
         """Alone, it has no scores that it does not need, and cannot share samples with others."""
@@ -85,64 +98,74 @@ class Corrosion:
             MODES,
             lambda scores: self._inputs(space, scores, year),
             self._features,
-            _MOST_CALLS.get(self.case.method) if self._burst is None else None,
+            self._most_calls,
         )
 
     def _inputs(self, space: Space, scores: Floats, year: float) -> Floats:
         x = space.values(scores)
         depth = x["depth_mm"] + year * np.maximum(x["depth_rate_mm_yr"], 0.0)
-        length = x["length_mm"] + year * np.maximum(x["length_rate_mm_yr"], 0.0)
+        grown = year * np.maximum(x["length_rate_mm_yr"], 0.0)
         strengths = (np.maximum(x.get(key, np.nan), 1.0) for key in ("yield_mpa", "uts_mpa"))
         wall = np.maximum(x["wall_mm"], 1e-3)
         rows = [
             np.maximum(x["od_mm"], 2 * wall),
             wall,
             self._method.flow_stress_mpa(*strengths),
-            np.maximum(length, 0.0),
+            np.maximum(x["length_mm"] + grown, 0.0),
             x["pressure_mpa"],
             x["model_error"],
             depth,
+            grown,
         ]
         return np.array([*rows, *scores.T[len(space.names) :]]).T
 
     def _depths(self, inputs: Floats) -> Floats:
         """Samples × stations, of a profile."""
-        scores = inputs[:, _DEPTH + 1 :] @ self._blend if self._errors else 0.0
+        scores = inputs[:, _READINGS:] @ self._blend if self._errors else 0.0
         return inputs[:, _DEPTH, None] + self._below_deepest + self.case.reading_error_mm.at(scores)
 
     def margins(self, inputs: Floats) -> Floats:
         """Burst: much like ln(capacity / pressure), but finite. Leak: the share of wall left."""
         od, wall, flow, length, pressure, model, depth = inputs.T[: _DEPTH + 1]
-        if self.case.profile:
-            depths = self._depths(inputs)
-            depth = depths.max(axis=1)
-        if self.case.method in PROFILE_METHODS and self._burst is None:
-            burst = self._of_profile(od, wall, np.clip(depths, 0.0, wall[:, None]), length, flow)
+        depths = (
+            self._depths(inputs) if self.case.profile else np.broadcast_to(depth, (2, len(od))).T
+        )
+        depth = depths.max(axis=1) if self.case.profile else depth
+        if self._neighbours:
+            burst, deepest = self._of_neighbours(inputs)
+            depth = np.maximum(depth, deepest)
+        elif self.case.method not in METHODS and self._burst is None:
+            burst = self._of_shape(od, wall, depths, length, flow)
         else:
             equation = self._burst or self._method.burst_mpa
-            # Just short of the wall, a pinhole's burst pressure has no cliff. The leak is beyond.
-            held = np.clip(depth, 0.0, wall * (1 - 1e-9))
+            held = np.clip(depth, 0.0, _just_short(wall))
             burst = np.asarray(equation(od, wall, held, length, flow))
         left, scale = 1 - depth / wall, 0.4 * self.case.pressure_mpa.mean
         left = np.where(left < 0, np.tanh(left), left)
         excess = np.arcsinh(model * burst / scale) - np.arcsinh(pressure / scale)
         return np.array([excess + np.minimum(left, 0.0), left]).T
 
-    def _of_profile(
+    def _of_shape(
         self, od: Floats, wall: Floats, depths: Floats, length: Floats, flow: Floats
     ) -> Floats:
-        places, length = self._places, np.maximum(length, 1e-3)
-        if self.case.method == "dnv-complex":
-            rows = zip(od, wall, flow, length[:, None] * places, depths, strict=True)
-            return np.array([complex_shape(*row).burst_mpa for row in rows])
-        pieces = (depths[:, 1:] + depths[:, :-1]) / 2 * np.diff(places)
-        area = np.concatenate([np.zeros((len(od), 1)), pieces.cumsum(axis=1)], axis=1)
-        first, last = np.nonzero(places[:, None] < places)
-        span = places[last] - places[first]
-        # Modified B31G's equation holds 0.85 of the depth, where this has the true mean.
-        mean = (area[:, last] - area[:, first]) / span / 0.85
-        od, wall, length, flow = (each[:, None] for each in (od, wall, length, flow))
-        return np.asarray(self._method.burst_mpa(od, wall, mean, length * span, flow)).min(axis=1)
+        """Without a profile, a box is one of two stations."""
+        case, places = self.case, self._places if self.case.profile else np.array([0.0, 1.0])
+        sizes = (od, wall, np.clip(depths, 0.0, _just_short(wall)[:, None]))
+        arguments = (places, *sizes, np.maximum(length, 1e-3), flow)
+        if case.method == "api579-p4":
+            return _shapes.general_loss(*arguments, bool(case.defects) or not case.profile)
+        return _OF_PROFILE[case.method](*arguments)
+
+    def _of_neighbours(self, inputs: Floats) -> tuple[Floats, Floats]:
+        """The burst pressure of the weakest run, and the greatest depth."""
+        assert self._neighbours
+        od, wall, flow = (inputs[:, k, None] for k in (_OD, _WALL, _FLOW))
+        own, profile, grown = self._neighbours, self.case.profile, inputs[:, _GROWN]
+        deeper = inputs[:, _DEPTH] - (max(profile.depth_mm) if profile else own.depth_mm)
+        whole = profile.position_mm[-1] - profile.position_mm[0] if profile else own.length_mm
+        depth, length = own.sizes(deeper, np.maximum(inputs[:, _LENGTH] - grown, 0) / whole, grown)
+        each = self._method.burst_mpa(od, wall, np.minimum(depth, _just_short(wall)), length, flow)
+        return np.asarray(each).min(axis=1), own.deepest_mm + deeper
 
     def _features(self, inputs: Floats) -> Floats:
         """Nearly logarithms, in which the burst margin is nearly a sum."""
@@ -161,9 +184,16 @@ class Corrosion:
         ]
         if self._burst:
             columns += [wall, inputs[:, _FLOW]]
-        if case.profile and case.method in PROFILE_METHODS:
-            columns += [(deepest - inputs[:, _DEPTH]) / wall, wall, *inputs.T[_DEPTH + 1 :]]
+        if self._neighbours:
+            columns += [inputs[:, _GROWN], inputs[:, _DEPTH], wall]
+        if case.is_by_profile:
+            columns += [(deepest - inputs[:, _DEPTH]) / wall, wall, *inputs.T[_READINGS:]]
         return np.column_stack(columns)
+
+
+def _just_short(wall: Floats) -> Floats:
+    """There, a pinhole's burst pressure has no cliff. The leak is beyond."""
+    return wall * (1 - 1e-9)
 
 
 def _stations(profile: DepthProfile) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ import numpy as np
 from engine.model.case import SAMPLER_NAMES, Case
 from engine.model.errors import InputError
 from engine.model.progress import Progress, part, silent
+from engine.model.settings import METHOD_NAMES
 from engine.reliability.corrosion import Corrosion
 from engine.reliability.limit_state import USUAL, Answer, Effort, Stage, reliability_index
 from engine.reliability.sampling import SURROGATES, sample_years
@@ -53,6 +54,8 @@ class Estimate:
     years: tuple[YearEstimate, ...]
     warnings: tuple[str, ...] = ()
     seconds: float = 0.0
+    checks: int = 0
+    """Those of the calls that only tested whether it can be trusted."""
 
 
 def estimate(
@@ -71,13 +74,14 @@ def estimate(
     if has_fast_path(case):
         return _fast(Corrosion(case), years, effort, progress)
     found = estimate(case, "importance", year, effort, progress)
-    why = "The fast path takes no bounds, correlations or profile, so importance sampling is used."
+    lacks = "no bounds, correlations or profile" if case.method in METHOD_NAMES else "other methods"
+    why = f"The fast path takes {lacks}, so importance sampling is used."
     return replace(found, warnings=(why, *found.warnings))
 
 
 def has_fast_path(case: Case) -> bool:
     is_bounded = any(variable.is_bounded for variable in case.variables.values())
-    return not (is_bounded or case.correlations or case.profile)
+    return case.method in METHOD_NAMES and not (is_bounded or case.correlations or case.profile)
 
 
 def estimate_of(
@@ -89,7 +93,7 @@ def estimate_of(
         for year, a in zip(years, answers, strict=True)
     )
     calls, seconds = sum(a.calls for a in answers), sum(a.seconds for a in answers)
-    return Estimate(sampler, calls, rows, _warnings(rows), seconds)
+    return Estimate(sampler, calls, rows, _warnings(rows), seconds, sum(a.checks for a in answers))
 
 
 def _answers(
@@ -139,5 +143,5 @@ def _fast(corrosion: Corrosion, years: list[int], effort: Effort, progress: Prog
         elif pof > check.pof if check.upper_bound else differs:
             doubts.append("Importance sampling gives another figure: use that sampler.")
         rows.append(YearEstimate(year, float(pof), change, doubts=tuple(doubts)))
-    calls, seconds = coarse.calls + fine.calls, time.perf_counter() - began
-    return Estimate("fast", calls, tuple(rows), _warnings(rows), seconds)
+    checked, seconds = coarse.calls + sum(a.calls for a in checks), time.perf_counter() - began
+    return Estimate("fast", fine.calls + checked, tuple(rows), _warnings(rows), seconds, checked)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING
 
-from engine.model.case import VARIABLES, Case, KeptCase
+from engine.model.case import API_METHODS, SAMPLER_NAMES, VARIABLES, Case, KeptCase
 from engine.model.flaw_settings import FLAW_METHOD_NAMES
 from engine.model.sections import Section, Table, Text
 from engine.model.units import Quantity, UnitSystem
@@ -15,11 +15,12 @@ from engine.reliability.sensitivity import Factors, Index, Sobol
 from engine.reports import workbench_charts as charts
 from engine.reports.charts import figure_of
 from engine.reports.workbench_charts import sampler_name, variable_names
+from engine.strength import api579
 from engine.strength.box import Box
 from engine.strength.limits import limit_words
 from engine.strength.plastic_flow import grade_class
 from engine.studies.workbench import Findings
-from engine.studies.workbench_sweeps import Sweep
+from engine.studies.workbench_sweeps import SWEEPS, Sweep
 
 if TYPE_CHECKING:
     from engine.reports.pdf import Document
@@ -73,6 +74,11 @@ def year_table(title: str, found: Estimate) -> Table:
     return Table(title, ("Year", "Probability", "Beta", "CoV", "95 % interval", "Trusted"), rows)
 
 
+def calls_text(run: Estimate) -> str:
+    checks = f", {run.checks:,} of them to check itself" * bool(run.checks)
+    return f"{run.calls:,} calls{checks}"
+
+
 def compared_table(kept: KeptCase, found: Findings) -> Table:
     header = ("Sampler", "Probability", "Beta", "CoV", "95 % interval", "Calls", "Time", "Trusted")
     rows = tuple(
@@ -119,7 +125,12 @@ def compared_sections(kept: KeptCase, found: Findings) -> list[Section]:
         if not run.years[0].trusted
     )
     apart = "Each is a run of its own, with its own seed, and so differs from the result by year."
-    words = filter(None, [agreement(found), *doubts, apart])
+    checked = (
+        f"{sampler_name(name)} took {calls_text(run)}."
+        for name, run in found.compared.items()
+        if run.checks
+    )
+    words = filter(None, [agreement(found), *doubts, " ".join([apart, *checked])])
     return [compared_table(kept, found), Text("", tuple(words))]
 
 
@@ -177,7 +188,12 @@ def cautions(case: Case, year: int) -> list[str]:
         smts_mpa=case.uts_mpa.mean if case.uts_mpa else math.nan,
     )
     found = []
-    if limits := "; ".join(limit_words(int(method.assess(box).limits))):
+    passed = limit_words(int(method.assess(box).limits))
+    if case.method in API_METHODS:
+        least = max(api579.MIN_REMAINING_RATIO * wall, api579.LEAST_PIPE_WALL_MM)
+        passed = ["less wall is left than API 579 asks for"] * (wall - box.depth_mm < least)
+        found.append("API 579 gives no burst pressure: the one that is used here is derived by us.")
+    if limits := "; ".join(passed):
         found.append(f"In year {year}, the mean defect is outside the method's limits: {limits}.")
     if case.method == "plastic-flow" and case.yield_mpa:
         found.append("Plastic flow is our substitute for the paper's models: a research method.")
@@ -307,9 +323,8 @@ def input_sections(kept: KeptCase, units: UnitSystem) -> list[Section]:
             f"{variable_names((c.first, c.second))}: correlation {c.value:g}."
             for c in case.correlations
         ),
-        f"Method: {FLAW_METHOD_NAMES[case.method]}. It has failed when its depth reaches the wall, "
-        "or when model error × burst pressure is at most the pressure. Each variable is drawn once "
-        "for the whole life (the pressure is no annual maximum), and sizes grow linearly.",
+        f"Method: {FLAW_METHOD_NAMES[case.method]}. {case.failure} Each variable is drawn "
+        "once for the whole life (the pressure is no annual maximum), and sizes grow linearly.",
         *["Where a variable is assumed, its mean or its scatter is a default."]
         * bool(case.assumed),
         f"Seed {kept.seed}; target CoV {100 * kept.cov:g} %.",
@@ -341,8 +356,12 @@ def case_report(kept: KeptCase, found: Findings, units: UnitSystem) -> "Document
     swept: list[Section] = []
     for sweep in found.sweeps:
         swept += [figure_of(charts.sweep_chart(sweep, units)), sweep_table(sweep, units)]
-    parts = {"the samplers side by side": compared, "the sweeps": swept}
-    missing = " and ".join(name for name, sections in parts.items() if not sections)
+    others = [label for name, label in SAMPLER_NAMES.items() if name not in found.compared]
+    unswept = [name for name in SWEEPS if name not in (each.name for each in found.sweeps)]
+    missing = ", ".join(
+        (others if compared else ["the samplers side by side"])
+        + ([f"the sweep over {name}" for name in unswept] if swept else ["the sweeps"])
+    )
     unrun = [Text("", (f"Not run when this report was made: {missing}.",))] * bool(missing)
     chapters = [
         Chapter("Result", [box, *unrun]),

@@ -13,6 +13,7 @@ FEWEST_READINGS = 15
 MAX_COV = 0.10
 MIN_REMAINING_RATIO = 0.20
 MAX_LAMBDA = 20.0
+LEAST_PIPE_WALL_MM = 1.3
 FOLIAS = (
     1.0010, -0.014195, 0.29090, -0.096420, 0.020890, -0.0030540, 2.9570e-4, -1.8462e-5, 7.1553e-7,
     -1.5631e-8, 1.4656e-10,
@@ -32,7 +33,7 @@ class Cylinder:
 
     @property
     def least_wall_mm(self) -> float:
-        return 2.5 if self.code == "viii-1" else 1.3
+        return 2.5 if self.code == "viii-1" else LEAST_PIPE_WALL_MM
 
     def _terms(self, axial: bool) -> tuple[float, float, float]:
         """Each code's least wall is P r / (k S + y P): r, k and y."""
@@ -58,12 +59,11 @@ def code_stress_mpa(code: str, smys_mpa: float, smts_mpa: float, design_factor: 
     return float(np.minimum(2 / 3 * smys_mpa, smts_mpa / (3.0 if code == "b31.3" else 3.5)))
 
 
-def averaging_factor(remaining_ratio: float, allowable_rsf: float) -> float:
+def averaging_factor(remaining_ratio: Numbers, allowable_rsf: float) -> Numbers:
     """Q of Part 4."""
-    if remaining_ratio >= allowable_rsf:
-        return 50.0
-    rt = max(remaining_ratio, 0.0)
-    return 1.123 * math.sqrt(((1 - rt) / (1 - rt / allowable_rsf)) ** 2 - 1)
+    rt = np.clip(remaining_ratio, 0.0, allowable_rsf * (1 - 1e-15))
+    q = 1.123 * np.sqrt(((1 - rt) / (1 - rt / allowable_rsf)) ** 2 - 1)
+    return np.where(remaining_ratio >= allowable_rsf, 50.0, q)[()]
 
 
 def window_mean(
@@ -101,9 +101,9 @@ def window_mean(
     return round(float(means.min()), 7), start, start + length
 
 
-def shell_parameter(length_mm: Numbers, inside_mm: float, wall_mm: float) -> Numbers:
+def shell_parameter(length_mm: Numbers, inside_mm: Numbers, wall_mm: Numbers) -> Numbers:
     """λ."""
-    return 1.285 * length_mm / math.sqrt(inside_mm * wall_mm)
+    return 1.285 * length_mm / np.sqrt(inside_mm * wall_mm)
 
 
 def folias(shell: Numbers) -> Numbers:
@@ -115,7 +115,9 @@ def folias(shell: Numbers) -> Numbers:
     return np.polynomial.polynomial.polyval(np.clip(shell, 0.05, MAX_LAMBDA), FOLIAS)
 
 
-def local_rsf(depth_mm: Numbers, length_mm: Numbers, inside_mm: float, wall_mm: float) -> Numbers:
+def local_rsf(
+    depth_mm: Numbers, length_mm: Numbers, inside_mm: Numbers, wall_mm: Numbers
+) -> Numbers:
     """Part 5, for a mean depth below the wall tc."""
     bulging = folias(shell_parameter(length_mm, inside_mm, wall_mm))
     return strength_ratio(depth_mm / wall_mm, bulging)

@@ -30,8 +30,8 @@ def weakest_combination(
 ) -> Combined:
     """For one chain of neighbours: the lowest pressure of every run on every projection line."""
     found = []
-    for projected in _projections(pits, od_mm, wall_mm):
-        start, end, depth = _merged(projected).T
+    for line in projected(pits, od_mm, wall_mm):
+        start, end, depth = line.T
         first, last = np.triu_indices(len(start))
         sums = np.cumsum([np.append(0, each * (end - start)) for each in (depth, 1)], axis=1)
         area, corroded = sums[:, last + 1] - sums[:, first]
@@ -42,6 +42,11 @@ def weakest_combination(
         run = (values[k], start[first[k]], length[k], mean[k], corroded[k])
         found.append(Combined(*map(float, run)))
     return min(found, key=lambda run: run.pressure_mpa)
+
+
+def projected(pits: Sequence[Pit], od_mm: float, wall_mm: float) -> Iterator[Floats]:
+    """For each projection line, the start, end and depth of what lies on it, in order."""
+    return map(_merged, _projections(pits, od_mm, wall_mm))
 
 
 def _projections(pits: Sequence[Pit], od_mm: float, wall_mm: float) -> Iterator[list[Pit]]:

@@ -1,12 +1,12 @@
 """What the Reliability workspace finds out about a case: each part is a run of its own."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine.model.case import PROFILE_METHODS, SAMPLER_NAMES, Case, KeptCase
+from engine.model.case import SAMPLER_NAMES, Case, KeptCase
 from engine.model.errors import InputError
 from engine.model.manual import ManualAssessment
 from engine.model.progress import Progress, part, silent
@@ -17,7 +17,7 @@ from engine.reliability.limit_state import Effort
 from engine.reliability.samplers import Estimate, YearEstimate, estimate
 from engine.reliability.sensitivity import Factors, Sobol, importance_factors, least_margin, sobol
 from engine.studies.workbench_cases import from_manual, segment_cases
-from engine.studies.workbench_sweeps import Sweep, sweeps
+from engine.studies.workbench_sweeps import SWEEPS, Sweep, sweeps
 
 if TYPE_CHECKING:
     from engine.assessment import Assessment
@@ -55,7 +55,11 @@ class Findings:
 
     def merged(self, newer: "Findings") -> "Findings":
         found = {key: value for key, value in vars(newer).items() if value}
-        return replace(replace(self, **found), compared=self.compared | newer.compared)
+        compared = self.compared | newer.compared
+        found["compared"] = {name: compared[name] for name in SAMPLER_NAMES if name in compared}
+        swept = {each.name: each for each in self.sweeps + newer.sweeps}
+        found["sweeps"] = tuple(swept[name] for name in SWEEPS if name in swept)
+        return replace(self, **found)
 
 
 def usual_sampler(case: Case) -> str:
@@ -84,17 +88,20 @@ def compare(kept: KeptCase, samplers: Sequence[str], progress: Progress = silent
     return Findings(compared=found)
 
 
-def sweep(kept: KeptCase, progress: Progress = silent) -> Findings:
+def sweep(kept: KeptCase, names: Sequence[str] = SWEEPS, progress: Progress = silent) -> Findings:
     """By every sampler; for a profile's method, by the usual one."""
     case = kept.case
-    samplers = [usual_sampler(case)] if case.method in PROFILE_METHODS else list(SAMPLER_NAMES)
-    return Findings(sweeps=sweeps(case, kept.year, samplers, effort_of(kept), progress))
+    samplers = [usual_sampler(case)] if case.is_by_profile else list(SAMPLER_NAMES)
+    return Findings(sweeps=sweeps(case, kept.year, samplers, effort_of(kept), progress, names))
 
 
-def whole_study(kept: KeptCase, progress: Progress = silent) -> Findings:
-    """That of Ben Seghier et al. (2022): every sampler side by side, and the three sweeps."""
-    found = compare(kept, list(SAMPLER_NAMES), part(progress, 0.0, 0.3))
-    return found.merged(sweep(kept, part(progress, 0.3, 1.0)))
+def whole_study() -> list[tuple[Callable[..., Findings], list[str], float]]:
+    """That of Ben Seghier et al. (2022) in parts, to be shown as each is done.
+
+    Each is work(the case, these names, progress), with its share of the time.
+    """
+    samplers = [(compare, [name], 0.3 / len(SAMPLER_NAMES)) for name in SAMPLER_NAMES]
+    return [*samplers, *((sweep, [name], 0.7 / len(SWEEPS)) for name in SWEEPS)]
 
 
 def sensitivity(kept: KeptCase, progress: Progress = silent) -> Sensitivity:

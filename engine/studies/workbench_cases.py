@@ -7,8 +7,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.methods import METHODS
-from engine.model.case import PROFILE_METHODS, VARIABLES, Case, Correlation, DepthProfile, KeptCase
+from engine.model.case import (
+    INTERACTION_METHODS,
+    MOST_DEFECTS,
+    VARIABLES,
+    Case,
+    CaseDefect,
+    Correlation,
+    DepthProfile,
+    KeptCase,
+)
 from engine.model.errors import InputError
+from engine.model.flaw import Pit
+from engine.model.flaw_settings import FLAW_METHOD_NAMES
 from engine.model.grades import smts_for
 from engine.model.random_variable import RandomVariable
 from engine.model.settings import HORIZON_YEARS, Settings
@@ -24,6 +35,8 @@ SEGMENT_DEFECTS = 20
 _FITTED = {
     "b31g": RandomVariable(1.67, 0.53, "lognormal"),
     "modified-b31g": RandomVariable(1.37, 0.26, "lognormal"),
+    "api579-p4": RandomVariable(1.63, 0.36, "lognormal"),
+    "api579-p5": RandomVariable(1.38, 0.29, "lognormal"),
 }
 """Test over predicted on natural corrosion, for methods whose entry has none."""
 _UNFITTED = RandomVariable(1.0, 0.1, "lognormal")
@@ -31,10 +44,13 @@ _READING_SD_MM = 0.2
 _DRAWS = 100_000
 
 
-def usual_model_error(method: str, yield_mpa: float) -> RandomVariable:
-    if method == "plastic-flow":
-        return grade_class(yield_mpa).model_error
-    entry = METHODS.get("dnv-b" if method == "dnv-a" else method)
+def usual_model_error(case: Case) -> RandomVariable:
+    method = "dnv-b" if case.method in ("dnv-a", *INTERACTION_METHODS) else case.method
+    if case.is_by_profile:
+        return _UNFITTED
+    if method == "plastic-flow" and case.yield_mpa:
+        return grade_class(case.yield_mpa.mean).model_error
+    entry = METHODS.get(method)
     if entry and entry.model_error:
         return RandomVariable.lognormal(*entry.model_error)
     return _FITTED.get(method, _UNFITTED)
@@ -49,8 +65,7 @@ def with_method(case: Case, method: str) -> Case:
     box_method(case)
     if "model_error" not in case.assumed:
         return case
-    yield_mpa = case.yield_mpa.mean if case.yield_mpa else math.nan
-    return replace(case, model_error=usual_model_error(method, yield_mpa))
+    return replace(case, model_error=usual_model_error(case))
 
 
 def from_listing(assessment: "Assessment", position: int, case_id: int) -> KeptCase:
@@ -158,6 +173,12 @@ def _of_problem(problem: "Problem", k: int, yield_share: float, year: int) -> Ca
     )
 
 
+def _defect(pit: Pit) -> CaseDefect:
+    width, centre = (None if math.isnan(v) else float(v) for v in (pit.width_mm, pit.centre_mm))
+    start, length, depth = float(pit.start_mm), float(pit.length_mm), float(pit.depth_mm)
+    return CaseDefect(start, length, depth, width, centre, bool(pit.inside))
+
+
 def from_manual(result: "ManualResult", case_id: int, line: Settings) -> KeptCase:
     """Of the flaw that governs. The scatter is that which the line's settings give."""
     flaw, loss, pipe = result.flaw, result.site.loss, result.manual.pipe
@@ -181,18 +202,19 @@ def from_manual(result: "ManualResult", case_id: int, line: Settings) -> KeptCas
         length_mm = river.length_mm
         if len(river.depth_mm) > MOST_STATIONS:
             notes.append(f"The profile is sampled as the deepest of {MOST_STATIONS} stretches.")
-    method = result.governing.method
-    if method not in (*METHODS, *(PROFILE_METHODS if profile else ())):
-        method = "effective-area" if profile else "dnv-b"
-        notes.append(f"{result.governing.name} is no limit state here, so another stands in.")
-    if len(result.parts.sites) > 1:
-        notes.append("Of its flaws, this is the one that governs.")
+    pits = result.parts.whole.loss.pits if result.manual.flaw.shape == "defects" else ()
+    if len(pits) > MOST_DEFECTS:
+        pits = ()
+        notes.append(f"The interaction methods take at most {MOST_DEFECTS} defects here.")
+    if len(result.parts.sites) > 1 and result.site is not result.parts.whole:
+        whole = " The interaction methods take them all." * bool(pits)
+        notes.append(f"Of its flaws, this is the one that governs.{whole}")
     if flaw.axial_stress_mpa or flaw.fca_mm:
         notes.append(
             "Axial stress is left out, and growth takes the place of the corrosion allowance."
         )
     case = Case(
-        method=method,
+        method=result.governing.method,
         years=HORIZON_YEARS,
         od_mm=RandomVariable(float(flaw.od_mm)),
         wall_mm=scattered(flaw.wall_mm, line.wall_cov, "normal"),
@@ -207,8 +229,12 @@ def from_manual(result: "ManualResult", case_id: int, line: Settings) -> KeptCas
         pressure_mpa=scattered(flaw.pressure_mpa * line.pressure_bias, line.pressure_cov, "gumbel"),
         reading_error_mm=RandomVariable(0.0, _READING_SD_MM * bool(profile)),
         profile=profile,
+        defects=tuple(map(_defect, pits)),
         assumed=tuple(key for key in VARIABLES if key != "od_mm"),
     )
+    if (method := case.method) not in case.methods:
+        method = "effective-area" if profile else "dnv-b"
+        notes.append(f"{FLAW_METHOD_NAMES[method]} stands in for {result.governing.name}.")
     return KeptCase(
         id=case_id,
         name=result.manual.name,

@@ -64,10 +64,11 @@ def sweeps(
     samplers: Sequence[str],
     effort: Effort = USUAL,
     progress: Progress = silent,
+    names: Sequence[str] = SWEEPS,
 ) -> tuple[Sweep, ...]:
     """Each point is a run of its own, on at most 200,000 calls."""
     effort = replace(effort, max_samples=min(effort.max_samples, _MOST_SAMPLES))
-    cases = {name: dict(_varied(with_grade_error(case), name)) for name in SWEEPS}
+    cases = {name: dict(_varied(with_grade_error(case), name)) for name in names}
     total = len(samplers) * sum(map(len, cases.values()))
     steps = (part(progress, k / total, (k + 1) / total) for k in range(total))
 

@@ -51,7 +51,7 @@ def pof(path: Path, sampler: str, year: int | None, seed: int, cov: float, **opt
         if options["compare"]:
             found = found.merged(workbench.compare(kept, list(SAMPLER_NAMES), progress))
         if options["sweeps"]:
-            found = found.merged(workbench.sweep(kept, progress))
+            found = found.merged(workbench.sweep(kept, progress=progress))
         if options["sensitivity"] or options["report"]:
             found = replace(found, sensitivity=workbench.sensitivity(kept, progress))
     except InputError as error:
@@ -66,7 +66,7 @@ def pof(path: Path, sampler: str, year: int | None, seed: int, cov: float, **opt
     if options["as_json"]:
         click.echo(to_json(_plain(run) | {"warnings": warnings, "seed": seed} | _more(found)))
         return
-    title = f"{path.name}: {run.sampler}, {run.calls:,} calls, {run.seconds:.2f} s"
+    title = f"{path.name}: {run.sampler}, {words.calls_text(run)}, {run.seconds:.2f} s"
     sections = [
         words.year_table(title, run),
         *words.compared_sections(kept, found),
