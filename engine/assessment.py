@@ -1,6 +1,8 @@
 """The main job: from a project to verdicts, probabilities and a schedule."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -92,7 +94,36 @@ def assess(
         growth = growth_of(
             project, line.metal_loss(), comparison, part(progress, 0, share), earlier
         )
-    forecast, progress = for_whole_line(growth.forecast, line), part(progress, share, 1)
+    basis = _Basis(given, project, comparison, legacy, line, growth)
+    return _from_growth(basis, part(progress, share, 1), previous, kept)
+
+
+def reassess(
+    assessment: Assessment, line: Line, forecast: Forecast, progress: Progress
+) -> Assessment:
+    """A what-if: the same project and comparison, on a changed line and forecast of metal loss."""
+    old, growth = assessment, replace(assessment.growth, forecast=forecast)
+    basis = _Basis(old.project, old.applied, old.comparison, old.legacy, line, growth)
+    return _from_growth(basis, progress, None, lambda stage: None)
+
+
+class _Basis(NamedTuple):
+    given: Project
+    applied: Project
+    comparison: Compared | None
+    legacy: Legacy | None
+    line: Line
+    growth: Growth
+
+
+def _from_growth(
+    basis: _Basis,
+    progress: Progress,
+    previous: Assessment | None,
+    kept: Callable[[Stage], Assessment | None],
+) -> Assessment:
+    given, project, comparison, legacy, line, growth = basis
+    forecast, settings = for_whole_line(growth.forecast, line), project.settings
     if old := kept(Stage.RELIABILITY):
         problem, probabilities = old.problem, old.own_probabilities
         cracks = old.own_condition.cracks

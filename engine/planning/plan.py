@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.growth.forecast import Forecast
-from engine.model.arrays import Bools, Ints
+from engine.model.arrays import Bools, Floats, Ints
 from engine.model.progress import Progress
 from engine.model.project import Project
 from engine.model.settings import Settings
@@ -14,9 +14,10 @@ from engine.planning.condition import Condition
 from engine.planning.deadlines import Deadlines, deadlines_of
 from engine.planning.outlook import Outlook, outlook_of
 from engine.planning.restriction import Restriction, restriction_of
-from engine.planning.schedule import Schedule, decided, schedule_of
+from engine.planning.schedule import Planned, Schedule, decided, schedule_of
 from engine.planning.verdicts import Verdicts, verdicts_of
 from engine.reliability.fast import Probabilities
+from engine.strength.acceptance import Verdict
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,9 @@ class Plan:
     marked_done: Bools
     deadlines: Deadlines
     verdicts: Verdicts
+    firm_years: Floats
+    """The latest time for each repair, whatever it costs: by the code, ERF 1 and 80 % of the
+    wall, but not by the target probability."""
     schedule: Schedule
     restriction: Restriction | None
     at_risk: Ints
@@ -64,12 +68,23 @@ def plan_of(
     deadlines = clustered.shared_deadlines(deadlines, box_deadlines)
     verdicts = clustered.shared_verdicts(verdicts, box_verdicts)
     erf = clusters.groups.spread(clustered.erf(condition), condition.erf)
-    schedule = schedule_of(clusters, verdicts, erf, moved_to, settings.dig_gap_m)
+    firm = _firm_years(clustered, condition, deadlines, verdicts)
+    planned = Planned.of(project.planning.adopted, line)
+    schedule = schedule_of(clusters, verdicts, firm, erf, moved_to, planned, settings.dig_gap_m)
     restriction = _restriction(clustered, forecast, condition, verdicts, schedule, settings)
     at_risk = np.flatnonzero(clusters.live & clusters.counted)
     counted = clustered.over_heads(probabilities)
     outlook = outlook_of(line, counted, at_risk, schedule.year, settings.segment_m, progress)
-    return Plan(done, deadlines, verdicts, schedule, restriction, at_risk, counted, outlook)
+    return Plan(done, deadlines, verdicts, firm, schedule, restriction, at_risk, counted, outlook)
+
+
+def _firm_years(
+    clustered: Clustered, condition: Condition, deadlines: Deadlines, verdicts: Verdicts
+) -> Floats:
+    own, box = (np.minimum(c.erf_years, c.depth_years) for c in (condition, clustered.condition))
+    limits = clustered.clusters.groups.spread(clustered.worst(np.minimum, own, box), own)
+    later = np.maximum(np.minimum(limits, deadlines.years), verdicts.due_years)
+    return np.where(verdicts.verdict <= Verdict.REPAIR, verdicts.due_years, later)
 
 
 def _restriction(

@@ -1,7 +1,8 @@
 """Repairs by year, grouped into digs.
 
 A dig treats its whole joint, once: it takes place when the joint's first defect falls due, and
-nothing in that joint needs another. Only a repair that the user has moved stands apart.
+nothing in that joint needs another. An adopted plan by risk may give it another year. Only a repair
+that the user has moved stands apart.
 """
 
 from collections.abc import Mapping
@@ -12,6 +13,7 @@ import pandas as pd
 
 from engine.model.arrays import Bools, Floats, Ints
 from engine.model.line import Line
+from engine.model.planning import AdoptedPlan, Why
 from engine.model.project import Action, Decision
 from engine.model.settings import HORIZON_YEARS
 from engine.planning.verdicts import Verdicts
@@ -31,7 +33,32 @@ class Schedule:
     """It is a repair in its own right, and not only treated because its joint is open."""
     moved: Bools
     late: Bools
-    """The user has moved it past the year in which it falls due."""
+    """The user, or a plan that the user adopted, has it past the year in which it falls due."""
+    why: Ints
+    """Where a plan gives its year, the place of the reason in WHYS; else -1."""
+
+
+WHYS = tuple(Why)
+_PUT_OFF = WHYS.index(Why.WAITS), WHYS.index(Why.OVER_LIMIT)
+
+
+@dataclass(frozen=True, eq=False)
+class Planned:
+    """The years that a plan gives some defects, in place of those in which they fall due."""
+
+    index: Ints
+    year: Floats
+    why: Ints
+
+    @classmethod
+    def of(cls, adopted: AdoptedPlan | None, line: Line) -> "Planned":
+        """Nothing, if the plan was made for another inspection."""
+        if adopted is None or adopted.inspected != line.timeline.inspected:
+            return cls(np.zeros(0, np.intp), np.zeros(0), np.zeros(0, np.int8))
+        index = pd.Index(line.table["id"]).get_indexer(adopted.anomaly_ids)
+        year = np.maximum(np.array(adopted.years, float), line.timeline.this_year)
+        why = np.array([WHYS.index(each) for each in adopted.reasons], np.int8)
+        return cls(index[index >= 0], year[index >= 0], why[index >= 0])
 
 
 def decided(line: Line, decisions: Mapping[int, Decision]) -> tuple[Bools, Floats]:
@@ -50,9 +77,19 @@ def decided(line: Line, decisions: Mapping[int, Decision]) -> tuple[Bools, Float
 
 
 def schedule_of(
-    clusters: Clusters, verdicts: Verdicts, erf: Floats, moved_to: Floats, dig_gap_m: float
+    clusters: Clusters,
+    verdicts: Verdicts,
+    firm_years: Floats,
+    erf: Floats,
+    moved_to: Floats,
+    planned: Planned,
+    dig_gap_m: float,
 ) -> Schedule:
-    """A cluster is one repair, in its head's joint. The earliest move of any member moves it."""
+    """A cluster is one repair, in its head's joint. The earliest move of any member moves it.
+
+    A plan may have been made on other inputs, so it holds only as far as it still may: it puts off
+    only what it says that it does, and nothing past its firm deadline.
+    """
     line, groups, head = clusters.line, clusters.groups, clusters.standing_for
     moved_to = groups.spread(groups.reduce(np.fmin, moved_to), moved_to)
     line = replace(
@@ -64,7 +101,14 @@ def schedule_of(
     is_open = verdicts.verdict != Verdict.REPAIRED
     moved = is_open & np.isfinite(moved_to)
     due = np.floor(verdicts.due_years)
-    own = np.where(moved, moved_to, due)
+    own, why = due.copy(), np.full(len(line), -1, np.int8)
+    rows = head[planned.index]
+    latest = np.where(np.isin(planned.why, _PUT_OFF), np.floor(firm_years[rows]), due[rows])
+    own[rows], why[rows] = np.minimum(planned.year, latest), planned.why
+    is_earlier = own[rows] < due[rows]
+    own[rows] = np.where(is_earlier & np.isin(planned.why, _PUT_OFF), due[rows], own[rows])
+    own = np.where(moved, moved_to, np.where(is_open, own[head], np.inf))
+    why = np.where(moved | (own == due), -1, why[head]).astype(np.int8)
 
     first_in_joint = np.full(len(line), np.inf)
     np.minimum.at(first_in_joint, line.joint_index, own)
@@ -74,7 +118,7 @@ def schedule_of(
     by_erf = verdicts.verdict + 1 / (2 + np.nan_to_num(erf, posinf=1e9))
     urgency = np.where(verdicts.verdict <= Verdict.REPAIR, by_erf, Verdict.SCHEDULED)
     dig = _digs(line, year, listed, urgency, dig_gap_m)
-    return Schedule(year, dig, listed, moved, moved & (own > due))
+    return Schedule(year, dig, listed, moved, is_open & (year > due), why)
 
 
 def _digs(line: Line, year: Floats, listed: Bools, urgency: Floats, gap_m: float) -> Ints:

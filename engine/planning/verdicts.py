@@ -59,7 +59,7 @@ def verdicts_of(
     times = {
         Reason.REACHES_ERF: condition.erf_years,
         Reason.REACHES_DEPTH: condition.depth_years,
-        Reason.REACHES_TARGET: _years_to_target(failed, settings),
+        Reason.REACHES_TARGET: years_to_target(failed, settings),
     }
     life = np.minimum.reduce(list(times.values()))
     times[Reason.CODE_DEADLINE] = deadlines.years
@@ -93,7 +93,7 @@ def verdicts_of(
     )
 
 
-def _years_to_target(failed: Floats, settings: Settings) -> Floats:
+def years_to_target(failed: Floats, settings: Settings) -> Floats:
     """The start of the first year in which the probability reaches the target."""
     years = np.full(len(failed), np.inf)
     for index in chunks(np.flatnonzero(np.isfinite(failed[:, 0])), 50_000):

@@ -1,0 +1,145 @@
+"""The cheapest year for each joint's dig, within the deadlines, the targets and the yearly limits.
+
+It searches over the seasons in which a crew is mobilised. A small problem is then solved exactly.
+Where no plan meets everything, the answer is the nearest: see Score.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from engine.model.arrays import Bools, Floats, Ints
+from engine.model.progress import Progress, part
+from engine.planning.risk import _kernels
+from engine.planning.risk._exact import exact
+from engine.planning.risk.choice import BARRED, Choice, Score
+
+_EXACT_OPTIONS, _EXACT_GAP, _EXACT_NODES = 250, 1e-3, 300
+_EFFORT = 2_000_000
+"""Joints times trial plans, for one search."""
+
+
+def cheapest(choice: Choice, limits: list[Floats], progress: Progress) -> list[Ints]:
+    """One plan for each of the limits, which never rise from one to the next."""
+    if not len(choice.cost):
+        return [np.zeros(0, np.int64)] * len(limits)
+    problems = [replace(choice, limit=limit) for limit in limits]
+    plans: list[Ints] = []
+    for number, problem in enumerate(problems):
+        step = part(progress, number / len(limits), (number + 1) / len(limits))
+        step(0.0)
+        is_same = number > 0 and np.array_equal(problem.limit, limits[number - 1])
+        if is_same or (plans and problem.score(plans[-1]).is_feasible):
+            plans.append(plans[-1])
+        else:
+            plans.append(solve(problem, step, plans[-1] if plans else None))
+    for number in reversed(range(len(plans) - 1)):
+        if plans[number] is not plans[number + 1]:
+            plans[number] = min(plans[number : number + 2], key=problems[number].score)
+    return plans
+
+
+def solve(choice: Choice, progress: Progress, like: Ints | None = None) -> Ints:
+    plan = search(choice, progress, like)
+    if np.minimum(choice.due + 1, (choice.cost < BARRED).sum(axis=1)).sum() > _EXACT_OPTIONS:
+        return plan
+    proven, _ = exact(choice, _EXACT_GAP, _EXACT_NODES)
+    return plan if proven is None else min(plan, proven, key=choice.score)
+
+
+def search(choice: Choice, progress: Progress, like: Ints | None = None) -> Ints:
+    """`like` is the plan of a similar problem, whose seasons are a good place to start."""
+    trials = _Trials(choice, progress)
+    every = np.ones(choice.seasons + 1, bool)
+    season = np.arange(choice.seasons + 1)
+    if like is None:
+        starts = [every, *(season % step == 0 for step in range(2, 9)), season == 0]
+    else:
+        starts = [_opened(like, choice)]
+        starts += [] if trials.score(starts[0]).is_feasible else [every]
+    starts.sort(key=trials.score)
+    ends = sorted((trials.descend(start) for start in starts[:3]), key=trials.score)
+    plans = [_polished(choice, trials.plan(ends[0], thrift)[0]) for thrift in trials.thrifts]
+    return min(plans, key=choice.score)
+
+
+def _opened(option: Ints, choice: Choice) -> Bools:
+    return (np.bincount(option, minlength=choice.seasons + 1) > 0) | np.append(
+        choice.campaign == 0, True
+    )
+
+
+def _polished(choice: Choice, option: Ints) -> Ints:
+    spare = np.maximum(choice.limit - choice.load(option), 0.0)
+    free = np.maximum(choice.room - choice.used(option), 0.0)
+    free = np.column_stack([free, np.full(len(free), BARRED)])
+    better = option.copy()
+    _kernels.polish(
+        better, _opened(option, choice), choice.cost, choice.due, choice.hazard, choice.group,
+        spare, choice.use, free, 5 * _EFFORT,
+    )  # fmt: skip
+    return min(better, option, key=choice.score)
+
+
+class _Trials:
+    """Plans by their open seasons, each made once."""
+
+    def __init__(self, choice: Choice, progress: Progress) -> None:
+        self._choice, self._progress = choice, progress
+        self._starts = np.searchsorted(choice.group, np.arange(len(choice.limit) + 1))
+        self._always = np.append(choice.campaign == 0, True)
+        at_due = np.minimum(choice.due, choice.seasons - 1)
+        self._order = np.argsort(-choice.hazard[np.arange(len(at_due)), at_due], kind="stable")
+        self._scores: dict[bytes, Score] = {}
+        self._most = max(_EFFORT // len(choice.cost), 12)
+        first = choice.cost[:, 0]
+        dig = float(np.median(first[first < BARRED])) if (first < BARRED).any() else 0.0
+        self.thrifts = [share * (dig + 1) for share in (1e-4, 0.03, 1e3)]
+
+    def plan(self, is_open: Bools, thrift: float) -> tuple[Ints, Score]:
+        choice, option = self._choice, np.zeros(len(self._order), np.int64)
+        score = _kernels.plan_for(
+            is_open | self._always, choice.cost, choice.due, choice.hazard,
+            self._starts, choice.limit, choice.campaign, choice.use, choice.room, self._order,
+            thrift, option,
+        )  # fmt: skip
+        return option, Score(*score)
+
+    def score(self, is_open: Bools) -> Score:
+        key = (is_open | self._always).tobytes()
+        if key not in self._scores:
+            self._progress(min(len(self._scores) / self._most, 1.0))
+            least, *_, most = self.thrifts
+            score = self.plan(is_open, least)[1]
+            if score.short and score.over < BARRED / 100:
+                score = min(score, self.plan(is_open, most)[1])
+            self._scores[key] = score._replace(short=float(f"{score.short:.3g}"))
+        return self._scores[key]
+
+    def descend(self, is_open: Bools) -> Bools:
+        """To the best of the neighbouring sets of seasons, for as long as one is better."""
+        while True:
+            best = is_open
+            for other in self._neighbours(is_open):
+                if len(self._scores) >= self._most:
+                    return best
+                best = min(best, other, key=self.score)
+            if best is is_open:
+                return best
+            is_open = best
+
+    def _neighbours(self, is_open: Bools) -> Iterator[Bools]:
+        """One season more or fewer; or a campaign, or all from it on, a year earlier or later."""
+        seasons = len(is_open) - 1
+        for season in reversed(np.flatnonzero(~self._always)):
+            other = is_open.copy()
+            other[season] = not other[season]
+            yield other
+        chosen = np.flatnonzero(is_open[:-1])
+        for first in range(len(chosen)):
+            for last in {first + 1, min(first + 2, len(chosen)), len(chosen)}:
+                for step in (-1, 1):
+                    moved = chosen.copy()
+                    moved[first:last] += step
+                    yield np.isin(np.arange(seasons + 1), moved)
