@@ -10,6 +10,7 @@ import pandas as pd
 from engine.model.anomalies import Kind
 from engine.model.arrays import Bools, Floats, Ints
 from engine.model.errors import MissingInputError
+from engine.model.lean import lean, lean_frame, lean_take
 from engine.model.measured import Measured
 from engine.model.pipe import Sourced, first_of, given_or_assumed, pipe_by_row
 from engine.model.pressure import Pressures, pressures_along
@@ -76,19 +77,24 @@ class Line:
 
     def take(self, index: Ints) -> "Line":
         """Some of the rows, none of them now a member. `sources` stays that of the whole line."""
-        parts = {f.name: getattr(self, f.name) for f in fields(self)}
-        taken: dict[str, Any] = {k: v[index] for k, v in parts.items() if isinstance(v, np.ndarray)}
-        for name in ("table", "seam_type", "problem"):
-            taken[name] = parts[name].iloc[index].reset_index(drop=True)
-        taken |= {"pressures": self.pressures.take(index), "cluster": np.full(len(index), -1)}
-        return replace(self, **taken)
+        return replace(self._rows(index), cluster=np.full(len(index), -1))
 
     def metal_loss(self) -> "Line":
         """Without the cracks. They stand last, so the other rows keep their positions."""
-        if not self.is_crack.any():
-            return self
-        index = np.flatnonzero(~self.is_crack)
-        return replace(self.take(index), cluster=self.cluster[index])
+        cracks = int(self.is_crack.sum())
+        return self._rows(slice(len(self) - cracks)) if cracks else self
+
+    def _rows(self, index: Any) -> "Line":
+        parts = {f.name: getattr(self, f.name) for f in fields(self)}
+        taken: dict[str, Any] = {
+            name: lean_take(values, index)
+            for name, values in parts.items()
+            if isinstance(values, np.ndarray)
+        }
+        for name in ("seam_type", "problem"):
+            taken[name] = parts[name].iloc[index].reset_index(drop=True)
+        table, pressures = lean_frame(self.table, index), self.pressures.take(index)
+        return replace(self, table=table, pressures=pressures, **taken)
 
     @property
     def length_m(self) -> float:
@@ -130,7 +136,9 @@ def line_of(project: Project, units: UnitSystem | None = None) -> Line:
     sizing = {key: replace(s, values=field.put(s.values, np.nan)) for key, s in sizing.items()}
     certainty = settings.certainty_pct / 100
     sized = pipe | {"wall_mm": replace(pipe["wall_mm"], values=wall)}
-    problem = _problems(table, sized, pressures.total_mpa, depth, length, run.units)
+    pressures = replace(pressures, head_mpa=lean(pressures.head_mpa))
+    pressure = pressures.total_mpa
+    problem = _problems(table, sized, pressure, depth, length, run.units)
     assessable = (problem == "").to_numpy()
     seam_type = table["seam_type"].replace("", settings.seam)
     return Line(
@@ -147,17 +155,17 @@ def line_of(project: Project, units: UnitSystem | None = None) -> Line:
         smts_mpa=pipe["smts_mpa"].values,
         design_factor=pipe["design_factor"].values,
         pressures=pressures,
-        pressure_mpa=pressures.total_mpa,
+        pressure_mpa=lean(pressure),
         depth_mm=np.where(_possible_depth(depth, wall), np.minimum(depth, wall), np.nan),
         length_mm=length,
         width_mm=width,
         depth_tolerance_mm=tolerance,
         absolute_sizing=field.put(absolute, True),
         depth_sd_mm=sizing_sd(tolerance, certainty),
-        length_sd_mm=sizing_sd(length_tolerance, certainty),
+        length_sd_mm=lean(sizing_sd(length_tolerance, certainty)),
         measured=field.put(np.zeros(len(table), bool), True),
         more_than_corrosion=field.put(np.zeros(len(table), bool), field.has_findings),
-        sized_years=field.years(timeline, len(table)),
+        sized_years=lean(field.years(timeline, len(table))),
         seam_type=seam_type,
         on_seam=_on_seam(table, od, width) & (seam_type != "seamless").to_numpy(),
         on_girth_weld=_on_girth_weld(table, length, run.welds["distance_m"].to_numpy()),
@@ -165,8 +173,14 @@ def line_of(project: Project, units: UnitSystem | None = None) -> Line:
         problem=problem,
         assessable=assessable,
         is_crack=(table["kind"] == Kind.CRACK).to_numpy(),
-        cluster=pd.Index(table["id"]).get_indexer(table["parent"]),
+        cluster=_parents(table),
     )
+
+
+def _parents(table: pd.DataFrame) -> Ints:
+    if not table["parent"].any():
+        return lean(np.full(len(table), -1))
+    return pd.Index(table["id"]).get_indexer(table["parent"])
 
 
 def _in_mm(table: pd.DataFrame, name: str, wall_mm: Floats) -> Floats:
@@ -212,12 +226,14 @@ def _problems(
     units: UnitSystem,
 ) -> pd.Series:
     """The reader's own finding, or else the first fault that the settings bring to light."""
-    problem = table["problem"].to_numpy(object, copy=True)
+    found: dict[int, str] = {}
+    is_sound = (table["problem"] == "").to_numpy(copy=True)
     od, wall = pipe["od_mm"].values, pipe["wall_mm"].values
 
     def note(faulty: Bools, template: str, *values: Floats) -> None:
-        for i in np.flatnonzero(faulty & (problem == "")):
-            problem[i] = template.format(*(units.exact(v[i], Quantity.WALL) for v in values))
+        for i in np.flatnonzero(faulty & is_sound):
+            found[i] = template.format(*(units.exact(v[i], Quantity.WALL) for v in values))
+        is_sound[faulty] = False
 
     known = {key: pipe[name].values for name, key in _REQUIRED.items()} | {"maop_mpa": pressure_mpa}
     for key, values in known.items():
@@ -234,7 +250,10 @@ def _problems(
     )
     note(np.isnan(length), "the length is missing. Fill it in, and open the file again.")
     note(~(length > 0), "the length, {}, must be more than zero. Correct it in the file.", length)
-    return pd.Series(problem, dtype="str")
+    problem = table["problem"].reset_index(drop=True).rename(None)
+    if found:
+        problem = pd.Series(found, dtype="str").reindex(problem.index).fillna(problem)
+    return problem
 
 
 def _joint_index(table: pd.DataFrame) -> Ints:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.model.arrays import Floats, Numbers
 from engine.model.grades import grade, smts_for
+from engine.model.lean import lean
 from engine.model.setting import Origin
 from engine.model.settings import Settings
 
@@ -42,7 +43,10 @@ def first_of(size: int, *candidates: tuple[Floats | float | None, Origin]) -> So
         if candidate is not None:
             take = np.isnan(values) & np.isfinite(candidate)
             values, source[take] = np.where(take, candidate, values), number
-    return Sourced(values, source, tuple(origin for _, origin in candidates))
+    sources = lean(source)
+    if size and sources.strides == (0,) and np.ndim(only := candidates[source[0]][0]):
+        values = np.asarray(only) if source[0] >= 0 else values
+    return Sourced(lean(values), sources, tuple(origin for _, origin in candidates))
 
 
 def given_or_assumed(settings: Settings, key: str) -> Origin:

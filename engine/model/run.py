@@ -1,16 +1,24 @@
 """One inspection of a line, as its listing reports it."""
 
 import datetime
+import weakref
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
 from engine.model.anomalies import COORDINATES, METAL_LOSS_KINDS, Kind
+from engine.model.lean import lean_frame
 from engine.model.mapping import ListingMapping
 from engine.model.units import UnitSystem
 
 _ROUND_THE_PIPE = r"(?i)circ|girth|transvers|spiral|helic|\bc-?scc|\bgw|umfang|поперечн|кольцев"
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_ASSESSED: "weakref.WeakKeyDictionary[Run, weakref.ref[pd.DataFrame]]" = weakref.WeakKeyDictionary()
+"""While anything holds a run's assessed rows, they are not copied again."""
 
 
 def _empty(**dtypes: str) -> pd.DataFrame:
@@ -114,7 +122,7 @@ class Run:
     def metal_loss(self) -> pd.DataFrame:
         """The anomalies that the corrosion methods assess."""
         is_loss = self.anomalies["kind"].isin(METAL_LOSS_KINDS)
-        return self.anomalies if is_loss.all() else self.anomalies[is_loss].reset_index(drop=True)
+        return self.anomalies if is_loss.all() else self.assessed_rows().iloc[: is_loss.sum()]
 
     def _is_axial_crack(self) -> np.ndarray:
         """With a depth and a length, and not said to run round the pipe."""
@@ -127,9 +135,15 @@ class Run:
 
     def assessed_rows(self) -> pd.DataFrame:
         """The metal loss, and after it the axial cracks that have a size."""
-        if not (is_crack := self._is_axial_crack()).any():
-            return self.metal_loss()
-        return pd.concat([self.metal_loss(), self.anomalies[is_crack]], ignore_index=True)
+        if (kept := _ASSESSED.get(self)) and (rows := kept()) is not None:
+            return rows
+        is_loss = self.anomalies["kind"].isin(METAL_LOSS_KINDS)
+        if is_loss.all():
+            return self.anomalies
+        index = np.append(np.flatnonzero(is_loss), np.flatnonzero(self._is_axial_crack()))
+        rows = lean_frame(self.anomalies, index)
+        _ASSESSED[self] = weakref.ref(rows)
+        return rows
 
     def other_anomalies(self) -> pd.DataFrame:
         """Dents, other cracks, weld anomalies and the like, which are listed as not assessed."""
@@ -150,6 +164,22 @@ class Run:
 
     def places(self) -> pd.DataFrame:
         """Distance and elevation of every sound row that has a distance, from upstream."""
-        frames = [self.anomalies[self.anomalies["problem"] == ""], self.welds, self.features]
-        places = pd.concat([frame[["distance_m", "elevation_m"]] for frame in frames])
+        names = ["distance_m", "elevation_m"]
+        sound = self.anomalies[names][self.anomalies["problem"] == ""]
+        places = pd.concat([sound, self.welds[names], self.features[names]])
         return places[np.isfinite(places["distance_m"])].sort_values("distance_m", kind="stable")
+
+
+def kept_by_run(function: _Function) -> _Function:
+    """For a function of a run, and of hashable values after it, whose small result is never
+    written to. That is made once, and kept for as long as the run is."""
+    kept: weakref.WeakKeyDictionary[Run, dict[Any, Any]] = weakref.WeakKeyDictionary()
+
+    @wraps(function)
+    def recalled(run: Run, *values: Any) -> Any:
+        found = kept.setdefault(run, {})
+        if values not in found:
+            found[values] = function(run, *values)
+        return found[values]
+
+    return cast(_Function, recalled)

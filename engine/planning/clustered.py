@@ -16,6 +16,7 @@ from engine.planning.condition import Condition, condition_of
 from engine.planning.deadlines import Deadlines
 from engine.planning.verdicts import Verdicts
 from engine.reliability.fast import Probabilities, fast_path
+from engine.reliability.overlaid import Overlaid
 from engine.reliability.problem import Problem, line_problem
 from engine.strength.clusters import Clusters
 
@@ -81,10 +82,14 @@ class Clustered:
         """With the cluster's probability, the highest in each year, on the row that counts."""
         if not len(self.clusters):
             return own
-        failed, ruptured, head = own.failed.copy(), own.ruptured.copy(), self.clusters.head
-        failed[head] = self.worst(np.fmax, own.failed, self.probabilities.failed)
-        ruptured[head] = self.worst(np.fmax, own.ruptured, self.probabilities.ruptured)
-        return replace(own, failed=failed, ruptured=ruptured)
+
+        def over(by_row: Floats, by_box: Floats) -> Any:
+            return Overlaid(by_row, self.clusters.head, self.worst(np.fmax, by_row, by_box))
+
+        boxes = self.probabilities
+        return replace(
+            own, failed=over(own.failed, boxes.failed), ruptured=over(own.ruptured, boxes.ruptured)
+        )
 
     def for_sampling(
         self, problem: Problem, own: Probabilities, index: Ints, year: int

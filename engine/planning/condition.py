@@ -7,7 +7,9 @@ import numpy as np
 from engine.growth.forecast import Forecast
 from engine.methods import METHODS, Method
 from engine.model.arrays import Bools, Floats, Ints, chunks
+from engine.model.lean import lean
 from engine.model.line import Line
+from engine.model.parallel import side_by_side
 from engine.model.progress import Progress
 from engine.model.seams import SUSCEPTIBLE_SEAMS
 from engine.model.settings import Settings
@@ -61,7 +63,9 @@ def condition_of(
     as_reported = method.assess(reported, settings)
     by_vendor = (vendor_mpa > 0) & (as_reported.burst_mpa > 0)
     factor = np.divide(vendor_mpa, as_reported.burst_mpa, out=np.ones(len(line)), where=by_vendor)
-    strength = scaled(as_reported if box is reported else method.assess(box, settings), factor)
+    factor = lean(factor)
+    as_reported = scaled(as_reported, factor)
+    strength = as_reported if box is reported else scaled(method.assess(box, settings), factor)
     erf = strength.erf(pressure)
     tolerance = 0.0 if method.allows_for_sizing else line.depth_tolerance_mm
     deeper = replace(box, depth_mm=np.minimum(box.depth_mm + tolerance, box.wall_mm))
@@ -71,7 +75,7 @@ def condition_of(
         method=method,
         box=box,
         strength=strength,
-        reported=scaled(as_reported, factor),
+        reported=as_reported,
         erf=erf,
         erf_with_tolerance=scaled(method.assess(deeper, settings), factor).erf(pressure),
         dnv_burst_mpa=METHODS["dnv-b"].assess(box, settings).burst_mpa,
@@ -140,8 +144,8 @@ def _years_to_limits(
 ) -> tuple[Floats, Floats]:
     method = METHODS[settings.method]
     erf_years, depth_years = np.full((2, len(line)), np.inf)
-    for index in chunks(np.flatnonzero(line.assessable), _CHUNK):
-        progress(index[0] / len(line))
+
+    def work(index: Ints) -> float:
         box, sizes = reported.take(index[:, None]), forecast.mean(index, YEARS)
         depth = np.minimum(sizes.depth_mm, box.wall_mm)
         box = replace(box, depth_mm=depth, length_mm=sizes.length_mm)
@@ -150,6 +154,10 @@ def _years_to_limits(
         exempt = method.exempt(box, pressure)
         erf_years[index] = _first_below_zero(np.where(exempt, np.maximum(margin, 0.0), margin))
         depth_years[index] = _first_below_zero(DEPTH_LIMIT - sizes.depth_mm / box.wall_mm)
+        return float(index[0] / len(line))
+
+    for done in side_by_side(work, chunks(np.flatnonzero(line.assessable), _CHUNK)):
+        progress(done)
     return erf_years, depth_years
 
 

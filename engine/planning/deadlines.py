@@ -30,7 +30,7 @@ class Deadlines:
 def deadlines_of(line: Line, strength: Strength, rules: RuleSet, settings: Settings) -> Deadlines:
     fpr = strength.burst_mpa / line.pressure_mpa
     days: Floats = np.full(len(line), np.inf)
-    which, longest = np.full(len(line), -1), np.inf
+    which, longest = np.full(len(line), -1, np.int16), np.inf
     for number, rule in enumerate(rules.rules):
         holds = _holds(rule, line, strength, settings)
         if rule.fpr_per_year:

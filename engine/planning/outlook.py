@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.model.arrays import Floats, Ints, chunks
 from engine.model.line import Line
+from engine.model.parallel import side_by_side
 from engine.model.progress import Progress
 from engine.model.timeline import YEARS
 from engine.reliability.fast import Probabilities
@@ -77,16 +78,21 @@ def outlook_of(
     segment = np.searchsorted(edges[1:-1], line.distance_m, "right")
     segment = np.where(np.isfinite(line.distance_m) & (count > 0), segment, count)
     sums = np.zeros((2, 5, count + 1, len(YEARS)))
-    for done, part in enumerate(chunks(index[np.argsort(segment[index], kind="stable")], _CHUNK)):
-        progress(done * _CHUNK / len(index))
+
+    def by_segment(part: Ints) -> tuple[Ints, Floats]:
         present, starts = np.unique(segment[part], return_index=True)
         terms = _terms(probabilities, part, repair_year, line.timeline.this_year)
-        sums[:, :, present] += np.add.reduceat(terms, starts, axis=2)
+        return present, np.add.reduceat(terms, starts, axis=2)
+
+    parts = chunks(index[np.argsort(segment[index], kind="stable")], _CHUNK)
+    for done, (present, terms) in enumerate(side_by_side(by_segment, parts)):
+        progress(done * _CHUNK / len(index))
+        sums[:, :, present] += terms
     return Outlook(
         unrepaired=_curves(sums[0].sum(axis=1), line),
         repaired=_curves(sums[1].sum(axis=1), line),
         segment_edges_m=edges,
-        segment_of=segment,
+        segment_of=segment.astype(np.int32),
         segments_unrepaired=_curves(sums[0, :, :count], line),
         segments_repaired=_curves(sums[1, :, :count], line),
     )

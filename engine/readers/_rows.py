@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from engine.model.anomalies import Kind, anomaly_table
 from engine.model.arrays import Bools
+from engine.model.lean import lean
 from engine.model.progress import Progress, silent
 from engine.model.run import FEATURE_COLUMNS, WELD_COLUMNS, UnreadableRow
 from engine.readers._cells import Cells, each_column
@@ -69,7 +70,7 @@ def _taken(columns: dict[str, Any], names: list[str], rows: Bools) -> dict[str, 
             return values.series(places)
         if values.dtype == object:
             return pd.Series(pa.array(values[places], pa.large_string()), dtype="str")
-        return pd.Series(values[places], copy=False)
+        return pd.Series(lean(values[places]), copy=False)
 
     found = each_column(taken, [columns[name] for name in names], len(places))
     return dict(zip(names, found, strict=True))

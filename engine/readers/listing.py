@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from engine.model.errors import InputError
+from engine.model.lean import lean_frame, release_memory
 from engine.model.mapping import (
     Answer,
     ListingMapping,
@@ -92,7 +93,9 @@ def study_listing(
     templates: Sequence[Template] = (),
 ) -> Reading:
     """As read_listing, but once there is a sheet to show, a refusal comes back with a preview."""
-    return ListingFile(path).study(sheet, progress, mapping=mapping, templates=templates)
+    reading = ListingFile(path).study(sheet, progress, mapping=mapping, templates=templates)
+    release_memory()
+    return reading
 
 
 class ListingFile:
@@ -229,7 +232,7 @@ def _run(source: Source, choice: Chosen, rows: Rows, sides: Sequence[Side]) -> R
     readings = table.readings()
     return Run(
         file_name=source.file_name,
-        anomalies=anomalies,
+        anomalies=lean_frame(anomalies),
         sheet=sheet,
         sha256=source.sha256,
         date=date,

@@ -10,13 +10,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.model.arrays import Floats, Ints, chunks
+from engine.model.parallel import side_by_side
 from engine.model.progress import Progress, silent
 from engine.reliability import _kernels
 from engine.reliability._load import load_of
 from engine.reliability._tables import HALF_LENGTH, CriticalDepths, Tables, resolution
 from engine.reliability.problem import Problem
 
-_CHUNK = 128
+_CHUNK, _TASK = 128, 1024
 # Steps, in the log, to which values are rounded so that defects share tables. At a probability of
 # 1e-8 none costs more than about 1 %.
 _SLENDERNESS_STEP, _DEPTH_SD_STEP, _LENGTH_SD_STEP = 0.2, 5e-4, 0.03
@@ -49,12 +50,19 @@ def fast_path(
     def check(_: float = 0.0) -> None:
         progress(done / len(index))
 
-    for group in _groups(problem, index, check, fineness):
-        calls[group.tables] = group.tables.calls
-        for part in chunks(np.arange(len(group.index)), _CHUNK):
-            _sum_over_growth(problem, group, part, years, result)
-            done += len(part)
-            check()
+    def tasks() -> Iterator[tuple[_Group, Ints]]:
+        for group in _groups(problem, index, check, fineness):
+            calls[group.tables] = group.tables.calls
+            yield from ((group, rows) for rows in chunks(np.arange(len(group.index)), _TASK))
+
+    def work(task: tuple[_Group, Ints]) -> int:
+        for part in chunks(task[1], _CHUNK):
+            _sum_over_growth(problem, task[0], part, years, result)
+        return len(task[1])
+
+    for count in side_by_side(work, tasks()):
+        done += count
+        check()
     return replace(result, calls=sum(calls.values()))
 
 

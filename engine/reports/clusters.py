@@ -29,9 +29,7 @@ def cluster_table(
     level2 = np.full((2, len(clusters)), np.nan)
     method = np.full(len(clusters), "not computed: see the cluster's details", object)
     profiles, chosen = ClusterProfiles(clusters, own.box), np.argsort(-erf)[:most_profiles]
-    for done, number in enumerate(chosen):
-        progress(done / len(chosen))
-        level2[0, number], level2[1, number], method[number] = profiles.result(number)
+    level2[0, chosen], level2[1, chosen], method[chosen] = profiles.results(chosen, progress)
     governing, failed = clustered.governing_row(own), assessment.probabilities.failed[head]
     year = np.where(plan.schedule.listed, plan.schedule.year, np.nan)[head]
     return pd.DataFrame(
@@ -58,7 +56,7 @@ def cluster_table(
             "governing_row": pd.Series(row[governing]).where(governing >= 0).astype("Int64"),
             "level2_burst_mpa": level2[0],
             "level2_safe_mpa": level2[1],
-            "level2_method": pd.Series(method, dtype="str"),
+            "level2_method": pd.Categorical(method),
             "pof_now": at_time(failed, line.timeline.now),
             "pof_next": failed[:, plan.verdicts.until_years],
             "repair_year": pd.Series(line.timeline.calendar_year(year)).astype("Int64"),

@@ -25,8 +25,8 @@ from engine.reports.words import count, listing
 from engine.reports.words import rows as row_words
 from engine.strength.acceptance import Verdict
 
-MOST_SHEETS = 200
-"""Unless the digs are named."""
+MOST_SHEETS, _MOST_LISTED = 200, 2000
+"""Digs, and defects in their tables, unless the digs are named. Each takes much memory to set."""
 _FEWEST_ROWS, _MOST_ROWS = 5, 300
 _KEY = (
     "Clock positions look downstream. The sketch draws each defect downstream from its listed "
@@ -40,6 +40,13 @@ def planned_digs(assessment: Assessment) -> list[int]:
     return np.unique(assessment.plan.schedule.dig[assessment.plan.planned]).tolist()
 
 
+def _first_digs(assessment: Assessment) -> list[int]:
+    schedule, digs = assessment.plan.schedule, planned_digs(assessment)[:MOST_SHEETS]
+    is_due = schedule.listed | (assessment.plan.verdicts.verdict <= Verdict.SCHEDULED)
+    listed = np.bincount(schedule.dig[is_due], minlength=1)[digs].clip(_FEWEST_ROWS, _MOST_ROWS)
+    return digs[: int(np.searchsorted(listed.cumsum(), _MOST_LISTED, "right"))]
+
+
 def dig_sheets(
     assessment: Assessment,
     units: UnitSystem = UnitSystem.SI,
@@ -47,17 +54,20 @@ def dig_sheets(
     revision: int | None = None,
     defects: pd.DataFrame | None = None,
 ) -> Document:
-    """Of the digs that are named, or else of the first MOST_SHEETS before the next inspection."""
+    """Of the digs that are named, or else of the first that are due before the next inspection."""
     project, plan, planned = assessment.project, assessment.plan, planned_digs(assessment)
     last = int(plan.schedule.dig.max(initial=0))
     if wrong := [dig for dig in digs or () if not 1 <= dig <= last]:
         cure = f"The schedule has digs 1 to {last}." if last else "The schedule has no digs."
         raise InputError(f"There is no dig {wrong[0]}. {cure}")
-    here = np.isin(plan.schedule.dig, planned[:MOST_SHEETS] if digs is None else list(digs))
+    first = _first_digs(assessment)
+    here = np.isin(plan.schedule.dig, first if digs is None else list(digs))
     table = assessment.line.table[here]
     site = Site(project.run, table, units)
     up, down = site.to_welds(table["distance_m"].to_numpy())
-    rows = (tables.defect_table(assessment) if defects is None else defects)[here].assign(
+    rows = (tables.defect_table(assessment, copy=False) if defects is None else defects)[
+        here
+    ].assign(
         listed=plan.schedule.listed[here],
         planned=plan.planned[here],
         code=plan.verdicts.verdict[here],
@@ -82,9 +92,9 @@ def dig_sheets(
         chapters.append(Chapter(f"Dig {dig}, {found[0].dig_year}", blocks, new_page=True))
     if not chapters:
         chapters = [Chapter("", [Text("No digs", ("None is due before the next inspection.",))])]
-    elif digs is None and len(planned) > MOST_SHEETS:
+    elif digs is None and len(planned) > len(first):
         text = (
-            f"These are the first {MOST_SHEETS} of the {len(planned):,} digs before the next "
+            f"These are the first {len(first)} of the {len(planned):,} digs before the next "
             "inspection. For others, select them in the window, or name them with --digs."
         )
         chapters.insert(0, Chapter("", [Text("More digs follow these", (text,))]))

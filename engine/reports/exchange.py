@@ -3,13 +3,13 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any
 from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
 from engine.model.arrays import Floats
 from engine.model.progress import Progress, part, silent
@@ -37,40 +37,44 @@ def write_csv(frame: pd.DataFrame, path: Path, progress: Progress = silent) -> N
         text = spreadsheet_text(str(value))
         return '"' + text.replace('"', '""') + '"' if re.search('[",\r\n]', text) else text
 
-    def cells(name: str, values: pd.Series) -> _rows.Texts:
+    def cells(name: str, values: pd.Series) -> _rows.Cells:
         if _rows.is_number(values):
             return _rows.file_numbers(name, values)
         return _rows.dates(values) if _rows.is_date(values) else _rows.texts(values, quoted)
 
+    def lines(chunk: pd.DataFrame) -> memoryview:
+        parts = [part for column in chunk.items() for part in (cells(*column), ",")]
+        return _rows.joined([*parts[:-1], "\n"], len(chunk))
+
     with path.open("wb") as file:
         file.write((",".join(map(quoted, frame)) + "\n").encode())
-        for chunk in _rows.chunks(frame, progress):
-            columns = [pc.fill_null(cells(*column), "") for column in chunk.items()]
-            _rows.write(file, _rows.joined(pc.binary_join_element_wise(*columns, ","), "\n"))
+        file.writelines(_rows.in_chunks(frame, lines, progress))
 
 
-def _json_values(name: str, values: pd.Series) -> _rows.Texts:
+def _json_values(name: str, values: pd.Series) -> _rows.Cells:
     if _rows.is_number(values):
-        finite = values.mask(np.isinf(values)) if values.dtype.kind == "f" else values
-        found = _rows.file_numbers(name, finite)
-    elif _rows.is_date(values):
-        found = _rows.joined('"', _rows.dates(values), '"')
-    else:
-        found = _rows.texts(values, json.dumps)
-    return pc.fill_null(found, "null")
+        return _rows.file_numbers(name, values, blank="null", infinities=("null", "null"))
+    if _rows.is_date(values):
+        return _rows.dates(values, '"{}"'.format, "null")
+    return _rows.texts(values, json.dumps, "null")
 
 
-def _objects(frame: pd.DataFrame) -> _rows.Texts:
-    parts = []
+def _object(frame: pd.DataFrame) -> list[_rows.Cells | str]:
+    parts: list[_rows.Cells | str] = []
     for number, (name, values) in enumerate(frame.items()):
         parts += [f"{',' if number else '{'}{json.dumps(name)}:", _json_values(name, values)]
-    return _rows.joined(*parts, "}")
+    return [*parts, "}"]
 
 
-def _write_list(file: IO[bytes], items: Iterator[_rows.Texts]) -> None:
+def _items(frame: pd.DataFrame) -> memoryview:
+    return _rows.joined([",\n", *_object(frame)], len(frame))
+
+
+def _write_list(file: IO[bytes], chunks: Iterator[memoryview]) -> None:
+    """Each item starts with a comma."""
     file.write(b"[")
-    for number, chunk in enumerate(items):
-        _rows.write(file, _rows.joined(",\n", chunk), skip=int(number == 0))
+    for number, chunk in enumerate(filter(len, chunks)):
+        file.write(chunk[int(number == 0) :])
     file.write(b"\n]")
 
 
@@ -87,12 +91,17 @@ def write_json(
         for number, (name, frame) in enumerate(tables.items()):
             step = part(progress, number / len(tables), (number + 1) / len(tables))
             file.write(f",\n{json.dumps(name)}: ".encode())
-            _write_list(file, map(_objects, _rows.chunks(frame, step)))
+            _write_list(file, _rows.in_chunks(frame, _items, step))
         file.write(b"\n}\n")
 
 
-def _placed(defects: pd.DataFrame) -> pd.DataFrame:
-    return defects.loc[defects[GEOGRAPHIC[0]].notna(), [*MAP_COLUMNS, *GEOGRAPHIC]]
+def _most_urgent(defects: pd.DataFrame) -> pd.DataFrame:
+    """Of those that have coordinates."""
+    placed = np.flatnonzero(defects[GEOGRAPHIC[0]].notna())
+    order = np.lexsort(
+        (-defects["erf"].to_numpy()[placed], defects["verdict"].cat.codes.to_numpy()[placed])
+    )
+    return defects[[*MAP_COLUMNS, *GEOGRAPHIC]].take(placed[order[:_MOST_PLACEMARKS]])
 
 
 def _stretches(segments: pd.DataFrame, route: Route) -> dict[int, Floats]:
@@ -117,19 +126,23 @@ def write_geojson(
 ) -> None:
     """RFC 7946: a LineString for each segment, and a Point for each defect that has a place."""
 
-    def features(frame: pd.DataFrame, layer: str, kind: str, *points: Any) -> _rows.Texts:
-        start = f'{{"type":"Feature","geometry":{{"type":"{kind}","coordinates":'
-        properties = _objects(frame.assign(layer=layer))
-        return _rows.joined(start, *points, '},"properties":', properties, "}")
+    def features(frame: pd.DataFrame, layer: str, kind: str, *points: Any) -> memoryview:
+        start = f',\n{{"type":"Feature","geometry":{{"type":"{kind}","coordinates":'
+        properties = _object(frame.assign(layer=layer))
+        return _rows.joined([start, *points, '},"properties":', *properties, "}"], len(frame))
 
-    def every() -> Iterator[_rows.Texts]:
+    def of_defects(chunk: pd.DataFrame) -> memoryview:
+        if (chunk := chunk[chunk[GEOGRAPHIC[0]].notna()]).empty:
+            return memoryview(b"")
+        x, y = (_json_values(name, chunk[name]) for name in GEOGRAPHIC)
+        return features(chunk[MAP_COLUMNS], "defects", "Point", "[", x, ",", y, "]")
+
+    def every() -> Iterator[memoryview]:
         if lines := _stretches(segments, route):
             points = pd.Series([json.dumps(line.tolist()) for line in lines.values()])
             rows = segments.iloc[list(lines)]
             yield features(rows, "segments", "LineString", _rows.texts(points, str))
-        for chunk in _rows.chunks(_placed(defects), progress):
-            x, y = (_json_values(name, chunk[name]) for name in GEOGRAPHIC)
-            yield features(chunk[MAP_COLUMNS], "defects", "Point", "[", x, ",", y, "]")
+        yield from _rows.in_chunks(defects[[*MAP_COLUMNS, *GEOGRAPHIC]], of_defects, progress)
 
     with path.open("wb") as file:
         file.write(b'{"type":"FeatureCollection","features":')
@@ -141,21 +154,24 @@ def _xml(text: Any) -> str:
     return escape(re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", " ", str(text)))
 
 
+@lru_cache(maxsize=20_000, typed=True)
+def _datum(key: str, value: Any, units: UnitSystem) -> str:
+    column = COLUMNS.get(key)
+    # A viewer shows the value as HTML, so text is escaped for that as well as for XML.
+    text = str(value) if isinstance(value, str) or not column else column.text(value, units)
+    label = column.header(units) if column else key.capitalize()
+    return (
+        f'<Data name="{key}"><displayName>{_xml(label)}</displayName>'
+        f"<value>{_xml(escape(text))}</value></Data>"
+    )
+
+
 def _placemark(name: str, style: str, row: Mapping[str, Any], shape: str, units: UnitSystem) -> str:
-    data = []
-    for key, value in row.items():
-        if key not in GEOGRAPHIC and not pd.isna(value) and value != "":
-            column = COLUMNS.get(key)
-            is_text = isinstance(value, str) or not column
-            # A viewer shows the value as HTML, so text is escaped for that as well as for XML.
-            text = (
-                escape(str(value)) if is_text or not column else escape(column.text(value, units))
-            )
-            label = column.header(units) if column else key.capitalize()
-            data.append(
-                f'<Data name="{key}"><displayName>{_xml(label)}</displayName>'
-                f"<value>{_xml(text)}</value></Data>"
-            )
+    data = [
+        _datum(key, value, units)
+        for key, value in row.items()
+        if key not in GEOGRAPHIC and not pd.isna(value) and value != ""
+    ]
     return (
         f"<Placemark><name>{name}</name><styleUrl>#{style}</styleUrl>"
         f"<ExtendedData>{''.join(data)}</ExtendedData>{shape}</Placemark>\n"
@@ -171,8 +187,7 @@ def write_kml(
     units: UnitSystem = UnitSystem.SI,
 ) -> None:
     """A folder of segments, coloured by warning level, and one of defects for each verdict."""
-    shown = _placed(defects).sort_values(["verdict", "erf"], ascending=[True, False])
-    shown = shown.iloc[:_MOST_PLACEMARKS]
+    shown = _most_urgent(defects)
     about = f"{len(shown):,} of the {len(defects):,} defects: those that have coordinates"
     about += (
         ", the most urgent first. The GeoJSON file has all."
@@ -194,7 +209,7 @@ def write_kml(
         file.write("<Folder><name>Segments</name>\n")
         rows = segments.to_dict("records")
         for position, line in _stretches(segments, route).items():
-            row, points = rows[position], " ".join(f"{x:.8f},{y:.8f}" for x, y in line)
+            row, points = rows[position], " ".join(f"{x:.8f},{y:.8f}" for x, y in line.tolist())
             shape = f"<LineString><tessellate>1</tessellate><coordinates>{points}</coordinates>"
             shape += "</LineString>"
             name = f"Segment {row['segment']}"

@@ -2,8 +2,9 @@
 
 import hashlib
 import tempfile
+import threading
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -15,7 +16,8 @@ import pandas as pd
 import engine
 from engine.assessment import Assessment
 from engine.model.errors import InputError
-from engine.model.progress import Progress, part, silent
+from engine.model.lean import release_memory
+from engine.model.progress import Cancelled, Progress, part, silent
 from engine.model.sections import Text
 from engine.model.setting import Origin
 from engine.model.settings import DECLARED
@@ -50,7 +52,8 @@ from engine.studies.sweep import SweepPoint
 
 _PROJECT = "project.wallwise"
 _DIG_SHEETS = "dig-sheets.pdf"
-"""The slowest file, which a second core sets while the others are written."""
+_ASIDE = (_DIG_SHEETS, "report.xlsx")
+"""Slow files that need little of Python, which a second core makes while the others are written."""
 _OPTIONAL = (
     "sweep.csv", "check.csv", "report.pdf", _DIG_SHEETS, "report.xlsx", "results.json",
     "map.geojson", "map.kml", _PROJECT, "records.csv", "welds.csv", "matches.csv", "aligned.csv",
@@ -67,7 +70,16 @@ def result_tables(
     assessment: Assessment, sweep: Sequence[SweepPoint] = (), check: Check | None = None
 ) -> dict[str, pd.DataFrame]:
     """By the names of their CSV files, without the suffix."""
-    defects = with_coordinates(assessment.project.run, tables.defect_table(assessment))
+    return _tables(assessment, _defects(assessment), sweep, check)
+
+
+def _defects(assessment: Assessment) -> pd.DataFrame:
+    return with_coordinates(assessment.project.run, tables.defect_table(assessment, copy=False))
+
+
+def _tables(
+    assessment: Assessment, defects: pd.DataFrame, sweep: Sequence[SweepPoint], check: Check | None
+) -> dict[str, pd.DataFrame]:
     frames = {
         "defects": defects,
         "schedule": tables.schedule_table(assessment, defects),
@@ -76,8 +88,8 @@ def result_tables(
         "segment-pof": tables.segment_pof_table(assessment),
         "not-assessed": tables.not_assessed_table(assessment),
     }
-    if (is_crack := assessment.line.is_crack).any():
-        frames |= {"defects": defects[~is_crack], "cracks": crack_table(assessment, defects)}
+    if cracks := int(assessment.line.is_crack.sum()):
+        frames |= {"defects": defects.iloc[:-cracks], "cracks": crack_table(assessment, defects)}
     frames["clusters"] = cluster_table(assessment)
     if len(records := record_table(assessment)):
         frames["records"] = records
@@ -107,16 +119,17 @@ def write_results(
     The CSV files and summary.json are in mm and MPa. `reports` adds the PDFs and the workbook,
     which are in `units`, and results.json, the map layers and the project.
     """
-    frames = result_tables(assessment, sweep, check) | dict(extra_tables or {})
     head, project = summary(assessment, check.seed if check else 0), assessment.project
+    if reports:
+        findings(project.run, units)  # They are kept, and now there is more room to work them out.
+    release_memory()
+    defects = _defects(assessment)
+    frames = _tables(assessment, defects, sweep, check) | dict(extra_tables or {})
     writers: dict[str, _Writer] = {
         f"{name}.csv": partial(exchange.write_csv, frame) for name, frame in frames.items()
     }
     writers["summary.json"] = lambda path, progress: path.write_bytes(f"{to_json(head)}\n".encode())
     if reports:
-        defects = frames["defects"]
-        if "cracks" in frames:
-            defects = with_coordinates(project.run, tables.defect_table(assessment))
         report = line_report(assessment, units, sweep, check, extra_chapters, defects=defects)
         documents = {"report.pdf": report}
         if digs or planned_digs(assessment):
@@ -128,6 +141,7 @@ def write_results(
         writers["results.json"] = partial(exchange.write_json, {"summary": head}, in_json)
         writers |= _map_writers(assessment, frames | {"defects": defects}, units)
         writers[_PROJECT] = partial(save_result, project, assessment)
+    release_memory()
     return _write_all(writers, folder, assessment, progress)
 
 
@@ -187,22 +201,8 @@ def _write_all(
     try:
         folder.mkdir(parents=True, exist_ok=True)
         old = _replaced(writers, folder, assessment)
-        with (
-            tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch,
-            ThreadPoolExecutor(1) as pool,
-        ):
-            aside = [
-                pool.submit(write, path=Path(scratch, name), progress=silent)
-                for name, write in writers.items()
-                if name == _DIG_SHEETS
-            ]
-            in_turn = [name for name in writers if name != _DIG_SHEETS]
-            for number, name in enumerate(in_turn):
-                step = part(progress, number / len(in_turn), (number + 1) / len(in_turn))
-                step(0.0)
-                writers[name](path=Path(scratch, name), progress=step)
-            for job in aside:
-                job.result()
+        with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch:
+            _write_each(writers, Path(scratch), progress)
             for path in old:
                 path.unlink()
             return [Path(scratch, name).replace(folder / name) for name in writers]
@@ -211,6 +211,35 @@ def _write_all(
             f"{error.filename or folder}: cannot be written ({error.strerror}). If it is open in "
             "Excel or a PDF reader, close it; or choose another folder."
         ) from None
+
+
+def _write_each(writers: Mapping[str, _Writer], folder: Path, progress: Progress) -> None:
+    stop, reached = threading.Event(), [0.0]
+
+    def unless_stopped(fraction: float) -> None:
+        if stop.is_set():
+            raise Cancelled
+        reached[0] = fraction
+
+    in_turn = [name for name in writers if name not in _ASIDE]
+    share = len(in_turn) / len(writers)
+    with ThreadPoolExecutor(1) as pool:
+        aside = [
+            pool.submit(write, path=folder / name, progress=unless_stopped)
+            for name, write in writers.items()
+            if name in _ASIDE
+        ]
+        try:
+            for number, name in enumerate(in_turn):
+                step = part(progress, number / len(writers), (number + 1) / len(writers))
+                step(0.0)
+                writers[name](path=folder / name, progress=step)
+            for job in aside:
+                while wait([job], 0.05).not_done:
+                    progress(share + (1 - share) * reached[0] * (job is aside[-1]))
+                job.result()
+        finally:
+            stop.set()
 
 
 def _replaced(names: Mapping[str, _Writer], folder: Path, assessment: Assessment) -> list[Path]:

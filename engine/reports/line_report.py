@@ -66,7 +66,7 @@ def line_report(
 ) -> Document:
     """Further analyses give `extra` chapters, which follow the schedule."""
     project = assessment.project
-    defects = tables.defect_table(assessment) if defects is None else defects
+    defects = tables.defect_table(assessment, copy=False) if defects is None else defects
     dossier, letterhead = project.dossier, project.letterhead
     judged = _as_judged(assessment, defects)
     urgent = _by_urgency(assessment, judged)
@@ -99,9 +99,7 @@ def line_report(
         Chapter("Comparison of inspections", comparison_sections(assessment, units)),
         Chapter("Growth", growth_sections(assessment, units)),
         *extra,
-        Chapter(
-            "Calculation for the governing defect", _governing(assessment, defects, judged, units)
-        ),
+        Chapter("Calculation for the governing defect", _governing(assessment, defects, units)),
         Chapter(
             "Notes and photos", _front.notes_and_photos(dossier, _front.line_subjects(project))
         ),
@@ -187,8 +185,11 @@ def _first(
 
 
 def _as_judged(assessment: Assessment, defects: pd.DataFrame) -> pd.DataFrame:
-    """The row that stands for a cluster has the cluster's figures, on which its verdict rests."""
-    overall = ["depth_pct", "length_mm", "limits"]
+    """The rows that the report may list. That which stands for a cluster has the cluster's
+    figures, on which its verdict rests."""
+    plan, overall = assessment.plan, ["depth_pct", "length_mm", "limits"]
+    to_name = (plan.verdicts.verdict <= Verdict.REVIEW) & plan.verdicts.stands_alone
+    defects = defects[to_name | plan.planned]
     judged = defects.assign(
         erf=defects["cluster_erf"].fillna(defects["erf"]),
         safe_mpa=defects["cluster_safe_mpa"].fillna(defects["safe_mpa"]),
@@ -197,7 +198,7 @@ def _as_judged(assessment: Assessment, defects: pd.DataFrame) -> pd.DataFrame:
         sizes = cluster_table(assessment, most_profiles=0)[overall].set_axis(
             assessment.clusters.head
         )
-        judged = judged.astype({"limits": "str"})
+        sizes, judged = sizes[sizes.index.isin(judged.index)], judged.astype({"limits": "str"})
         judged.loc[sizes.index, overall] = sizes.astype({"limits": "str"})
     return judged
 
@@ -220,7 +221,7 @@ def _records(assessment: Assessment, units: UnitSystem) -> list[Section]:
 
 def _by_urgency(assessment: Assessment, defects: pd.DataFrame) -> pd.DataFrame:
     verdicts = assessment.plan.verdicts
-    needed = defects[(verdicts.verdict <= Verdict.REPAIR) & verdicts.stands_alone]
+    needed = defects[((verdicts.verdict <= Verdict.REPAIR) & verdicts.stands_alone)[defects.index]]
     return needed.sort_values(["verdict", "erf"], ascending=[True, False])
 
 
@@ -292,10 +293,10 @@ def _schedule(
     assessment: Assessment, defects: pd.DataFrame, urgent: pd.DataFrame, units: UnitSystem
 ) -> list[Section]:
     plan = assessment.plan
-    is_later = plan.planned & ~defects.index.isin(urgent.index)
+    is_later = plan.planned[defects.index] & ~defects.index.isin(urgent.index)
     later = defects[is_later].sort_values(["dig", "distance_m"])
-    review = defects[(plan.verdicts.verdict == Verdict.REVIEW) & plan.verdicts.stands_alone]
-    review = review.sort_values("erf", ascending=False)
+    to_review = (plan.verdicts.verdict == Verdict.REVIEW) & plan.verdicts.stands_alone
+    review = defects[to_review[defects.index]].sort_values("erf", ascending=False)
     now = ["dig", "repair_year", *_PLACE, "safe_mpa", "erf", "why"]
     sections: list[Section] = [
         Text("", (headline(assessment, units).plan, yearly_work(assessment))),
@@ -330,13 +331,11 @@ def _with_why(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(why=reason.mask(limits != "", reason + "; outside the limits: " + limits))
 
 
-def _governing(
-    assessment: Assessment, defects: pd.DataFrame, judged: pd.DataFrame, units: UnitSystem
-) -> list[Section]:
+def _governing(assessment: Assessment, defects: pd.DataFrame, units: UnitSystem) -> list[Section]:
     """The unrepaired defect with the highest ERF, worked through for a checker."""
     is_open = assessment.plan.verdicts.verdict != Verdict.REPAIRED
     is_open &= assessment.line.assessable & assessment.plan.verdicts.stands_alone
-    erf = np.where(is_open, judged["erf"], np.nan)
+    erf = np.where(is_open, defects["cluster_erf"].fillna(defects["erf"]), np.nan)
     if np.isnan(erf).all():
         return []
     return defect_sections(assessment, defects, int(np.nanargmax(erf)), units)

@@ -1,13 +1,15 @@
 """An assessment's results as tables, in the engine's units. docs/files.md lists their columns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from engine.assessment import Assessment
 from engine.growth.single_run import is_dormant
-from engine.model.arrays import Floats
+from engine.model.arrays import Bools, Floats
+from engine.model.lean import lean
 from engine.model.timeline import YEARS
 from engine.model.units import clock_text
 from engine.planning.verdicts import Reason
@@ -42,10 +44,11 @@ _SCHEDULE = [
 ]  # fmt: skip
 
 
-def defect_table(assessment: Assessment) -> pd.DataFrame:
+def defect_table(assessment: Assessment, *, copy: bool = True) -> pd.DataFrame:
     """Every metal-loss row and then every sized crack, in the order of the line's arrays.
 
     A cluster's member has its own pressures and probabilities, and its cluster's verdict and dates.
+    Without `copy` it shares the assessment's arrays, and must not be written to.
     """
     line, condition, plan = assessment.line, assessment.condition, assessment.plan
     table, timeline, verdicts, schedule = line.table, line.timeline, plan.verdicts, plan.schedule
@@ -58,62 +61,75 @@ def defect_table(assessment: Assessment) -> pd.DataFrame:
     def at(years: float, name: str) -> Floats:
         values = at_time(getattr(alone, name), years)
         values[outlines] = at_time(getattr(counted, name)[clusters.standing_for[outlines]], years)
-        return values
+        return values * is_open
 
     def of_cluster(values: Floats) -> Floats:
-        return clusters.groups.spread(values, np.full(len(line), np.nan))
+        return lean(clusters.groups.spread(values, np.full(len(line), np.nan)))
+
+    def if_measured(values: pd.Series) -> Floats:
+        return lean(values.where(line.measured).to_numpy())
 
     pof_now, pof_next = at(timeline.now, "failed"), at(verdicts.until_years, "failed")
     rupture_next = at(verdicts.until_years, "ruptured")
     nominal = line.sources["wall_mm"].values
     tool_pct = table["depth_pct"].fillna(100 * table["depth_mm"] / nominal)
-    limits = condition.limits | clusters.groups.spread(
-        clustered.condition.strength.limits, condition.limits
+    limits = in_words(
+        lambda bits: "; ".join(limit_words(bits)),
+        condition.limits
+        | clusters.groups.spread(clustered.condition.strength.limits, condition.limits),
     )
     rules = [rule.name for rule in assessment.project.rules.rules]
-    minutes = np.nan_to_num(table["clock_h"].to_numpy() * 60, nan=-1).round()
-
-    shape = dimension_class(line.wall_mm, line.length_mm, line.width_mm)
+    clock = in_words(
+        lambda minutes: clock_text(minutes / 60) if minutes >= 0 else "",
+        np.nan_to_num(table["clock_h"].to_numpy() * 60, nan=-1).round(),
+    )
+    shape = dimension_class(line.wall_mm, line.length_mm, line.width_mm).astype(np.int8)
+    reasons, notes = _reasons(assessment), _notes(assessment)
     has_cracks = bool(line.is_crack.any())
 
-    def calendar(years: Floats) -> pd.Series:
-        return pd.Series(timeline.calendar_year(years)).where(np.isfinite(years)).astype("Int64")
+    def calendar(years: Floats) -> Any:
+        return _whole(timeline.calendar_year(years), np.isfinite(years))
+
+    def dates(years: Floats) -> Any:
+        return timeline.dates(years).astype("datetime64[s]")
 
     def levels(pof: Floats) -> pd.Categorical:
-        return pd.Categorical.from_codes(warning_level(pof * is_open, thresholds), LEVELS)
+        return pd.Categorical.from_codes(warning_level(pof, thresholds), LEVELS)
 
     return pd.DataFrame(
         {
             "row": table["row"],
             "distance_m": line.distance_m,
             "joint": table["joint"],
-            "depth_pct": tool_pct.mask(line.measured, 100 * line.depth_mm / line.wall_mm),
+            "depth_pct": tool_pct.mask(line.measured, 100 * line.depth_mm / line.wall_mm)
+            if line.measured.any()
+            else tool_pct,
             "length_mm": line.length_mm,
             "width_mm": line.width_mm,
             "wall_mm": line.wall_mm,
-            "clock": in_words(lambda m: clock_text(m / 60) if m >= 0 else "", minutes),
+            "clock": clock,
             "burst_mpa": condition.strength.burst_mpa,
             "safe_mpa": condition.strength.safe_mpa,
             "erf": condition.erf,
             "verdict": pd.Categorical.from_codes(verdicts.verdict, [v.word for v in Verdict]),
-            "limits": in_words(lambda bits: "; ".join(limit_words(bits)), limits),
-            "pof_now": pof_now * is_open,
+            "limits": limits,
+            "pof_now": pof_now,
             "repair_year": calendar(np.where(schedule.listed, schedule.year, np.inf)),
             "depth_rate_mm_yr": condition.depth_rate_mm_yr * is_open,
-            "reason": _reasons(assessment),
-            "due": timeline.dates(verdicts.due_years),
-            "code_deadline": timeline.dates(plan.deadlines.years * is_open),
+            "reason": reasons,
+            "due": dates(verdicts.due_years),
+            "code_deadline": dates(plan.deadlines.years * is_open),
             "code_rule": in_words(
                 lambda rule: rules[rule] if rule >= 0 else "",
                 np.where(np.isfinite(plan.deadlines.years * is_open), plan.deadlines.rule, -1),
             ),
-            "dig": pd.Series(schedule.dig).where(schedule.dig > 0).astype("Int64"),
+            "dig": _whole(schedule.dig, schedule.dig > 0),
             "dig_year": calendar(schedule.year),
             "life_years": verdicts.life_years,
             "warning_level": levels(pof_now),
-            "pof_next": pof_next * is_open,
-            "leak_next": np.maximum(pof_next - rupture_next, 0) * is_open,
-            "rupture_next": rupture_next * is_open,
+            "pof_next": pof_next,
+            "leak_next": np.maximum(pof_next - rupture_next, 0),
+            "rupture_next": rupture_next,
             "warning_level_next": levels(pof_next),
             "erf_with_tolerance": condition.erf_with_tolerance,
             "dnv_burst_mpa": condition.dnv_burst_mpa,
@@ -132,26 +148,43 @@ def defect_table(assessment: Assessment) -> pd.DataFrame:
             "design_factor": line.design_factor,
             "vendor_burst_mpa": table["vendor_burst_mpa"],
             "vendor_erf": table["vendor_erf"],
-            "notes": _notes(assessment),
+            "notes": notes,
             "event": table["event"],
             "comment": table["comment"],
-            "cluster": pd.Series(clusters.of + 1).where(clusters.of >= 0).astype("Int64"),
+            "cluster": _whole(clusters.of + 1, clusters.of >= 0),
             "cluster_burst_mpa": of_cluster(clustered.burst_mpa(own)),
             "cluster_safe_mpa": of_cluster(clustered.safe_mpa(own)),
             "cluster_erf": of_cluster(clustered.erf(own)),
             "cluster_pof_now": of_cluster(at_time(counted.failed[clusters.head], timeline.now)),
-            "measured": measured_dates(assessment),
-            "tool_depth_pct": tool_pct.where(line.measured),
-            "tool_length_mm": table["length_mm"].where(line.measured),
+            "measured": lean(measured_dates(assessment).astype("datetime64[s]")),
+            "tool_depth_pct": if_measured(tool_pct),
+            "tool_length_mm": if_measured(table["length_mm"]),
             "vendor_effective_area_mpa": table["vendor_effective_area_mpa"],
             "burst_from": pd.Categorical.from_codes(
                 condition.by_vendor.astype(int), ["method", "vendor"]
             ),
-        }
+        },
+        copy=copy,
     )
 
 
-def _reasons(assessment: Assessment) -> pd.Series:
+def _whole(values: np.ndarray, holds: Bools) -> Any:
+    return pd.arrays.IntegerArray(np.where(holds, values, 0).astype(np.int32), ~holds)
+
+
+def _with_texts(
+    words: pd.Categorical, rows: Bools, texts: Callable[[pd.Series], Any]
+) -> pd.Categorical:
+    """Those rows get the texts that are made of their present ones."""
+    index = np.flatnonzero(rows)
+    made = pd.Series(texts(pd.Series(words[index], index).astype("str")), index, "str")
+    known = words.categories.append(pd.Index(made.unique())).unique()
+    codes = words.codes.astype(np.int32)
+    codes[index] = known.get_indexer(made)
+    return pd.Categorical.from_codes(codes, known)
+
+
+def _reasons(assessment: Assessment) -> pd.Categorical:
     line, plan, rules = assessment.line, assessment.plan, assessment.project.rules
     verdict, schedule = plan.verdicts.verdict, plan.schedule
 
@@ -176,12 +209,14 @@ def _reasons(assessment: Assessment) -> pd.Series:
         line.measured,
         assessment.condition.by_vendor,
     )
-    reasons = pd.Series(in_words(describe, *codes, verdict == Verdict.REVIEW, *bases)).astype("str")
-    reasons = reasons.mask(verdict == Verdict.NOT_ASSESSED, line.problem)
-    return reasons.mask(plan.marked_done, "marked done").mask(line.repaired, line.table["repair"])
+    reasons = in_words(describe, *codes, verdict == Verdict.REVIEW, *bases)
+    is_bad = verdict == Verdict.NOT_ASSESSED
+    reasons = _with_texts(reasons, is_bad, lambda _: line.problem[is_bad])
+    reasons = _with_texts(reasons, plan.marked_done, lambda _: "marked done")
+    return _with_texts(reasons, line.repaired, lambda _: line.table["repair"][line.repaired])
 
 
-def _notes(assessment: Assessment) -> pd.Series:
+def _notes(assessment: Assessment) -> pd.Categorical:
     """What is worth knowing about a row, beyond its verdict and its limits."""
     line, condition, table = assessment.line, assessment.condition, assessment.line.table
     flags = {
@@ -198,17 +233,17 @@ def _notes(assessment: Assessment) -> pd.Series:
         & ~line.is_crack
         & condition.method.exempt(condition.box, line.pressure_mpa),
     }
-    found = in_words(
+    notes = in_words(
         lambda *bits: "; ".join(text for text, bit in zip(flags, bits, strict=True) if bit),
         *flags.values(),
     )
-    problem = line.problem.where(assessment.plan.verdicts.verdict != Verdict.NOT_ASSESSED, "")
-    notes = pd.Series(found).astype("str")
-    for more in (table["note"], problem):
-        notes = (
-            notes + pd.Series(np.where((notes != "") & (more != ""), "; ", ""), dtype="str") + more
-        )
-    return notes
+
+    def with_more(notes: pd.Categorical, more: pd.Series, rows: Bools) -> pd.Categorical:
+        return _with_texts(notes, rows, lambda old: old.mask(old != "", old + "; ") + more[rows])
+
+    notes = with_more(notes, table["note"], (table["note"] != "").to_numpy())
+    has_verdict = assessment.plan.verdicts.verdict != Verdict.NOT_ASSESSED
+    return with_more(notes, line.problem, ~line.assessable & has_verdict)
 
 
 def schedule_table(assessment: Assessment, defects: pd.DataFrame) -> pd.DataFrame:
@@ -217,19 +252,20 @@ def schedule_table(assessment: Assessment, defects: pd.DataFrame) -> pd.DataFram
     A cluster is one repair, under the row that stands for it, with the cluster's size and ERF.
     """
     plan, clustered, groups = assessment.plan, assessment.clustered, assessment.clusters.groups
+    index = np.flatnonzero(plan.schedule.listed)
+    rows = defects[[*defects.columns.intersection(_SCHEDULE), "repair_year"]].take(index)
     if len(groups):
         boxes, own = assessment.clusters.boxes, assessment.own_condition
+        depth = groups.spread(100 * boxes.depth_mm / boxes.wall_mm, defects["depth_pct"].to_numpy())
         limits = groups.spread(clustered.limits(own), assessment.condition.limits)
-        defects = defects.assign(
-            depth_pct=groups.spread(
-                100 * boxes.depth_mm / boxes.wall_mm, defects["depth_pct"].to_numpy()
-            ),
-            length_mm=groups.spread(boxes.length_mm, assessment.line.length_mm),
-            erf=defects["cluster_erf"].fillna(defects["erf"]),
-            limits=in_words(lambda bits: "; ".join(limit_words(bits)), limits),
+        rows = rows.assign(
+            depth_pct=depth[index],
+            length_mm=groups.spread(boxes.length_mm, assessment.line.length_mm)[index],
+            erf=defects["cluster_erf"].take(index).fillna(rows["erf"]),
+            limits=in_words(lambda bits: "; ".join(limit_words(bits)), limits[index]),
         )
-    status = np.where(plan.planned, "planned", "outlook")
-    rows = defects.assign(year=defects["repair_year"], status=status)[plan.schedule.listed]
+    status = np.where(plan.planned[index], "planned", "outlook")
+    rows = rows.assign(year=rows["repair_year"], status=status)
     return rows.sort_values(["dig", "verdict", "distance_m", "row"])[_SCHEDULE]
 
 
@@ -341,7 +377,7 @@ def not_assessed_table(assessment: Assessment) -> pd.DataFrame:
         why = why.mask(rows, f"a crack with no {name}")
     why = why.mask(others["repair"] != "", why + "; repaired (" + others["repair"] + ")")
     frames = [
-        line.table.assign(why=line.problem)[~line.assessable],
+        line.table[~line.assessable].assign(why=line.problem[~line.assessable]),
         others.assign(why=why),
         pd.DataFrame(
             {

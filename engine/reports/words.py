@@ -47,8 +47,15 @@ def span_text(values: Floats, quantity: Quantity, units: UnitSystem) -> str:
 
 def in_words(describe: Callable[..., str], *codes: Ints | Bools) -> pd.Categorical:
     """A column of text, made once for each combination of the codes and not for each row."""
-    group = pd.DataFrame(dict(enumerate(codes))).groupby(list(range(len(codes)))).ngroup()
-    _, first, combination = np.unique(group.to_numpy(), return_index=True, return_inverse=True)
+    combination: Ints = np.zeros(len(codes[0]), np.int64)
+    for code in codes:
+        own, distinct = (code, (0, 1)) if code.dtype == bool else pd.factorize(code, sort=True)
+        combination = combination * len(distinct) + own
+        if combination.max(initial=0) > 1 << 30:
+            combination = pd.factorize(combination, sort=True)[0]
+    combination, distinct = pd.factorize(combination, sort=True)
+    first = np.empty(len(distinct), np.intp)
+    first[combination] = np.arange(len(combination))
     texts = [describe(*(int(code[i]) for code in codes)) for i in first]
     which, distinct = pd.factorize(np.array(texts, object))
     return pd.Categorical.from_codes(which[combination], distinct.astype(str))

@@ -16,7 +16,6 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 from openpyxl import Workbook
 from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Font, PatternFill
@@ -168,30 +167,30 @@ def _number_format(name: str, values: pd.Series, units: UnitSystem) -> str:
 def _write_body(file: Any, xml: bytes, body: _Body, units: UnitSystem, progress: Progress) -> None:
     head, end, tail = xml.partition(b"</sheetData>")
     file.write(re.sub(rb'(?<=<dimension ref=")[^"]*', _extent(body.frame).encode(), head))
-    first = 2
-    for chunk in _rows.chunks(body.frame, progress):
-        row = _rows.numbers(pd.Series(range(first, first + len(chunk))), 0)
+
+    def rows(chunk: pd.DataFrame) -> memoryview:
         cells = [
-            pc.fill_null(_cells(name, values, style, units), "<c/>")
+            _cells(name, values, style, units)
             for (name, values), style in zip(chunk.items(), body.styles, strict=True)
         ]
-        _rows.write(file, _rows.joined('<row r="', row, '">', *cells, "</row>"))
-        first += len(chunk)
+        row = _rows.numbers(pd.Series(chunk.index + 2), 0)
+        return _rows.joined(['<row r="', row, '">', *cells, "</row>"], len(chunk))
+
+    for text in _rows.in_chunks(body.frame.reset_index(drop=True), rows, progress):
+        file.write(text)
     file.write(end + tail)
 
 
-def _cells(name: str, values: pd.Series, style: int, units: UnitSystem) -> _rows.Texts:
+def _cells(name: str, values: pd.Series, style: int, units: UnitSystem) -> _rows.Cells:
     if _rows.is_date(values):
         values = (values - _EXCEL_EPOCH).dt.days
     elif not _rows.is_number(values):
-        return _rows.texts(values, _text_cell)
+        return _rows.texts(values, _text_cell, "<c/>")
     if quantity := column_of(name).quantity:
         values = units.convert(values, quantity)
-    cells = _rows.joined(f'<c s="{style}"><v>', _rows.numbers(values, 11), "</v></c>")
-    if (infinite := np.isinf(values.to_numpy(float, na_value=np.nan))).any():
-        word = f"> {HORIZON_YEARS}" if quantity is Quantity.YEARS else "infinite"
-        cells = pc.if_else(infinite, _text_cell(word), cells)
-    return cells
+    word = _text_cell(f"> {HORIZON_YEARS}" if quantity is Quantity.YEARS else "infinite")
+    cells = _rows.numbers(values, 11, blank="<c/>", infinities=(word, word))
+    return replace(cells, marks=(f'<c s="{style}"><v>', "</v></c>"))
 
 
 def _text_cell(value: Any) -> str:

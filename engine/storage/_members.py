@@ -13,10 +13,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from engine.model.lean import lean_frame, release_memory
+
 Member = tuple[str, bytes]
 
 _SUFFIXES = {b"%PDF": "pdf", b"\x89PNG": "png", b"\xff\xd8\xff": "jpg"}
 _BLANKS = {"f": np.nan, "b": False, "i": 0, "u": 0}
+_ROWS_AT_ONCE = 200_000
 _T = TypeVar("_T")
 _made: dict[int, Any] = {}
 
@@ -78,11 +81,14 @@ def _claim_table(content: bytes, claim: Callable[[int], None]) -> None:
 
 def pack_table(frame: pd.DataFrame) -> Member:
     def pack() -> Member:
-        buffer, table = io.BytesIO(), pa.Table.from_pandas(frame, nthreads=1)
-        texts = [field.name for field in table.schema if not pa.types.is_primitive(field.type)]
-        pq.write_table(
-            table, buffer, compression="zstd", use_dictionary=texts, write_statistics=False
-        )
+        buffer, schema = io.BytesIO(), pa.Schema.from_pandas(frame)
+        texts = [field.name for field in schema if not pa.types.is_primitive(field.type)]
+        with pq.ParquetWriter(
+            buffer, schema, compression="zstd", use_dictionary=texts, write_statistics=False
+        ) as writer:
+            for start in range(0, max(len(frame), 1), _ROWS_AT_ONCE):
+                rows = frame.iloc[start : start + _ROWS_AT_ONCE]
+                writer.write_table(pa.Table.from_pandas(rows, schema, nthreads=1))
         return _named("tables", buffer.getvalue(), "parquet")
 
     return once(frame, pack)
@@ -93,7 +99,10 @@ def unpack_table(
 ) -> pd.DataFrame:
     """A column that came to the model after the table was written is blank."""
     _claim_table(member[1], claim)
-    frame = pq.ParquetFile(pa.BufferReader(member[1])).read().to_pandas()
+    frame = pq.ParquetFile(pa.BufferReader(member[1])).read().to_pandas(split_blocks=True)
+    if len(frame) > _ROWS_AT_ONCE and frame.index.equals(pd.RangeIndex(len(frame))):
+        frame = lean_frame(frame)
+        release_memory()
     if blank is None or not len(missing := blank.columns.difference(frame.columns)):
         once(frame, lambda: member)
         return frame

@@ -7,27 +7,43 @@ from typing import Any
 import numpy as np
 
 from engine.model.arrays import Floats, Ints
+from engine.model.parallel import side_by_side
 
 # So few are done sooner than the compiler loads.
 _FEW = 300
+_AT_ONCE = 50_000
 
 
 def touching(owner: Ints, x0: Floats, x1: Floats, y0: Floats, y1: Floats, count: int) -> Ints:
-    """For each of `count` owners, the lowest owner that it is joined to. y runs from 0 to 1."""
+    """For each of `count` owners, the lowest owner that it is joined to.
+
+    y runs from 0 to 1. An owner's rectangles have the same x.
+    """
     root = np.arange(count)
     order = np.argsort(x0, kind="stable")
     opens = np.ones(len(order) + 1, bool)
     opens[1:-1] = x0[order[1:]] > np.maximum.accumulate(x1[order])[:-1]
     in_chain = ~(opens[:-1] & opens[1:])
     order, chain = order[in_chain], np.cumsum(opens[:-1][in_chain])
-    if len(order):
+    if not len(order):
+        return root
+    sweep = _sweep if len(order) <= _FEW else _compiled_sweep()
+
+    def join(part: slice) -> tuple[Ints, Ints]:
+        rows = order[part]
         # Each chain along x gets leaves of its own, which keeps the sweep in the processor's cache.
-        edges, rank = np.unique(np.array([y0[order], y1[order]]) + 2 * chain, return_inverse=True)
+        heights = np.array([y0[rows], y1[rows]]) + 2 * (chain[part] - chain[part.start])
+        edges, rank = np.unique(heights, return_inverse=True)
         low, high = rank.reshape(2, -1)
-        leaves = 1 << (len(edges) - 1).bit_length()
-        tree = np.full((2 * leaves, 3), -1, np.int32)
-        sweep = _sweep if len(order) <= _FEW else _compiled_sweep()
-        sweep(owner[order], x0[order], x1[order], low, high, tree, np.empty((200, 4), int), root)
+        tree = np.full((2 << (len(edges) - 1).bit_length(), 3), -1, np.int32)
+        owners, own = np.unique(owner[rows], return_inverse=True)
+        lowest = np.arange(len(owners))
+        sweep(own, x0[rows], x1[rows], low, high, tree, np.empty((200, 4), int), lowest)
+        return owners, owners[lowest]
+
+    cuts = np.unique(np.searchsorted(chain, chain[::_AT_ONCE])).tolist()
+    for owners, lowest in side_by_side(join, map(slice, cuts, [*cuts[1:], None])):
+        root[owners] = lowest
     return root
 
 

@@ -65,11 +65,15 @@ class Clusters:
     def joined(self) -> dict[str, Joined]:
         """By each rule, whether it is chosen or not."""
         parents = _parents(self.line, self.live)
-        found = {}
-        for rule in RULES:
-            sizes = np.bincount(_labels(self.line, self.live, parents, rule)[parents < 0])
-            found[rule] = Joined(int(sizes[sizes > 1].sum()), int((sizes > 1).sum()))
-        return found
+
+        def by(rule: str) -> Joined:
+            if rule == self.rule:
+                listed = self.groups.reduce(np.add, (parents < 0).astype(int))
+            else:
+                listed = np.bincount(_labels(self.line, self.live, parents, rule)[parents < 0])
+            return Joined(int(listed[listed > 1].sum()), int((listed > 1).sum()))
+
+        return {rule: by(rule) for rule in RULES}
 
 
 def clusters_of(line: Line, live: Bools, rule: str) -> Clusters:
@@ -87,8 +91,8 @@ def clusters_of(line: Line, live: Bools, rule: str) -> Clusters:
     return Clusters(line, live, rule, groups, head, by_rule, boxes, through, is_new)
 
 
-def centres_mm(line: Line) -> Floats:
-    return line.table["clock_h"].to_numpy() / 12 * np.pi * line.od_mm
+def centres_mm(line: Line, rows: Ints | slice = slice(None)) -> Floats:
+    return line.table["clock_h"].to_numpy()[rows] / 12 * np.pi * line.od_mm[rows]
 
 
 def is_inside(line: Line) -> Bools:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from engine.model.anomalies import METAL_LOSS_KINDS
 from engine.model.arrays import Bools, Floats
-from engine.model.run import Run
+from engine.model.lean import lean
+from engine.model.run import Run, kept_by_run
 from engine.model.units import Quantity, UnitSystem
 
 __all__ = ["Finding", "findings"]
@@ -52,22 +53,34 @@ def _every_row(run: Run) -> pd.DataFrame:
     weld_sheet = next((sheet.name for sheet in run.other_sheets if sheet.welds), None)
     if weld_sheet:
         frames[1]["comment"] = f"Sheet '{weld_sheet}'."
-    every = pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
-    every = every.reindex(columns=[*kept, "position", "joint_length_m"])
     texts = ["joint", "event", "comment", "problem", "note", "kind"]
-    every[texts] = every[texts].astype("str").fillna("")
-    every["position"] = every["position"].fillna(-1).astype(int)
-    every["sheet"] = 0
-    for number, sheet in enumerate(run.other_sheets, 1):
-        every.loc[every["comment"].str.startswith(f"Sheet '{sheet.name}'."), "sheet"] = number
-    return every.take(np.lexsort((every["row"], every["sheet"]))).reset_index(drop=True)
+
+    def whole(name: str) -> pd.Series:
+        dtype, blank = ("str", "") if name in texts else (float, np.nan)
+        parts = (frame.reindex(columns=[name])[name].astype(dtype) for frame in frames)
+        return pd.concat(parts, ignore_index=True).fillna(blank)
+
+    sheet = np.zeros(sum(map(len, frames)), np.int16)
+    for number, other in enumerate(run.other_sheets, 1):
+        sheet[whole("comment").str.startswith(f"Sheet '{other.name}'.")] = number
+    order = np.lexsort((whole("row"), sheet))
+    # Column by column: a long line has no room for a second copy of the whole.
+    columns = {
+        name: whole(name).array.take(order)
+        if name in texts
+        else lean(whole(name).to_numpy()[order])
+        for name in (*kept, "position", "joint_length_m")
+    }
+    columns["row"] = columns["row"].astype(int)
+    columns["position"] = np.nan_to_num(columns["position"], nan=-1).astype(int)
+    return pd.DataFrame(columns | {"sheet": sheet[order]}, copy=False)
 
 
 def _duplicates(every: pd.DataFrame) -> Bools:
     same = ["distance_m", "clock_h", "depth_pct", "depth_mm", "length_mm", "width_mm", "kind"]
     found = np.zeros(len(every), bool)
     placed = every["distance_m"].notna() & (every["kind"] != "")
-    twins = every[placed & every["distance_m"].duplicated(keep=False)]
+    twins = every.loc[placed & every["distance_m"].duplicated(keep=False), same]
     found[twins.index[twins.duplicated(same, keep=False)]] = True
     return found
 
@@ -128,6 +141,7 @@ def _smys_words(before: float, after: float, units: UnitSystem) -> str:
     return f"; SMYS {old}" + f" to {new}" * (old != new)
 
 
+@kept_by_run
 def findings(run: Run, units: UnitSystem = UnitSystem.SI) -> list[Finding]:
     """Only those that have rows; faults first."""
     every = _every_row(run)
