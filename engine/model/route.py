@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.model.arrays import Floats
+from engine.model.arrays import Bools, Floats
 from engine.model.run import Run
 
 GEOGRAPHIC, PROJECTED = ("longitude_deg", "latitude_deg"), ("easting_m", "northing_m")
@@ -24,12 +24,13 @@ class Route:
     @classmethod
     def of(cls, run: Run, names: tuple[str, str] = GEOGRAPHIC) -> "Route":
         frames = run.anomalies, run.welds, run.features
-        values = np.concatenate(
-            [frame.reindex(columns=["distance_m", *names]).to_numpy(float) for frame in frames]
+        distance, x, y = (
+            np.concatenate([frame[name].to_numpy(float) for frame in frames if names[0] in frame])
+            for name in ("distance_m", *names)
         )
-        values = values[np.isfinite(values).all(axis=1)]
-        distance, first = np.unique(values[:, 0], return_index=True)
-        return cls(names, distance, values[first, 1:])
+        known = np.flatnonzero(np.isfinite(distance) & np.isfinite(x) & np.isfinite(y))
+        distance, first = np.unique(distance[known], return_index=True)
+        return cls(names, distance, np.column_stack([x[known[first]], y[known[first]]]))
 
     def at(self, distance_m: Floats, longest_gap_m: float = _LONGEST_GAP_M) -> Floats:
         """In a straight line between the neighbours; NaN outside them, or in too long a gap."""
@@ -46,9 +47,16 @@ class Route:
 
     def place(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows' coordinates, and under `position` whether they are listed or interpolated."""
-        own = rows.reindex(columns=list(self.names)).to_numpy(float)
-        is_listed = np.isfinite(own).all(axis=1)
-        points = np.where(is_listed[:, None], own, self.at(rows["distance_m"].to_numpy()))
-        origin = np.where(is_listed, 1, 2 * np.isfinite(points[:, 0]))
+        placed, is_listed = rows.reindex(columns=list(self.names)), are_listed(rows, self.names)
+        if not is_listed.all():
+            points = placed.to_numpy(float, copy=True)
+            points[~is_listed] = self.at(rows["distance_m"].to_numpy()[~is_listed])
+            placed = pd.DataFrame(points, rows.index, list(self.names), copy=False)
+        origin = np.where(is_listed, 1, 2 * np.isfinite(placed[self.names[0]]))
         position = pd.Categorical.from_codes(origin, ["", "listed", "interpolated"])
-        return pd.DataFrame(points, rows.index, list(self.names)).assign(position=position)
+        return placed.assign(position=position)
+
+
+def are_listed(rows: pd.DataFrame, names: tuple[str, str]) -> Bools:
+    x, y = (values.to_numpy(float) for _, values in rows.reindex(columns=list(names)).items())
+    return np.isfinite(x) & np.isfinite(y)

@@ -12,6 +12,8 @@ class Overlaid(np.lib.mixins.NDArrayOperatorsMixin):
 
     >>> Overlaid(np.zeros((3, 2)), np.array([1]), np.array([[4.0, 5.0]]))[:, 1].tolist()
     [0.0, 5.0, 0.0]
+    >>> Overlaid(np.zeros((3, 2)), np.array([1]), np.array([[4.0, 5.0]])).sum(axis=0).tolist()
+    [4.0, 5.0]
     """
 
     def __init__(self, under: Floats, rows: Ints, over: Floats) -> None:
@@ -35,6 +37,11 @@ class Overlaid(np.lib.mixins.NDArrayOperatorsMixin):
             )
             found[place >= 0] = self._over[place[place >= 0], year[place >= 0]]
         return found[()]
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or not hasattr(np.ndarray, name):
+            raise AttributeError(name)
+        return getattr(np.asarray(self), name)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
         return np.asarray(self[np.arange(len(self))], dtype)

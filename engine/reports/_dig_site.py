@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from engine.model.arrays import Floats
+from engine.model.route import GEOGRAPHIC, PROJECTED, Route
 from engine.model.run import Run
 from engine.model.sections import Table
 from engine.model.units import Quantity, UnitSystem, clock_text
 from engine.reports._frames import cell_text
-from engine.reports.places import GEOGRAPHIC, PROJECTED, Route
 
 # Welds that lie further apart than this have others between them that the listing lacks.
 LONGEST_JOINT_M = 40.0

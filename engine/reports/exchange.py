@@ -13,12 +13,12 @@ import pandas as pd
 
 from engine.model.arrays import Floats
 from engine.model.progress import Progress, part, silent
+from engine.model.route import GEOGRAPHIC, Route
 from engine.model.units import UnitSystem
 from engine.reliability.measures import LEVELS
 from engine.reports import _rows
 from engine.reports._colours import LEVEL_INKS, VERDICT_INKS
 from engine.reports.columns import COLUMNS
-from engine.reports.places import GEOGRAPHIC, Route
 from engine.reports.render import spreadsheet_text, to_json
 from engine.strength.acceptance import Verdict
 

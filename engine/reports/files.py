@@ -18,6 +18,7 @@ from engine.assessment import Assessment
 from engine.model.errors import InputError
 from engine.model.lean import release_memory
 from engine.model.progress import Cancelled, Progress, part, silent
+from engine.model.route import GEOGRAPHIC, Route
 from engine.model.sections import Text
 from engine.model.setting import Origin
 from engine.model.settings import DECLARED
@@ -40,7 +41,7 @@ from engine.reports.line_report import (
     verdict_table,
 )
 from engine.reports.pdf import Chapter, status_text, write_pdf
-from engine.reports.places import GEOGRAPHIC, Route, with_coordinates
+from engine.reports.places import with_coordinates
 from engine.reports.records import record_table
 from engine.reports.render import to_json
 from engine.storage.audit import revision_table, trail_table

@@ -7,10 +7,10 @@ import pandas as pd
 
 from engine.assessment import Assessment
 from engine.model.arrays import Floats, Ints
+from engine.model.route import GEOGRAPHIC, PROJECTED, Route
 from engine.model.sections import Figure
 from engine.model.units import Quantity, UnitSystem
 from engine.reports._colours import BLUE, GREY, INK, ORANGE, RED, VERDICT_INKS
-from engine.reports.places import GEOGRAPHIC, PROJECTED, Route
 from engine.reports.pof_chart import line_chart
 from engine.reports.words import count
 from engine.strength.acceptance import DEPTH_LIMIT, Verdict

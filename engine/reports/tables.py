@@ -12,10 +12,12 @@ from engine.model.arrays import Bools, Floats
 from engine.model.lean import lean
 from engine.model.timeline import YEARS
 from engine.model.units import clock_text
+from engine.planning.schedule import WHYS
 from engine.planning.verdicts import Reason
 from engine.reliability.measures import LEVELS, at_time, warning_level
 from engine.reports.records import measured_dates
 from engine.reports.words import in_words
+from engine.reports.words_of_plan import WHY
 from engine.strength.acceptance import Verdict
 from engine.strength.dimension_class import CLASSES, dimension_class
 from engine.strength.limits import limit_words
@@ -188,7 +190,9 @@ def _reasons(assessment: Assessment) -> pd.Categorical:
     line, plan, rules = assessment.line, assessment.plan, assessment.project.rules
     verdict, schedule = plan.verdicts.verdict, plan.schedule
 
-    def describe(reason: int, rule: int, moved: int, late: int, review: int, *bases: int) -> str:
+    def describe(
+        reason: int, rule: int, moved: int, late: int, why: int, review: int, *bases: int
+    ) -> str:
         if reason in (Reason.CODE_IMMEDIATE, Reason.CODE_DEADLINE):
             text = f"{rules.name}: {rules.rules[rule].name}"
         elif reason == Reason.CODE_OVERDUE:
@@ -198,11 +202,12 @@ def _reasons(assessment: Assessment) -> pd.Categorical:
         if review:
             text = "passes, but the method may not apply" + (text and f"; later {text}")
         move = "moved past its due date" if late else "moved by the user" if moved else ""
+        move = WHY[WHYS[why]] if why >= 0 else move
         basis = ", ".join(words for words, holds in zip(_BASES, bases, strict=True) if holds)
         text = f"{text} ({basis})" if text and basis else text or basis
         return "; ".join(filter(None, [move, text]))
 
-    codes = plan.verdicts.reason, plan.deadlines.rule, schedule.moved, schedule.late
+    codes = plan.verdicts.reason, plan.deadlines.rule, schedule.moved, schedule.late, schedule.why
     bases = (
         line.is_crack,
         assessment.clusters.of >= 0,

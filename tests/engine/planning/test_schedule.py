@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from engine.assessment import assess
+from engine.model.planning import AdoptedPlan, Planning, Why
 from engine.model.project import Action, Decision
 from engine.model.rules import rule_set
 from engine.reports.headline import headline
@@ -141,3 +142,15 @@ def test_repairs_of_a_later_assessment_earn_no_credit_for_the_years_before():
     table, failed = pof_table(found), found.probabilities.failed[0]
     assert list(table["pof_repaired"][:5]) == pytest.approx([*failed[:3], 0, 0])
     assert found.plan.outlook.unrepaired.mean_failure_rate(1e3, 5) == pytest.approx(failed[5] / 2)
+
+
+def test_a_repair_that_a_plan_brings_forward_says_why():
+    project = project_of(at(SOON, "1", 2), at(SOON, "5", 55), **STEADY)
+    first, day = int(project.run.anomalies["id"][0]), project.run.date
+    adopted = AdoptedPlan(day, day, (first,), (1,), (Why.CAMPAIGN,))
+    table = defect_table(assess(replace(project, planning=Planning(adopted=adopted))))
+    assert list(table["repair_year"]) == [2021, 2023]
+    assert list(table["reason"]) == [
+        "brought forward to share a mobilisation; reaches 80 % of the wall",
+        "reaches 80 % of the wall",
+    ]

@@ -21,13 +21,13 @@ from engine.model.dossier import Dossier, Note, Photo, Stamp, Subject
 from engine.model.errors import InputError
 from engine.model.letterhead import Letterhead
 from engine.model.progress import Cancelled
+from engine.model.route import Route
 from engine.model.run import FEATURE_COLUMNS, WELD_COLUMNS
 from engine.model.units import UnitSystem
 from engine.reports.dig_sheets import dig_sheets
 from engine.reports.files import write_results
 from engine.reports.line_report import line_report
 from engine.reports.pdf import pdf_bytes
-from engine.reports.places import Route
 from engine.reports.workbook import write_workbook
 from engine.storage.audit import recorded
 from engine.storage.project_file import open_project, save_project
