@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QInputDialog
+import numpy as np
 
 from engine.model.errors import InputError
 from engine.model.flaw_settings import FlawSettings
@@ -18,9 +18,10 @@ from engine.model.settings import Settings
 from engine.model.units import Quantity
 from ui.actions import Command
 from ui.defect_workspace import DefectWorkspace
-from ui.dialogs.prompts import choose_file, tell
+from ui.dialogs.prompts import ask_text, choose_file, tell
 from ui.grids import Grids
 from ui.listings import TABLES
+from ui.repairs import Repairs
 from ui.shell import Shell
 
 _PIPE = (
@@ -54,17 +55,19 @@ class ByHand:
         return {
             "new-defect": command("&New defect", self.new, shortcut="Ctrl+N", short="New",
                                   tip="Assess another flaw by hand, in the same pipe"),
-            "new-grid": command("&Import a grid…", partial(self._into_new, grids.choose),
+            "new-grid": command("&Import a grid…", partial(self._bring, grids.choose),
                                 shortcut="Ctrl+G"),
-            "paste-grid": command("&Paste a grid…", partial(self._into_new, grids.paste),
+            "paste-grid": command("&Paste a grid…", partial(self._bring, grids.paste),
                                   shortcut="Ctrl+Shift+V"),
             "by-hand": command("&Assess by hand", self.from_listing,
                                lambda: document.is_current and self._selected() is not None,
                                "Ctrl+H", "Open the selected defect in the Defect workspace"),
             "use-measured": command("&Use these sizes in the listing…", self.to_listing,
-                                    lambda: document.has_line and self.workspace.result
-                                    and self.workspace.result.manual.anomaly_id is not None,
+                                    lambda: document.is_current and self.workspace.result,
                                     tip="They replace the tool's in the verdict and the schedule"),
+            "repaired": command("Record the repa&ir", self.record_repair,
+                                lambda: document.is_current and self.workspace.manual,
+                                tip="Mark this flaw's row as done, and show the schedule"),
             "rename-defect": command("Re&name…", self.rename, has()),
             "remove-defect": command("&Remove this assessment", self.remove, has()),
             "grid-open": Command("Open…", partial(self._into_this, grids.choose), has("grid")),
@@ -85,7 +88,7 @@ class ByHand:
         fields["od_mm" if fields["od_mm"].is_blank else "depth"].setFocus()
 
     def open_grid(self, path: Path, sheet: str | None) -> None:
-        self._into_new(partial(self.grids.open, path, sheet))
+        self._bring(partial(self.grids.open, path, sheet))
 
     def _selected(self) -> int | None:
         """One defect, or any member of one cluster."""
@@ -113,13 +116,63 @@ class ByHand:
         from engine.studies.manual_listing import measurement_of
         from ui.records import ask_measurement
 
-        assert self.workspace.result
-        try:
-            ask_measurement(
-                self._shell, measurement_of(self.workspace.result, datetime.date.today())
-            )
-        except InputError as error:
-            tell(self._shell.window, str(error))
+        result, results = self.workspace.result, self._document.results
+        assert result and results
+
+        def ask(position: int) -> None:
+            linked = replace(result.manual, anomaly_id=int(results.ids[position]))
+            try:
+                measured = measurement_of(replace(result, manual=linked), datetime.date.today())
+            except InputError as error:
+                tell(self._shell.window, str(error))
+            else:
+                ask_measurement(self._shell, measured)
+
+        self._with_row(ask)
+
+    def record_repair(self) -> None:
+        def mark(position: int) -> None:
+            repairs = Repairs(self._document, self._shell.window)
+            self._document.select(np.array([position]))
+            if len(repairs.open_ones()):
+                repairs.mark_done()
+            else:
+                self._shell.say("That row is repaired already.")
+            self._shell.workspaces["line"].reveal("schedule")
+
+        self._with_row(mark)
+
+    def _with_row(self, then: Callable[[int], None]) -> None:
+        """The flaw's position among the line's defects. Where that is not known, the user says."""
+        from engine.studies.manual_listing import is_in_pipe_of
+
+        manual, results, window = self.workspace.manual, self._document.results, self._shell.window
+        assert manual and results
+        if len(known := np.flatnonzero(results.ids == manual.anomaly_id)):
+            then(int(known[0]))
+            return
+        rows, selected = results.frame["row"].to_numpy(), self._selected()
+
+        def take(text: str) -> None:
+            found = np.flatnonzero(rows == (int(text) if text.strip().isdecimal() else -1))
+            if not len(found):
+                tell(window, f"'{text}' is no row of the Defects table. Look it up under Line.")
+            elif not is_in_pipe_of(manual, results.assessment, int(found[0])):
+                tell(window, f"Row {rows[found[0]]} is in pipe of another diameter or nominal wall "
+                     f"than {manual.name}. Check the row, and the pipe in the form.")  # fmt: skip
+            elif self._document.results is results and self.workspace.manual == manual:
+                linked = replace(manual, anomaly_id=int(results.ids[found[0]]))
+                self.workspace.edit(f"Link {manual.name} to row {rows[found[0]]}", linked)
+                then(int(found[0]))
+
+        question = f"Which row of the listing is {manual.name}?"
+        ask_text(
+            window,
+            "Link to the listing",
+            question,
+            take,
+            "" if selected is None else str(rows[selected]),
+        )
 
     def rename(self) -> None:
         manual = self.workspace.manual
@@ -130,13 +183,8 @@ class ByHand:
                 f"Rename {manual.name}", replace(manual, name=name.strip() or manual.name)
             )
 
-        dialog = QInputDialog(self._shell.window)
-        dialog.setWindowTitle("Rename")
-        dialog.setLabelText("The name of this assessment, as reports show it:")
-        dialog.setTextValue(manual.name)
-        dialog.textValueSelected.connect(named)
-        dialog.finished.connect(dialog.deleteLater)
-        dialog.open()
+        question = "The name of this assessment, as reports show it:"
+        ask_text(self._shell.window, "Rename", question, named, manual.name)
 
     def remove(self) -> None:
         manual, project = self.workspace.manual, self._document.project
@@ -185,6 +233,15 @@ class ByHand:
         self.workspace.edit(f"Add {manual.name}", manual)
         self.workspace.turn_to(manual.id)
 
+    def _bring(self, get: Callable[[Settings, _Then], None]) -> None:
+        """A listing's defect that is in view is waiting for its grid. Any other is a new flaw."""
+        manual = self.workspace.manual
+        is_listed = manual and manual.anomaly_id is not None and not self.workspace.is_crack
+        if manual and is_listed and manual.scan is None and self.workspace.form.isVisible():
+            self._into_this(get)
+        else:
+            self._into_new(get)
+
     def _into_new(self, get: Callable[[Settings, _Then], None]) -> None:
         def got(scan: Scan, pipe: Settings) -> None:
             blank, file = self._blank(), Path(scan.grid.file_name)
@@ -209,8 +266,7 @@ class ByHand:
 
         def got(scan: Scan, pipe: Settings) -> None:
             if (now := self.workspace.manual) and now.id == manual.id:
-                self.workspace.edit(
-                    f"Change the grid of {now.name}", replace(now, pipe=pipe, scan=scan)
-                )
+                filled = replace(now, pipe=pipe, scan=scan, flaw=now.flaw.replace(shape="grid"))
+                self.workspace.edit(f"Change the grid of {now.name}", filled)
 
         get(manual.pipe, got)

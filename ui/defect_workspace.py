@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QStackedWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from engine.model.crack import CRACK_METHOD_NAMES
 from engine.model.errors import InputError
@@ -26,6 +26,7 @@ from widgets.flaw_plot import FlawPlot
 from widgets.grid_map import GridMap
 from widgets.method_results import MethodResults
 from widgets.style import lay_out, narrow_box, plain_label
+from widgets.tool_row import tool_button
 from widgets.view3d import PipeView
 
 if TYPE_CHECKING:
@@ -74,16 +75,13 @@ class DefectWorkspace(Workspace):
             self._below.addWidget(lower)
         for picture in (self._empty, self.plot, self.map, self.crack_sizes):
             self._pictures.addWidget(picture)
-        buttons = {name: QToolButton() for name in ("new-defect", "rename-defect", "use-measured")}
-        for name, button in buttons.items():
-            button.setDefaultAction(actions[name])
-        self._to_listing, panel = buttons["use-measured"], QWidget()
-        lay_out(
-            panel,
-            [self.chooser, buttons["new-defect"], buttons["rename-defect"]],
-            self.form,
-            self._to_listing,
+        self._to_listing, self._repaired = (
+            tool_button(actions[name]) for name in ("use-measured", "repaired")
         )
+        self._next_steps, panel = QWidget(), QWidget()
+        lay_out(self._next_steps, [self._to_listing, self._repaired, None])
+        tools = [tool_button(actions[name]) for name in ("new-defect", "rename-defect")]
+        lay_out(panel, [self.chooser, *tools], self.form, self._next_steps)
         self.add("form", "Pipe and flaw", panel)
         self.add("results", "Results", self.results)
         self.add("profiles", "Grid and profiles", self._pictures)
@@ -110,12 +108,12 @@ class DefectWorkspace(Workspace):
         return self.manual is not None
 
     @property
-    def _is_crack(self) -> bool:
+    def is_crack(self) -> bool:
         return self.manual is not None and self.manual.flaw.shape == "crack"
 
     @property
     def profiles_title(self) -> str:
-        return "Crack size" if self._is_crack else "Grid and profiles"
+        return "Crack size" if self.is_crack else "Grid and profiles"
 
     def choose(self, manual_id: int) -> None:
         self._id = manual_id
@@ -124,6 +122,7 @@ class DefectWorkspace(Workspace):
     def turn_to(self, manual_id: int) -> None:
         self.choose(manual_id)
         self.shell.show(self.name)
+        self.docks["results"].raise_()  # Not Level 3's tab, or the policy's, of another flaw.
 
     def edit(self, name: str, manual: ManualAssessment, typing_in: str = "") -> None:
         assert self._document.project
@@ -140,7 +139,7 @@ class DefectWorkspace(Workspace):
 
     def _choose_governing(self, method: str | None) -> None:
         assert self.manual
-        if self._is_crack:
+        if self.is_crack:
             settings = self.manual.crack.settings.replace(crack_method=method)
             chosen = replace(self.manual, crack=replace(self.manual.crack, settings=settings))
         else:
@@ -153,7 +152,7 @@ class DefectWorkspace(Workspace):
 
     def _follow(self) -> None:
         manual, units, project = self.manual, self._document.units, self._document.project
-        is_crack = self._is_crack
+        is_crack = self.is_crack
         self.docks["profiles"].setWindowTitle(self.profiles_title)
         self.docks["view"].setWindowTitle("Crack life" if is_crack else "3D view")
         if manual is None or project is None:
@@ -168,7 +167,8 @@ class DefectWorkspace(Workspace):
         for each in project.manual:
             self.chooser.addItem(each.name, each.id)
         self.chooser.setCurrentIndex(self.chooser.findData(manual.id))
-        self._to_listing.setVisible(manual.anomaly_id is not None and not is_crack)
+        self._next_steps.setVisible(self._document.has_line)
+        self._to_listing.setVisible(not is_crack)
         self.form.show_manual(manual, units)
         if self._assessed == (manual, units, self.form.problem):
             return

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QDialog, QTabWidget, QVBoxLayout
+from PySide6.QtWidgets import QTabWidget, QVBoxLayout
 
 from engine.model.dossier import Subject
 from ui.actions import Command
@@ -11,9 +11,10 @@ from ui.dialogs.history import RevisionsPage, TrailPage
 from ui.dialogs.notes import NotesPage
 from ui.kept_level3 import Level3Keeper
 from ui.shell import Shell
+from widgets.form_dialog import FittedDialog
 
 
-class DossierDialog(QDialog):
+class DossierDialog(FittedDialog):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell.window)
         self.setWindowTitle("Project record")

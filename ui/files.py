@@ -59,6 +59,8 @@ class Files(QObject):
         """Adds a thickness grid to the open project."""
         self.open_case: Callable[[Path], object] | None = None
         """Adds a reliability case to the open project."""
+        self.add_run: Callable[[Path, str | None], object] | None = None
+        """Adds an inspection to the open line."""
         self.saving, self._reopening = Saving(shell), Reopening(shell)
         self.saving.saved.connect(self._remember)
         self._given_up: Project | None = None
@@ -92,14 +94,21 @@ class Files(QObject):
 
     def open(self, source: str) -> None:
         path, sheet = split_source(source)
+        alone = partial(self.leave, partial(self._open_listing, path, sheet))
 
         def told(is_grid: bool) -> None:
             if is_grid and self.open_grid:
                 self.open_grid(path, sheet)
             elif self._has_only_manual_work():
                 self._open_listing(path, sheet)
+            elif self._document.has_line and self.add_run:
+                text = f"Is {path.name} another inspection of the line that is open?"
+                choose_action(self._window, text, {
+                    "Open it on its own": alone,
+                    "Add it, and compare": partial(self.add_run, path, sheet),
+                })  # fmt: skip
             else:
-                self.leave(partial(self._open_listing, path, sheet))
+                alone()
 
         if is_project(path):
             self.leave(partial(self._open_project, path.resolve()))

@@ -177,11 +177,11 @@ class Level3Runner(QObject):
             }
             panel.curve.show_path(_points(run), _points(other), levels, units)
         else:
-            why = (
-                "Point readings have no shape to analyse."
-                if found
-                else "Give the pipe and the flaw first."
-            )
+            why = "Give the pipe and the flaw first."
+            if found:
+                why = "Point readings have no shape to analyse."
+            elif self._workspace.is_crack:
+                why = "Level 3 analyses metal loss. A crack's answer is in the Results panel."
             panel.answer.setText(_INVITATION if self._can_run else why)
             self.details.show_sections([])
             panel.curve.show_path((), (), {}, units)

@@ -29,6 +29,7 @@ from ui.overview import Overview
 from ui.quality import Quality
 from ui.repairs import Repairs
 from ui.shell import Shell
+from ui.small_screen import NarrowBars
 from ui.studies import Studies
 from ui.switcher import Switcher
 from ui.workbench import Reliability
@@ -42,11 +43,15 @@ _MENUS = {
               "quit"),
     "&Edit": ("undo", "redo", None, "find", None, "settings", "rules"),
     "&Repairs": ("details", "whole-dig", None, "move", "done", "reset", None, "check"),
-    "&Defect": (),
-    "&Compare": (),
+    "&Defect": ("new-defect", "new-crack", "new-grid", "paste-grid", "by-hand", None,
+                "use-measured", "repaired", "rename-defect", "remove-defect", None, "policy",
+                "line-cracks", None),
+    "&Compare": ("add-run", "date-run", "remove-run", None, "pin", "unpin", None, "make-match",
+                 "break-match", "reset-match", None, "review-lost", "reopen-lost", None),
     "Re&liability": (),
     "&Growth": (),
-    "Re&port": (),
+    "Re&port": ("line-report", "dig-sheets", "calculation-sheet", "workbook", "save-plot",
+                "letterhead", None),
     "&View": ("layout", None),
     "&Help": ("help", "manual", "tutorial", None, "about"),
 }  # fmt: skip
@@ -91,10 +96,13 @@ class MainWindow(QMainWindow):
         self.cracks = Cracks(shell, self.by_hand)
         self.studies = Studies(self.document, self.jobs, self.panels)
         self.exports = Exports(shell, self.studies)
+        self.panels.schedule.add_tool(self.commands["dig-sheets"])
+        self.defect.results.add_tool(self.commands["calculation-sheet"])
         self.dossiers = Dossiers(shell)
         self.quality = Quality(shell)
         self.joint_view = JointView(shell)
         self.compare = CompareWorkspace(shell, self.listings, self.files)
+        self.files.add_run = self.compare.commands.add
         self.reliability = Reliability(shell)
         self.files.open_case = self.reliability.open
         self.growth = GrowthWorkspace(shell)
@@ -110,6 +118,7 @@ class MainWindow(QMainWindow):
         shell.is_built = True
         self._show_project()
         self.start_page.show_recent(recent_sources())
+        self.setMinimumSize(640, 400)  # No panel may push the window off the screen.
         self.resize(1366, 768)
 
     def _make_commands(self) -> dict[str, Command]:
@@ -175,6 +184,8 @@ class MainWindow(QMainWindow):
         tools.addWidget(self.units)
         tools.addWidget(self.status)
         self.addToolBar(tools)
+        spare = [self.commands[name] for name in ("rules", "export")]
+        self.narrow_bars = NarrowBars(self, self.switcher.tabs, tools, spare)
         self.addToolBarBreak()
         self.addToolBar(self.switcher.answer)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
@@ -184,6 +195,8 @@ class MainWindow(QMainWindow):
         document.project_changed.connect(self._show_project)
         self.shell.said.connect(self.status.show_message)
         self.jobs.changed.connect(lambda: self.status.show_job(self.jobs.current))
+        self.jobs.changed.connect(self._show_waiting)
+        document.stale_changed.connect(self._show_waiting)
         self.jobs.refused.connect(lambda text: tell(QApplication.activeModalWidget() or self, text))
         self.jobs.crashed.connect(self.report_fault)
         self.status.cancel.clicked.connect(lambda: self.status.show_message("Cancelled."))
@@ -198,6 +211,7 @@ class MainWindow(QMainWindow):
         page = self.start_page
         for button, name in {
             page.one_defect: "new-defect",
+            page.one_crack: "new-crack",
             page.import_grid: "new-grid",
             page.paste_grid: "paste-grid",
         }.items():
@@ -217,6 +231,14 @@ class MainWindow(QMainWindow):
     def _suggest_units(self, units: UnitSystem) -> None:
         """The listing's units, until the user has chosen some."""
         self.units.setCurrentIndex(self.units.findData(QSettings().value("units", units.value)))
+
+    def _show_waiting(self) -> None:
+        job, text = self.jobs.current, ""
+        if job:
+            text = f"{job[0]}… {job[1]:.0%}"
+        elif self.document.has_line and self.document.failure:
+            text = f"{self.document.failure} To try again, open Settings and press OK."
+        self.start_page.show_waiting(text)
 
     def _show_first(self) -> None:
         if self.document.has_line:

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QVBoxLayout, QWidget
 
 import engine
 from engine.model.dossier import Change
 from engine.model.progress import Progress
 from engine.model.units import UnitSystem
 from ui.shell import Shell
+from widgets.form_dialog import FittedDialog
 from widgets.text_panel import TextPanel
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from engine.storage.verification import Verification
 
 
-class DifferencesDialog(QDialog):
+class DifferencesDialog(FittedDialog):
     def __init__(self, found: "Sequence[Verification]", units: UnitSystem, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("The numbers differ")

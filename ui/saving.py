@@ -83,7 +83,8 @@ class Saving(QObject):
         if not self._document.is_modified:
             then()
             return
-        text = f"Save {self.name}? Your changes will be lost otherwise."
+        what = self.name if self.path else "your work as a project"
+        text = f"Save {what}? Your changes will be lost otherwise."
         choose_action(self._window, text, {"Save": partial(self.save, then), "Don't save": then})
 
     def save(self, then: Then = _nothing) -> None:

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QDockWidget, QTabWidget, QWidget
 
 from ui.shell import Shell
+from ui.small_screen import folded, is_small
 
 Columns = Sequence[tuple[int, Sequence[Sequence[str]]]]
 """From the left: each column's percent of the width, and its stacks of docks from the top.
@@ -55,18 +56,19 @@ class Workspace(QObject):
             self.shell.window.removeDockWidget(dock)
 
     def arrange(self) -> None:
-        """The standard layout, which fits 1366 × 768."""
+        """The standard layout, which fits 1366 × 768; or two panels, in a smaller window."""
         window, docks = self.shell.window, self.docks
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
         self.put_away()
-        columns = [[docks[stack[0]] for stack in stacks] for _, stacks in self._columns]
+        plan = folded(self._columns) if is_small(window) else self._columns
+        columns = [[docks[stack[0]] for stack in stacks] for _, stacks in plan]
         tops = [column[0] for column in columns]
         window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, tops[0])
         for direction, row in [(across, tops), *((down, column) for column in columns)]:
             for first, second in pairwise(row):
                 window.splitDockWidget(first, second, direction)
-        stacks = [stack for _, stacks in self._columns for stack in stacks]
+        stacks = [stack for _, stacks in plan for stack in stacks]
         for stack in stacks:
             for name in stack[1:]:
                 window.tabifyDockWidget(docks[stack[0]], docks[name])
@@ -74,7 +76,7 @@ class Workspace(QObject):
             dock.show()
         for stack in stacks:
             docks[stack[0]].raise_()
-        widths = [window.width() * share // 100 for share, _ in self._columns]
+        widths = [window.width() * share // 100 for share, _ in plan]
         window.resizeDocks(tops, widths, across)
         for column in columns:
             window.resizeDocks(column, [window.height() // len(column)] * len(column), down)

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from functools import partial
 from typing import TypeVar
 
-from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QComboBox,
@@ -173,6 +173,13 @@ class DefectForm(QScrollArea):
             form.addRow(self._headings[title])
             self._add(keys)
         self.setWidget(page)
+
+    def minimumSizeHint(self) -> QSize:
+        """It does not scroll sideways, so a narrower form would hide its units."""
+        width = (
+            self.widget().minimumSizeHint().width() + self.verticalScrollBar().sizeHint().width()
+        )
+        return QSize(width, super().minimumSizeHint().height())
 
     def _add(self, keys: Sequence[str]) -> None:
         for key in keys:

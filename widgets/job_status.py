@@ -1,5 +1,7 @@
 """The running job's name and progress, with Cancel; or else the last job's message."""
 
+from html import escape
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSizePolicy, QWidget
 
@@ -14,7 +16,7 @@ class JobStatus(QWidget):
         self._message = ""
         self.label.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.bar.setFixedSize(160, 12)
+        self.bar.setFixedSize(110, 12)
         row = QHBoxLayout(self)
         row.setContentsMargins(8, 0, 4, 0)
         row.addWidget(self.label, stretch=1)
@@ -26,6 +28,7 @@ class JobStatus(QWidget):
 
     def show_job(self, job: tuple[str, float] | None) -> None:
         self.label.setText(f"{job[0]}…" if job else self._message)
+        self.label.setToolTip(self.label.text() and f"<p>{escape(self.label.text())}</p>")
         self.bar.setValue(round(100 * job[1]) if job else 0)
         self.bar.setVisible(job is not None)
         self.cancel.setVisible(job is not None)
@@ -33,4 +36,4 @@ class JobStatus(QWidget):
     def show_message(self, message: str) -> None:
         self._message = message
         if self.cancel.isHidden():
-            self.label.setText(message)
+            self.show_job(None)

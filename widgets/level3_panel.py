@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QMenu, QSplitter, QToolButton, QVBoxLayout, QWidget
 
 from widgets.level3_curve import LoadCurve
@@ -25,7 +25,7 @@ class Level3Panel(QWidget):
         self.answer.setContentsMargins(6, 2, 6, 2)
         self.answer.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.fields.stepped.connect(self.curve.mark)
-        split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        split = self._split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         split.addWidget(self.curve)
         split.addWidget(self.fields)
         split.setSizes([400, 600])
@@ -35,3 +35,9 @@ class Level3Panel(QWidget):
         column.addWidget(self.answer)
         column.addWidget(split, stretch=1)
         lay_out(self, [*self.buttons, None, export], body)
+        self.setMinimumHeight(220)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """In a low, wide panel the curve and the pipe stand side by side."""
+        is_low = self.height() < 400 and self.width() > 1.4 * self.height()
+        self._split.setOrientation(Qt.Orientation.Horizontal if is_low else Qt.Orientation.Vertical)

@@ -6,13 +6,12 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QApplication,
+    QHBoxLayout,
     QHeaderView,
     QSplitter,
     QTableWidget,
     QTableWidgetItem,
     QTabWidget,
-    QToolBar,
-    QToolButton,
     QWidget,
 )  # fmt: skip
 
@@ -20,6 +19,7 @@ from engine.model.sections import Section, Table
 from engine.strength.acceptance import Verdict
 from widgets.style import VERDICT_MARKERS, choice_box, lay_out, marker_icon, plain_label
 from widgets.text_panel import TextPanel
+from widgets.tool_row import tool_button
 
 _VERDICT_COLUMN = 5
 _MARKERS = {verdict.word: VERDICT_MARKERS[verdict] for verdict in Verdict}
@@ -71,10 +71,7 @@ class MethodResults(QWidget):
         self.body.addWidget(self.table)
         self.body.addWidget(self.tabs)
         self.body.setStretchFactor(1, 1)
-        self._tools = QToolBar()
-        lay_out(
-            self, [plain_label("Governing method"), self.governing, None, self._tools], self.body
-        )
+        lay_out(self, [plain_label("Governing method"), self.governing, None], self.body)
         self._workings: Sequence[Sequence[Section]] = ()
         self._governs = 0
         self.table.itemSelectionChanged.connect(self._show_working)
@@ -84,9 +81,7 @@ class MethodResults(QWidget):
         )
 
     def add_tool(self, action: QAction) -> None:
-        button = QToolButton()
-        button.setDefaultAction(action)
-        self._tools.addWidget(button)
+        self.findChildren(QHBoxLayout)[0].addWidget(tool_button(action))
 
     def show_choices(self, names: dict[str, str], chosen: str | None) -> None:
         self.governing.clear()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 
 from engine.model.arrays import Bools
 from engine.model.units import UnitSystem
@@ -29,6 +29,9 @@ class SchedulePanel(QWidget):
         self.totals.setContentsMargins(6, 0, 6, 2)
         lay_out(self, [*self.buttons, None, self.outlook], self.view, self.totals)
         self.outlook.toggled.connect(lambda: self.view.show_only(self._shown(self.view.rows.table)))
+
+    def add_tool(self, action: QAction) -> None:
+        self.findChildren(QHBoxLayout)[0].insertWidget(len(self.buttons), tool_button(action))
 
     def show_table(self, table: TableData, totals: str, units: UnitSystem) -> None:
         self.view.show_table(table, units, self._shown(table))

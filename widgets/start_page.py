@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QListWidget,
     QListWidgetItem,
+    QScrollArea,
     QVBoxLayout,
     QWidget,
 )
@@ -16,11 +17,13 @@ from PySide6.QtWidgets import (
 from widgets.style import plain_label
 
 
-class StartPage(QWidget):
+class StartPage(QScrollArea):
     recent_chosen = Signal(str)
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QScrollArea.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         title = plain_label("wallwise")
         font = title.font()
         font.setPointSizeF(font.pointSizeF() * 2.4)
@@ -30,13 +33,22 @@ class StartPage(QWidget):
             "A vendor's pipe tally, as Excel or CSV. Or drop the file on this window.",
         )
         self.one_defect = QCommandLinkButton(
-            "Assess one defect", "Type its sizes, its neighbours, a profile, readings, or a crack."
+            "Assess one defect",
+            "Type its sizes, its neighbours, a profile or readings. It needs no listing.",
+        )
+        self.one_crack = QCommandLinkButton(
+            "Assess one crack", "Its failure pressure, and how long it may stay."
         )
         self.import_grid = QCommandLinkButton(
             "Import a grid…", "Ultrasonic, pit gauge or laser readings, as Excel or CSV."
         )
         self.paste_grid = QCommandLinkButton("Paste a grid…", "Copy its cells in Excel first.")
-        self.demo = QCommandLinkButton("Try the demo", "A synthetic 20 inch gas line of 12 km.")
+        self.demo = QCommandLinkButton(
+            "Try the demo", "A synthetic 20 inch gas line of 12 km. F1 opens the manual."
+        )
+        self._waiting = plain_label(wrap=True)
+        self._waiting.setStyleSheet("background: #ffe08a; color: black; padding: 4px")
+        self._waiting.hide()
         self._recent_title, self.recent = plain_label("Recent"), QListWidget()
         self.recent.setMaximumHeight(170)
         self.recent.itemClicked.connect(self._chosen)
@@ -50,10 +62,12 @@ class StartPage(QWidget):
         column.addWidget(
             plain_label("Is the pipe safe, how likely is it to fail, and what to repair when.")
         )
-        column.addSpacing(18)
+        column.addWidget(self._waiting)
+        column.addSpacing(12)
         for button in (
             self.open_listing,
             self.one_defect,
+            self.one_crack,
             self.import_grid,
             self.paste_grid,
             self.demo,
@@ -63,7 +77,13 @@ class StartPage(QWidget):
         column.addWidget(self._recent_title)
         column.addWidget(self.recent)
         column.addStretch(3)
-        QHBoxLayout(self).addWidget(page)
+        self.setWidget(QWidget())
+        QHBoxLayout(self.widget()).addWidget(page)
+
+    def show_waiting(self, text: str) -> None:
+        """What is on its way, while there is nothing else to show."""
+        self._waiting.setText(text)
+        self._waiting.setVisible(bool(text))
 
     def show_recent(self, sources: Sequence[str]) -> None:
         self.recent.clear()

@@ -7,10 +7,11 @@ from functools import cache
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from engine.reliability.measures import LEVELS
 from engine.strength.acceptance import Verdict
+from widgets.wrapping_row import WrappingRow
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def narrow_box(name: str) -> QComboBox:
 
 def lay_out(panel: QWidget, tools: list[QWidget | None], *body: QWidget) -> None:
     """A row of controls above a panel's body. None is the gap that takes up spare width."""
-    row = QHBoxLayout()
+    row = WrappingRow()
     row.setContentsMargins(4, 2, 4, 0)
     for tool in tools:
         if tool is None:

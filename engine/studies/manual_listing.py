@@ -132,6 +132,13 @@ def _possible(group: _Group, values: dict[str, Any]) -> _Group:
     return group
 
 
+def is_in_pipe_of(manual: ManualAssessment, assessment: Assessment, position: int) -> bool:
+    """Whether its diameter and nominal wall are that defect's, to within the rounding of inches."""
+    pipe, line = manual.pipe, assessment.line
+    sizes = (pipe.od_mm, line.od_mm[position]), (pipe.wall_mm, line.wall_mm[position])
+    return all(ours and math.isclose(ours, listed, rel_tol=0.01) for ours, listed in sizes)
+
+
 def measurement_of(result: ManualResult, date: datetime.date) -> Measurement:
     """The box of the flaw that governs, as it was measured."""
     manual, loss, governing = result.manual, result.site.loss, result.governing

@@ -81,7 +81,7 @@ def test_every_dialog_has_a_place_in_the_manual():
                     names_its_own = 'setProperty("help"' in inspect.getsource(kind)
                     if name not in topics._PLACES and not names_its_own:
                         missing.append(name)
-    assert set(missing) <= {"FormDialog"}
+    assert missing == []
 
 
 def test_every_page_shows_its_headings_tables_and_pictures_within_its_width(viewer):

@@ -104,7 +104,7 @@ class GridImportDialog(FormDialog):
         self._make_fields()
         self.map = GridMap(editable=False)
         self.table = GridTable(source.values) if source.is_typed else None
-        self.direction, self.questions = plain_label(), plain_label(wrap=True)
+        self.direction, self.questions = plain_label(wrap=True), plain_label(wrap=True)
         self.swap = QPushButton("&Swap directions", autoDefault=False)
         self.swap.clicked.connect(self._swap)
         self.remarks = QPlainTextEdit(readOnly=True, tabChangesFocus=True)

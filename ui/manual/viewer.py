@@ -37,7 +37,9 @@ class ManualViewer(QWidget):
         self.search = QLineEdit(placeholderText="Search the manual", clearButtonEnabled=True)
         self.search.setAccessibleName("Search the manual")
         self.search.setMaximumWidth(300)
-        self.contents = QTreeWidget(headerHidden=True, indentation=14)
+        self.contents = QTreeWidget()
+        self.contents.setHeaderHidden(True)
+        self.contents.setIndentation(14)
         self.contents.setAccessibleName("Contents")
         commands = {
             "back": Command(
