@@ -19,7 +19,7 @@ from engine.planning.risk.ranking import Ranking, ranking_of
 from engine.planning.risk.seasons import Seasons, seasons_of
 from engine.planning.risk.survival import credited
 from engine.planning.risk.sweep import at_deadlines, best_of, sweep, untouched
-from engine.planning.risk.unseen import from_nothing, population_of
+from engine.planning.risk.unseen import from_nothing, unseen_of
 from engine.planning.schedule import WHYS, Planned, schedule_of
 from engine.reliability.fast import Probabilities
 
@@ -162,15 +162,15 @@ def plan_by_risk(
     line_km = line.length_m / 1e3 if line.length_m > 0 else ASSUMED_LENGTH_KM
     usual_km = min(assessment.project.settings.segment_m / 1e3, line_km)
     segment_km = np.append(np.maximum(np.diff(edges) / 1e3, usual_km), usual_km)
-    population = population_of(
+    unseen = unseen_of(
         line, assessment.problem, (found, newborn), corrosion, plan.outlook.segment_of,
-        len(segment_km), consequence, seasons.horizon, assessment.project.settings, settings,
+        len(segment_km), consequence, seasons, assessment.project.settings, settings,
     )  # fmt: skip
     basis = Basis(
         settings=settings,
         seasons=seasons,
         joints=joints_of(plan, assessment.clusters, found, consequence, seasons, replaced),
-        population=population,
+        unseen_by_interval=unseen,
         replaced=replaced,
         segment_km=segment_km,
         line_km=line_km,

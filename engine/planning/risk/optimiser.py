@@ -5,11 +5,10 @@ Where no plan meets everything, the answer is the nearest: see Score.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from engine.model.arrays import Bools, Floats, Ints
+from engine.model.arrays import Bools, Ints
 from engine.model.progress import Progress, part
 from engine.planning.risk import _kernels
 from engine.planning.risk._exact import exact
@@ -20,23 +19,21 @@ _EFFORT = 2_000_000
 """Joints times trial plans, for one search."""
 
 
-def cheapest(choice: Choice, limits: list[Floats], progress: Progress) -> list[Ints]:
-    """One plan for each of the limits, which never rise from one to the next."""
-    if not len(choice.cost):
-        return [np.zeros(0, np.int64)] * len(limits)
-    problems = [replace(choice, limit=limit) for limit in limits]
+def cheapest(choices: list[Choice], progress: Progress) -> list[Ints]:
+    """A plan for each of several problems that differ only in their limits and campaigns."""
+    if not len(choices[0].cost):
+        return [np.zeros(0, np.int64)] * len(choices)
     plans: list[Ints] = []
-    for number, problem in enumerate(problems):
-        step = part(progress, number / len(limits), (number + 1) / len(limits))
+    for number, choice in enumerate(choices):
+        step = part(progress, number / len(choices), (number + 1) / len(choices))
         step(0.0)
-        is_same = number > 0 and np.array_equal(problem.limit, limits[number - 1])
-        if is_same or (plans and problem.score(plans[-1]).is_feasible):
+        before = choices[number - 1]
+        is_same = np.array_equal(choice.campaign, before.campaign) and bool(plans)
+        is_same &= bool((choice.limit <= before.limit).all())
+        if is_same and choice.score(plans[-1]).is_feasible:
             plans.append(plans[-1])
         else:
-            plans.append(solve(problem, step, plans[-1] if plans else None))
-    for number in reversed(range(len(plans) - 1)):
-        if plans[number] is not plans[number + 1]:
-            plans[number] = min(plans[number : number + 2], key=problems[number].score)
+            plans.append(solve(choice, step, plans[-1] if plans else None))
     return plans
 
 
@@ -53,11 +50,8 @@ def search(choice: Choice, progress: Progress, like: Ints | None = None) -> Ints
     trials = _Trials(choice, progress)
     every = np.ones(choice.seasons + 1, bool)
     season = np.arange(choice.seasons + 1)
-    if like is None:
-        starts = [every, *(season % step == 0 for step in range(2, 9)), season == 0]
-    else:
-        starts = [_opened(like, choice)]
-        starts += [] if trials.score(starts[0]).is_feasible else [every]
+    starts = [every, *(season % step == 0 for step in range(2, 9)), season == 0]
+    starts += [] if like is None else [_opened(like, choice)]
     starts.sort(key=trials.score)
     ends = sorted((trials.descend(start) for start in starts[:3]), key=trials.score)
     plans = [_polished(choice, trials.plan(ends[0], thrift)[0]) for thrift in trials.thrifts]

@@ -11,7 +11,7 @@ from engine.model.planning import PlanSettings, Replacement
 from engine.model.timeline import DAYS_PER_YEAR
 from engine.planning.risk.joints import Joints
 from engine.planning.risk.seasons import Seasons
-from engine.planning.risk.unseen import Population, Unseen
+from engine.planning.risk.unseen import Unseen
 from engine.reliability.measures import hazard, series
 
 _TIE_INS = 2
@@ -52,7 +52,7 @@ class Basis:
     settings: PlanSettings
     seasons: Seasons
     joints: Joints
-    population: Population
+    unseen_by_interval: dict[int, Unseen]
     replaced: list[tuple[Replacement, float]]
     """Each with its time."""
     segment_km: Floats
@@ -63,12 +63,14 @@ class Basis:
     longest_interval_years: float
 
     def inspections(self, interval_years: int) -> Floats:
-        """An inspection whose date is over takes place at the end of this year."""
-        first = max(interval_years, self.seasons.years[0] + 1)
-        return np.arange(first, self.seasons.horizon, interval_years, dtype=float)
+        return self.seasons.inspections(interval_years)
 
     def unseen(self, interval_years: int) -> Unseen:
-        return self.population.under(self.inspections(interval_years))
+        return self.unseen_by_interval[interval_years]
+
+    def follow_up(self, interval_years: int) -> Floats:
+        """For each year, the chance that its inspection finds an unseen defect that needs a dig."""
+        return series(self.seasons.by_year(self.unseen(interval_years).digs)).round(6)
 
     def until(self, interval_years: int) -> int:
         """The time of the next inspection."""
@@ -222,6 +224,9 @@ def _costs(
     campaigns = np.union1d(digs, relaid)
     middles, day = (seasons.starts + seasons.years + 1) / 2, settings.production_per_day
     days = DAYS_PER_YEAR * (seasons.years + 1 - seasons.starts)
+    follow_up = basis.follow_up(interval_years)
+    follow_up[seasons.place(campaigns)] = 0.0
+    in_season = seasons.time_in(seasons.years.astype(float))
     # Each payment: when, how much, and the share of it that is charged.
     payments: list[list[tuple[Floats, Floats | float, Floats | float]]] = [
         [(inspections, settings.inspection_cost, charged)],
@@ -229,11 +234,13 @@ def _costs(
             (digs, dig_cost, 1.0),
             (campaigns, settings.mobilisation_cost, 1.0),
             (relaid, basis.replacement_cost(lengths), 1.0),
-            (seasons.starts, seasons.by_year(unseen.dig_cost), 1.0),
+            (in_season, seasons.by_year(unseen.dig_cost), 1.0),
+            (in_season, follow_up * settings.mobilisation_cost, 1.0),
         ],
         [
             (inspections, settings.inspection_days * day, charged),
             (campaigns, settings.repair_days * day, 1.0),
+            (in_season, follow_up * settings.repair_days * day, 1.0),
             (middles, basis.flow_lost * days * day, 1.0),
         ],
         [(middles, risk.sum(axis=0), 1.0)],

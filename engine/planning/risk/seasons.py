@@ -38,6 +38,11 @@ class Seasons:
         """For each season, the place of its year among `years`."""
         return self.place(self.times)
 
+    def inspections(self, interval_years: int) -> Floats:
+        """An inspection whose date is over takes place at the end of this year."""
+        first = max(interval_years, self.years[0] + 1)
+        return np.arange(first, self.horizon, interval_years, dtype=float)
+
     def place(self, times: Floats) -> Ints:
         return np.floor(times).astype(np.intp) - self.years[0]
 

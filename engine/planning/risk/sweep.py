@@ -19,12 +19,11 @@ _WHEN_HOPELESS = 0.25
 
 
 def sweep(basis: Basis, progress: Progress) -> list[Programme]:
-    choice = choice_of(basis)
-    limits = [limit_of(basis, interval) for interval in INTERVALS]
-    plans, found = cheapest(choice, limits, part(progress, 0.0, 0.9)), []
-    for interval, limit, option in zip(INTERVALS, limits, plans, strict=True):
+    choices = choices_of(basis)
+    plans, found = cheapest(choices, part(progress, 0.0, 0.9)), list[Programme]()
+    for interval, choice, option in zip(INTERVALS, choices, plans, strict=True):
         progress(0.9 + 0.1 * len(found) / len(plans))
-        why = _reasons(basis, replace(choice, limit=limit), option)
+        why = _reasons(basis, choice, option)
         found.append(_programme(basis, interval, option, why))
     return found
 
@@ -69,8 +68,9 @@ def _last_option(basis: Basis, deadline: Floats) -> Ints:
     return np.where(joints.is_dug | (joints.settled <= deadline), len(times), last)
 
 
-def choice_of(basis: Basis) -> Choice:
-    """Its limits are those of the shortest interval."""
+def choices_of(basis: Basis) -> list[Choice]:
+    """For each interval. They differ in what unseen defects leave of the target, and in the years
+    for which a crew is likely to come anyway."""
     seasons, joints, settings = basis.seasons, basis.joints, basis.settings
     times, worth = seasons.times, joints.risk * seasons.yearly_worth
     dug = worth @ seasons.exposure(times).T + joints.dig_cost[:, None] * seasons.worth(times)
@@ -95,22 +95,31 @@ def choice_of(basis: Basis) -> Choice:
         if (use[:, 1] == 1).all():
             room[1] = np.floor(room[1] + _ROUNDING)
     by_segment = settings.target_scope == "segment"
-    return Choice(
+    campaign = np.where(is_paid, 0.0, mobilisation * seasons.worth(times))
+    common = Choice(
         cost=np.where(is_barred, BARRED, cost),
         due=_last_option(basis, joints.due),
         hazard=basis.listed_hazard(joints.settled) * ~joints.is_dug[:, None],
         group=joints.segment * by_segment,
-        limit=limit_of(basis, INTERVALS[0]),
-        campaign=np.where(is_paid, 0.0, mobilisation * seasons.worth(times)),
+        limit=np.empty(0),
+        campaign=campaign,
         use=use,
         room=np.ascontiguousarray(np.maximum(room[:, seasons.year_of], 0.0)),
     )
+    until_dug = basis.by_segment(basis.listed_hazard(joints.settled * joints.is_dug))
+    return [
+        replace(
+            common,
+            limit=_limit(basis, until_dug, interval),
+            campaign=campaign * (1 - basis.follow_up(interval)[seasons.year_of]),
+        )
+        for interval in INTERVALS
+    ]
 
 
-def limit_of(basis: Basis, interval_years: int) -> Floats:
+def _limit(basis: Basis, fixed: Floats, interval_years: int) -> Floats:
     """What the target leaves for the joints that the optimiser may dig."""
-    joints, allowed = basis.joints, basis.allowed[:, None]
-    fixed = basis.by_segment(basis.listed_hazard(joints.settled * joints.is_dug))
+    allowed = basis.allowed[:, None]
     left = allowed - basis.grouped(fixed + basis.unseen_hazard(interval_years, judged=True))
     return np.where(left > 0, left, _WHEN_HOPELESS * allowed)
 

@@ -2,21 +2,25 @@
 
 Each listed defect stands for some that were missed, which are just like it, and for some that
 start each year, which have its length and its rate but begin with no depth. Each has a depth from
-which a tool sees it. Once found, it is repaired before it reaches the target for one defect.
+which a tool sees it. An inspection that finds it has it repaired at once, if it would reach the
+target for one defect before the next.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.growth.derived import Borrowed
-from engine.model.arrays import Floats, Ints, chunks
+from engine.model.arrays import Bools, Floats, Ints, chunks
 from engine.model.line import Line
-from engine.model.planning import PlanSettings
+from engine.model.planning import LONGEST_INTERVAL_YEARS, PlanSettings
 from engine.model.progress import Progress
 from engine.model.settings import Settings
 from engine.model.timeline import YEARS
 from engine.planning.risk.consequence import Consequence
+from engine.planning.risk.seasons import Seasons
 from engine.planning.verdicts import years_to_target
 from engine.reliability.fast import Probabilities, fast_path
 from engine.reliability.problem import Problem
@@ -50,50 +54,43 @@ def from_nothing(problem: Problem, index: Ints, progress: Progress) -> Probabili
 
 @dataclass(frozen=True, eq=False)
 class Unseen:
-    """Each is to date, for the years from the inspection to the horizon, in the last axis."""
+    """Under one interval. Each array is to date, for the years from the inspection to the horizon,
+    in its last axis."""
 
     failures: Floats
     """Segment × year: the expected number."""
     risk: Floats
     """Segment × year: their cost."""
+    digs: Floats
+    """The expected number, to repair those that inspections find."""
     dig_cost: Floats
-    """Of repairing those that inspections find."""
     missed: float
     new_each_year: float
 
 
-@dataclass(frozen=True, eq=False)
-class Population:
-    """The sums from which any programme of inspections follows, for the missed and for the new.
+class _Ages(NamedTuple):
+    """Interval × year × year in which a defect starts. The missed count as starting in the first."""
 
-    Their last two axes are the age at the latest inspection, and the age.
-    """
+    at_latest: Ints
+    """Its age at the latest inspection."""
+    at_next: Ints
+    """At the next, or at the horizon."""
+    now: Ints
+    exists: Bools
 
-    sums: Floats
-    """Missed and new × failures and their cost × segment: in the year from that age."""
-    dig_cost: Floats
-    """Missed and new: spent by that age."""
-    counts: Floats
-
-    def under(self, inspections: Floats) -> Unseen:
-        """With inspections at those whole years. New defects start as a year does."""
-        year = np.arange(self.sums.shape[-1])
-        times = np.append(0, inspections).astype(int)
-        latest = times[np.searchsorted(times, year, "right") - 1]
-        start, now = np.triu_indices(len(year))
-        of_new, add_up = (np.maximum(latest[now] - start, 0), now - start), np.eye(len(year))[now]
-
-        def by_year(missed: Floats, new: Floats) -> Floats:
-            return missed[..., latest, year] + new[..., *of_new] @ add_up
-
-        def from_zero(values: Floats) -> Floats:
-            return np.concatenate([np.zeros_like(values[..., :1]), values], axis=-1)
-
-        failures, risk = from_zero(by_year(*self.sums).cumsum(axis=-1))
-        return Unseen(failures, risk, from_zero(by_year(*self.dig_cost)), *self.counts.tolist())
+    @classmethod
+    def of(cls, inspections: Iterable[Floats], horizon: int, starts: int) -> "_Ages":
+        year, start = np.arange(horizon)[:, None], np.arange(starts)
+        times = [np.concatenate([[0], each, [horizon]]).astype(int) for each in inspections]
+        after = [np.searchsorted(each, year, "right") for each in times]
+        latest, following = (
+            np.array([each[k + step] for each, k in zip(times, after, strict=True)]) - start
+            for step in (-1, 0)
+        )
+        return cls(latest.clip(0), following.clip(0), (year - start).clip(0), year >= start)
 
 
-def population_of(
+def unseen_of(
     line: Line,
     problem: Problem,
     kinds: tuple[Probabilities, Probabilities],
@@ -101,30 +98,63 @@ def population_of(
     segment_of: Ints,
     segments: int,
     consequence: Consequence,
-    horizon: int,
+    seasons: Seasons,
     settings: Settings,
     plan: PlanSettings,
-) -> Population:
-    """From the probabilities of the defects that `index` picks, and of their like from nothing."""
-    sums = np.zeros((2, 2, segments, horizon, horizon), np.float32)
-    dig_cost, counts, age = np.zeros((2, horizon, horizon)), np.zeros(2), np.arange(horizon)
+) -> dict[int, Unseen]:
+    """For each interval, and under the horizon for no inspection at all.
+
+    From the probabilities of the defects that `index` picks, and of their like from nothing.
+    """
+    horizon = seasons.horizon
+    intervals = [*range(1, LONGEST_INTERVAL_YEARS + 1), horizon]
+    inspections = [seasons.inspections(each) for each in intervals]
+    ages = [_Ages.of(inspections, horizon, starts) for starts in (1, horizon)]
+    sums, counts = np.zeros((len(intervals), 2, segments, horizon)), np.zeros(2)
+    repairs = np.zeros((len(intervals), 2, horizon))
     pace = plan.new_defects_pct / 100 / line.timeline.age_years
     for part in chunks(index[np.argsort(segment_of[index], kind="stable")], _CHUNK):
         depth = problem.forecast.mean(part, YEARS[:horizon]).depth_mm / line.wall_mm[part, None]
         missed = np.minimum(missed_share(100 * depth[:, 0], plan.detected_pct), _MISSED_AT_MOST)
-        unfound = missed_share(100 * (depth - depth[:, :1]), plan.detected_pct)
+        seen = 1 - missed_share(100 * (depth - depth[:, :1]), plan.detected_pct)
         weights = missed / (1 - missed), pace * (depth[:, -1] > depth[:, 0])
         present, starts = np.unique(segment_of[part], return_index=True)
-        for kind, (found, weight) in enumerate(zip(kinds, weights, strict=True)):
+        counts += np.sum(weights, axis=1)
+        for found, weight, age in zip(kinds, weights, ages, strict=True):
             failed, ruptured = (p[part, : horizon + 1] for p in (found.failed, found.ruptured))
             to_date = np.array([failed, consequence.cost(part, failed, ruptured)])[..., 1:]
-            steps = weight[:, None] * np.maximum(np.diff(to_date, prepend=0.0), 0.0)
-            is_due = age >= years_to_target(found.failed[part], settings)[:, None]
-            before, after = steps * ~is_due, steps * is_due
+            steps = np.maximum(np.diff(to_date, prepend=0.0), 0.0)
+            terms = np.column_stack([*steps, np.ones(len(part)), consequence.dig_cost(part)])
+            terms *= weight[:, None]
+            due = np.minimum(years_to_target(found.failed[part], settings), horizon).astype(int)
             for segment, rows in zip(present, map(slice, starts, [*starts[1:], None]), strict=True):
-                sums[kind, :, segment] += before[:, rows].sum(axis=1, keepdims=True)
-                sums[kind, :, segment] += unfound[rows].T @ after[:, rows]
-            paid = (weight * consequence.dig_cost(part))[:, None] * is_due
-            dig_cost[kind] += (1 - unfound).T @ paid
-            counts[kind] += weight.sum()
-    return Population(sums, dig_cost, counts)
+                left, paid = _after_repairs(terms[rows], seen[rows], due[rows], age)
+                sums[:, :, segment] += left
+                repairs += paid
+
+    def from_zero(values: Floats) -> Floats:
+        return np.concatenate([np.zeros_like(values[..., :1]), values], axis=-1)
+
+    return {
+        interval: Unseen(*from_zero(left.cumsum(axis=-1)), *from_zero(paid), *counts.tolist())
+        for interval, left, paid in zip(intervals, sums, repairs, strict=True)
+    }
+
+
+def _after_repairs(terms: Floats, seen: Floats, due: Ints, ages: _Ages) -> tuple[Floats, Floats]:
+    """Interval × 2 × year: failures and their cost in each year; digs and their cost to date.
+
+    A defect's terms are its failures by age, their cost by age, one dig, and that dig's cost.
+    """
+    horizon = seen.shape[1]
+    removed = np.zeros((horizon + 1, horizon, terms.shape[1]))
+    for age in np.unique(due[due < horizon]):
+        removed[age + 1] = seen[due == age].T @ terms[due == age]
+    removed, total = removed.cumsum(axis=0), terms.sum(axis=0)
+    left = [
+        total[column] - removed[ages.at_next, ages.at_latest, column]
+        for column in (ages.now, horizon + ages.now)
+    ]
+    paid = [removed[ages.at_next, ages.at_latest, column] for column in (-2, -1)]
+    summed = (np.maximum(np.stack([*left, *paid], axis=1), 0.0) * ages.exists).sum(axis=-1)
+    return summed[:, :2], summed[:, 2:]
