@@ -9,7 +9,7 @@ from engine.model.errors import InputError
 from engine.model.growth import Covariate
 from engine.model.units import Quantity, unit_factor
 from engine.readers._grid import HEAD_ROWS, Grid
-from engine.readers.digs import _grids
+from engine.readers._plain_table import grids
 
 __all__ = ["read_covariates"]
 
@@ -25,7 +25,7 @@ def read_covariates(path: str | Path, sheet: str | None = None) -> tuple[Covaria
     """
     found = [
         (name, grid, top, place, match[1])
-        for name, grid in _grids(Path(path), sheet)
+        for name, grid in grids(Path(path), sheet)
         for top in range(min(grid.height, HEAD_ROWS))
         for place, header in enumerate(grid.row(top))
         if (match := _DISTANCE.fullmatch(" ".join(header.lower().split())))

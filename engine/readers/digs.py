@@ -1,7 +1,6 @@
 """Depths measured in digs or in a pull test, from an xlsx or CSV file."""
 
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +10,8 @@ from engine.model.comparison import Dig
 from engine.model.errors import InputError
 from engine.model.run import Run
 from engine.model.units import Depth, Quantity, parse_quantity
-from engine.readers._files import _content, _sheet_named
 from engine.readers._grid import HEAD_ROWS, Grid
-from engine.readers._text_file import TextGrid
-from engine.readers._workbook import OLE_MARK, ZIP_MARK, Workbook
+from engine.readers._plain_table import grids, refuse, texts, words_and_unit
 
 __all__ = ["read_digs"]
 
@@ -28,9 +25,8 @@ _HEADERS = {
     "distance": r"((log|ili) )?(distance|dist|odometer)",
     "wall": r"(nominal )?(wall( thickness)?|wt|t)",
 }
-_UNIT = re.compile(r"(.*?)[\s_]*(?:[\[(]\s*([^\])]*?)\s*[\])]|[\s_](mm|in|mils?|m|ft|km|pct)|(%))?")
 _NOTHING = ("", "-", "–", "n/a", "na", "nd", "missed", "not detected")
-_SAME_PLACE_M, _MOST_PROBLEMS = 0.05, 5
+_SAME_PLACE_M = 0.05
 
 
 def read_digs(path: str | Path, sheet: str | None, run: Run) -> tuple[Dig, ...]:
@@ -44,7 +40,7 @@ def read_digs(path: str | Path, sheet: str | None, run: Run) -> tuple[Dig, ...]:
     seen: dict[int, int] = {}
     rows = np.arange(top + 1, grid.height)
     shifted = grid.shifted(top, rows)
-    cells = {key: _texts(grid, place, rows) for key, (place, _) in columns.items()}
+    cells = {key: texts(grid, place, rows) for key, (place, _) in columns.items()}
     units = {key: unit for key, (_, unit) in columns.items()}
     for k, number in enumerate((rows + 1).tolist()):
         row = {
@@ -60,9 +56,7 @@ def read_digs(path: str | Path, sheet: str | None, run: Run) -> tuple[Dig, ...]:
                 digs.append(dig)
         except InputError as error:
             problems.append(f"{name}, row {number}: {error}")
-    if problems:
-        more = len(problems) - _MOST_PROBLEMS
-        raise InputError("\n".join(problems[:_MOST_PROBLEMS]) + f"\nAnd {more} more." * (more > 0))
+    refuse(problems)
     if not digs:
         raise InputError(f"{name} has a header and no measurements. Fill them in.")
     for depths in ([dig.measured for dig in digs], [dig.reported for dig in digs]):
@@ -75,21 +69,9 @@ def read_digs(path: str | Path, sheet: str | None, run: Run) -> tuple[Dig, ...]:
     return tuple(digs)
 
 
-def _grids(path: Path, sheet: str | None) -> Iterator[tuple[str, Grid]]:
-    content = _content(path)
-    if content.startswith((ZIP_MARK, OLE_MARK)):
-        book = Workbook(path.name, content)
-        for each in [_sheet_named(path.name, book, sheet)] if sheet else book.sheets:
-            yield f"{path.name}#{each}", book.grid(each)
-    elif sheet:
-        raise InputError(f"{path.name} is a text file and has no sheets. Leave out #{sheet}.")
-    else:
-        yield path.name, TextGrid(path.name, content)
-
-
 def _table(path: Path, sheet: str | None) -> tuple[str, Grid, int, dict[str, tuple[int, str]]]:
     found = []
-    for name, grid in _grids(path, sheet):
+    for name, grid in grids(path, sheet):
         for top in range(min(grid.height, HEAD_ROWS)):
             columns = _columns(name, grid.row(top))
             if "measured" in columns and {"row", "distance", "reported"} & set(columns):
@@ -115,27 +97,13 @@ def _table(path: Path, sheet: str | None) -> tuple[str, Grid, int, dict[str, tup
 def _columns(name: str, headers: list[str]) -> dict[str, tuple[int, str]]:
     columns: dict[str, tuple[int, str]] = {}
     for place, header in enumerate(headers):
-        parts = _UNIT.fullmatch(" ".join(header.lower().split()))
-        assert parts
-        words, unit = (
-            re.sub(r"[\W_]+", " ", parts[1]).strip(),
-            parts[2] or parts[3] or parts[4] or "",
-        )
+        words, unit = words_and_unit(header)
         for key, pattern in _HEADERS.items():
             if re.fullmatch(pattern, words):
                 if key in columns and key in ("measured", "reported"):
                     raise InputError(f"{name} has two columns like '{header}'. Delete one of them.")
                 columns.setdefault(key, (place, "%" if "%" in unit or unit == "pct" else unit))
     return columns
-
-
-def _texts(grid: Grid, place: int, rows: np.ndarray) -> list[str]:
-    """With 0.4 in Excel's percent format as the 40 % that it shows."""
-    texts = [str(text).strip() for text in grid.cells(place, rows).texts()]
-    return [
-        f"{float(text) * 100:.6f}%" if percent and re.fullmatch(r"\d*\.?\d+", text) else text
-        for text, percent in zip(texts, grid.percent_formatted(place, rows), strict=True)
-    ]
 
 
 def _dig(

@@ -150,8 +150,16 @@ def _about_unused_values(assessment: Assessment, units: UnitSystem) -> Iterator[
 
 def _about_the_plan(assessment: Assessment) -> Iterator[str]:
     project, plan, row = assessment.project, assessment.plan, assessment.line.table["row"]
-    if (late := plan.schedule.late & plan.schedule.listed).any():
-        yield f"Moved past the due date: {rows(row[late].tolist())}."
+    late, adopted = plan.schedule.late & plan.schedule.listed, project.planning.adopted
+    if (moved := late & plan.schedule.moved).any():
+        yield f"Moved past the due date: {rows(row[moved].tolist())}."
+    if (waiting := late & ~moved).any():
+        yield f"Put off past the target probability by the plan: {rows(row[waiting].tolist())}."
+    if adopted and adopted.inspected != assessment.line.timeline.inspected:
+        yield (
+            f"The plan adopted on {adopted.recorded} was for the inspection of "
+            f"{adopted.inspected}, and has lapsed. The schedule follows the due dates."
+        )
     is_open = plan.verdicts.verdict != Verdict.REPAIRED
     limits = assessment.condition.limits.copy()
     limits[assessment.clusters.head] |= assessment.clustered.condition.strength.limits

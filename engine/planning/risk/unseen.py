@@ -69,7 +69,7 @@ class Unseen:
 
 
 class _Ages(NamedTuple):
-    """Interval × year × year in which a defect starts. The missed count as starting in the first."""
+    """Interval × year × year in which a defect starts, which for the missed is the first."""
 
     at_latest: Ints
     """Its age at the latest inspection."""
