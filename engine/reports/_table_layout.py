@@ -1,7 +1,7 @@
 """Column widths and a type size at which a table fits the page."""
 
 import math
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from engine.reports._fonts import width_em
 from engine.reports.render import is_numeric
 
 _MM_PER_POINT, _BOLD = 25.4 / 72, 1.1
+_MOST_INDENT_MM = 6.0
 _LONGEST_WORD_EM = 17.0
 """The template breaks words from about this width."""
 _SIZES = ((8.0, 1.5), (7.5, 1.2), (7.0, 1.0), (6.5, 0.8), (6.0, 0.7), (5.0, 0.5), (4.0, 0.4))
@@ -59,7 +60,11 @@ def table_layout(table: Table, width_mm: float) -> dict[str, Any]:
         first = np.clip(0.3 * room - widths[0], 0, spare)
         widths = widths + np.array([first, spare - first])
     widths_mm = widths * size * _MM_PER_POINT + 2 * inset + 0.2
-    return {"size": size, "inset": inset, "widths": widths_mm.tolist(), "numeric": numeric}
+    # Words that follow numbers would stand right against them, so their spare room goes before.
+    indent = min(spare / len(columns) * size * _MM_PER_POINT, _MOST_INDENT_MM)
+    indents = [indent * (left and not right) for left, right in pairwise([False, *numeric])]
+    lengths = {"size": size, "inset": inset, "widths": widths_mm.tolist(), "indents": indents}
+    return lengths | {"numeric": numeric}
 
 
 def _longest_word(cells: set[str]) -> float:

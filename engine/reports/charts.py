@@ -44,10 +44,19 @@ def _draw(chart: Chart, canvas: Any) -> None:
     found = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
     order = [each.label for each in chart.drawn] + [mark.label for mark in chart.marks]
     if labels := [label for label in order if label in found]:
-        place = {"loc": "outside lower center", "ncols": 5 if len(labels) > 6 else 4}
-        legend = canvas.legend([found[label] for label in labels], labels, frameon=False, **place)
+        _legend(canvas, [found[label] for label in labels], labels)
+
+
+def _legend(canvas: Any, signs: list[Any], labels: list[str]) -> None:
+    """In as many columns as the page has room for."""
+    for columns in range(min(5 if len(labels) > 6 else 4, len(labels)), 0, -1):
+        place = {"loc": "outside lower center", "ncols": columns}
+        legend = canvas.legend(signs, labels, frameon=False, **place)
         for text in legend.get_texts():
             text.set_parse_math(False)
+        if columns == 1 or legend.get_window_extent().width <= canvas.bbox.width:
+            return
+        legend.remove()
 
 
 def _heat(chart: Chart, axes: Any, canvas: Any) -> None:

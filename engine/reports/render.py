@@ -13,7 +13,7 @@ import numpy as np
 
 from engine.model.sections import Figure, Section, Table, Text, Working
 
-_NUMBER = re.compile(r"[<>]? ?[-−\d.,:e+]+|–|")
+_NUMBER = re.compile(r"(\? )?[<>]? ?[-−\d.,:e+]+|–|")
 
 
 def is_numeric(cells: Iterable[str]) -> bool:

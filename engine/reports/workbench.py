@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _AGREEING = 3.5
 """Standard errors between two samplers. Among 28 pairs, chance passes it once in 80 studies."""
+_HEADER = ("Probability", "Beta", "CoV (%)", "95 % interval")
 _MEASUREMENTS = {
     "od_mm": "measuring the diameter",
     "wall_mm": "measuring the sound wall beside the defect",
@@ -59,19 +60,18 @@ def pof_text(row: YearEstimate) -> str:
 
 
 def _cells(row: YearEstimate) -> tuple[str, ...]:
-    """The probability, β, the CoV and the interval."""
     has_interval = row.low and row.high and not row.upper_bound
     return (
         pof_text(row),
         "–" if row.beta is None else f"{'> ' * row.upper_bound}{row.beta:.2f}",
-        "–" if row.cov is None else f"{100 * row.cov:.1f} %",
+        "–" if row.cov is None else f"{100 * row.cov:.1f}",
         f"{chance(row.low or 0)} to {chance(row.high or 0)}" if has_interval else "–",
     )
 
 
 def year_table(title: str, found: Estimate) -> Table:
     rows = tuple((str(r.year), *_cells(r), "yes" if r.trusted else "no") for r in found.years)
-    return Table(title, ("Year", "Probability", "Beta", "CoV", "95 % interval", "Trusted"), rows)
+    return Table(title, ("Year", *_HEADER, "Trusted"), rows)
 
 
 def calls_text(run: Estimate) -> str:
@@ -80,13 +80,13 @@ def calls_text(run: Estimate) -> str:
 
 
 def compared_table(kept: KeptCase, found: Findings) -> Table:
-    header = ("Sampler", "Probability", "Beta", "CoV", "95 % interval", "Calls", "Time", "Trusted")
+    header = ("Sampler", *_HEADER, "Calls", "Time (s)", "Trusted")
     rows = tuple(
         (
             sampler_name(sampler),
             *_cells(run.years[0]),
             f"{run.calls:,}",
-            f"{run.seconds:.2f} s",
+            f"{run.seconds:.2f}",
             "yes" if run.years[0].trusted else "no",
         )
         for sampler, run in found.compared.items()
@@ -113,7 +113,7 @@ def agreement(found: Findings) -> str:
             "apart. Run them again with another seed and a lower CoV."
         )
     span = f"{chance(min(pofs))} to {chance(max(pofs))}"
-    return f"{len(rows)} samplers agree within their errors, from {span}."
+    return f"The {len(rows)} trusted samplers agree within their errors, from {span}."
 
 
 def compared_sections(kept: KeptCase, found: Findings) -> list[Section]:
@@ -138,7 +138,7 @@ def sweep_table(sweep: Sweep, units: UnitSystem) -> Table:
     """A figure that cannot be trusted has a question mark."""
     label, values = charts.sweep_axis(sweep, units)
     rows = tuple(
-        (sampler_name(sampler), *(pof_text(row) + " ?" * (not row.trusted) for row in found))
+        (sampler_name(sampler), *("? " * (not row.trusted) + pof_text(row) for row in found))
         for sampler, found in sweep.found.items()
     )
     title = f"Sweep over {sweep.name}; ? marks what cannot be trusted"

@@ -91,13 +91,10 @@ def sweep_chart(sweep: "Sweep", units: UnitSystem) -> Chart:
     (label, x), series = sweep_axis(sweep, units), []
     for sampler, rows in sweep.found.items():
         points = zip(x, rows, strict=True)
-        close = [(at, row) for at, row in points if row.trusted and (row.cov or 0.0) < 0.3]
+        close = [(at, row) for at, row in points if row.trusted]
         if close:
             series.append(_series(sampler_name(sampler), sampler, *zip(*close, strict=True)))
-    caption = (
-        "A sampler is left out where it cannot be trusted, or where 200,000 calls do not bring it "
-        "to a CoV of 30 %."
-    )
+    caption = "A sampler has at most 200,000 calls, and is left out where it cannot be trusted."
     return _chart(f"Sweep over {sweep.name}", label, series, caption)
 
 

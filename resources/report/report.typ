@@ -130,10 +130,10 @@
 #let tabulate(b) = {
   set text(size: b.size * 1pt)
   let head = b.header.map(cell => table.cell(fill: tint, align: bottom, strong(words(cell))))
-  block(breakable: b.rows.len() > 8, table(
+  block(breakable: b.rows.len() > 9, table(
     columns: b.widths.map(width => width * 1fr),
     align: b.numeric.map(numeric => if numeric { right } else { left }),
-    inset: (x: b.inset * 1mm, y: b.padding * 1mm),
+    inset: b.indents.map(indent => (left: (b.inset + indent) * 1mm, right: b.inset * 1mm, y: b.padding * 1mm)),
     stroke: (x, y) => (y: rule, left: if x >= b.blank_from { rule }),
     fill: if head == () { (x, y) => if b.widths.len() in (2, 4) and calc.even(x) { tint } },
     ..if head != () { (table.header(..head),) },

@@ -154,7 +154,7 @@ def test_sensitivity_names_the_measurement_that_would_help_most():
 def test_samplers_that_disagree_are_named():
     kept = KeptCase(id=1, name="Pit", case=PINHOLE)
     found = workbench.compare(kept, ["importance", "line"])
-    assert words.agreement(found).startswith("2 samplers agree")
+    assert words.agreement(found).startswith("The 2 trusted samplers agree")
     other = estimate(replace(PINHOLE, depth_mm=Variable(7.2, 0.6)), "directional", 0)
     assert "disagree" in words.agreement(found.merged(workbench.Findings(compared={"form": other})))
 
