@@ -30,7 +30,7 @@ class Child:
                 kind, content = self._ask(progress, function, arguments)
                 is_idle = True
             except (EOFError, ConnectionError):
-                message = "the process that reads the file ended without a result"
+                message = "the process that does this work ended without a result"
                 raise RuntimeError(message) from None
             finally:
                 if self._is_closed or not is_idle:

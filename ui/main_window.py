@@ -28,6 +28,7 @@ from ui.manual.help import Help
 from ui.overview import Overview
 from ui.quality import Quality
 from ui.repairs import Repairs
+from ui.selftest import add_selftest
 from ui.shell import Shell
 from ui.small_screen import NarrowBars
 from ui.studies import Studies
@@ -53,7 +54,7 @@ _MENUS = {
     "Re&port": ("line-report", "dig-sheets", "calculation-sheet", "workbook", "save-plot",
                 "letterhead", None),
     "&View": ("layout", None),
-    "&Help": ("help", "manual", "tutorial", None, "about"),
+    "&Help": ("help", "manual", "tutorial", None, "selftest", "about"),
 }  # fmt: skip
 _TOOLBAR = (
     "open",
@@ -109,6 +110,7 @@ class MainWindow(QMainWindow):
         Overview(shell, self.defect)
         self.switcher = Switcher(shell, self.start_page)
         self.help = Help(shell, lambda: self.switcher.current)
+        add_selftest(shell)
         self.units = choice_box("Units")
         self._may_close = False
         self.setCentralWidget(self.start_page)

@@ -15,11 +15,12 @@ from ui.cli.growth import monitor
 from ui.cli.pof import pof
 from ui.cli.project import project
 from ui.cli.read import read
+from ui.cli.selftest import selftest
 from ui.log import fault_message
 
 
 @click.group(
-    commands=[assess, crack, defect, demo, grid, monitor, pof, policy, project, read],
+    commands=[assess, crack, defect, demo, grid, monitor, pof, policy, project, read, selftest],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(engine.__version__, prog_name="wallwise")

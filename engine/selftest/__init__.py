@@ -1,0 +1,1 @@
+"""The self-test: known answers, recomputed, so that an installation can be accepted."""
