@@ -1,16 +1,21 @@
 """A call in a child process, for libraries that hold the GIL and would freeze the window."""
 
+import io
 import multiprocessing
+import pickle
 import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from engine.model.errors import InputError
 from engine.model.progress import Progress
 
 _POLL_S = 0.03
+_BYTES_AT_ONCE = 1 << 20
 
 
 class Child:
@@ -64,6 +69,8 @@ class Child:
             progress(fraction)
             if self._pipe.poll(_POLL_S):
                 kind, content = self._pipe.recv()
+                if kind == "result":
+                    return kind, _received(self._pipe, *content, lambda: progress(1.0))
                 if kind != "progress":
                     return kind, content
                 fraction = content
@@ -93,10 +100,43 @@ def _serve(pipe: Any) -> None:
 
 def _answer(pipe: Any, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
     try:
-        pipe.send(("result", function(*arguments, lambda done: pipe.send(("progress", done)))))
+        _send(pipe, function(*arguments, lambda done: pipe.send(("progress", done))))
     except InputError as error:
         pipe.send(("error", error))
     except Exception as error:
         fault = RuntimeError(f"{type(error).__name__}: {error}")
         fault.add_note(traceback.format_exc())
         pipe.send(("error", fault))
+
+
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        """A column that holds one value in no room arrives as such."""
+        if type(value) is np.ndarray and value.size > 1 and not any(value.strides):
+            return np.broadcast_to, (value.flat[:1], value.shape)
+        return NotImplemented
+
+
+def _send(pipe: Any, result: Any) -> None:
+    """Large arrays go piece by piece: unpickling them would hold the window's GIL."""
+    apart: list[memoryview] = []
+
+    def stays(buffer: pickle.PickleBuffer) -> bool:
+        if is_large := buffer.raw().nbytes > _BYTES_AT_ONCE:
+            apart.append(buffer.raw())
+        return not is_large
+
+    _Pickler(file := io.BytesIO(), 5, buffer_callback=stays).dump(result)
+    pipe.send(("result", (file.getvalue(), [len(each) for each in apart])))
+    for each in apart:
+        for start in range(0, len(each), _BYTES_AT_ONCE):
+            pipe.send_bytes(each[start : start + _BYTES_AT_ONCE])
+
+
+def _received(pipe: Any, pickled: bytes, sizes: list[int], check: Callable[[], None]) -> Any:
+    apart = [np.empty(size, np.uint8).data for size in sizes]
+    for each in apart:
+        for start in range(0, len(each), _BYTES_AT_ONCE):
+            check()
+            pipe.recv_bytes_into(each, start)
+    return pickle.loads(pickled, buffers=apart)

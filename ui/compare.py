@@ -1,6 +1,5 @@
 """The Compare workspace: two runs side by side, and the user's corrections to their matching."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -136,7 +135,6 @@ class CompareWorkspace(Workspace):
         self.joint.plot.getViewBox().sigXRangeChanged.connect(
             lambda _, shown: self.drift.mark(sum(shown) / 2)
         )
-        self.pairs.view.in_background = self._sort
 
     @property
     def is_ready(self) -> bool:
@@ -160,9 +158,6 @@ class CompareWorkspace(Workspace):
     @property
     def _chosen_run(self) -> int:
         return self.runs.runs.currentRow() % len(self._runs)
-
-    def _sort(self, work: Callable[[], object], then: Callable[[], None]) -> None:
-        self._jobs.start("compare-sort", "", lambda _: work(), lambda _: then())
 
     def _ask(self, _: object = None, anew: bool = False) -> None:
         """The view is made only while it can be seen."""

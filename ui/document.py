@@ -143,7 +143,7 @@ class Document(QObject):
             self.recalculate()
 
     def select(self, positions: Ints) -> None:
-        positions = np.sort(positions)
+        positions = np.sort(positions, kind="stable")
         if not np.array_equal(positions, self.selection):
             self.selection = positions
             self.selection_changed.emit()
@@ -168,7 +168,11 @@ class Document(QObject):
             self.recalculate()
 
     def _arrived(self, results: "Results") -> None:
-        if self.results and len(self.selection):
+        if (
+            self.results
+            and len(self.selection)
+            and not np.array_equal(self.results.ids, results.ids)
+        ):
             chosen = self.results.ids[self.selection]
             self.selection = np.flatnonzero(np.isin(results.ids, chosen))
         self.results = results

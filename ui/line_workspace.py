@@ -13,12 +13,12 @@ from engine.model.arrays import Ints
 from engine.model.dossier import Subject
 from engine.model.progress import Progress
 from engine.model.sections import Section
-from ui.document import NOTHING
 from ui.records import COMMANDS, RecordCommands
 from ui.shell import Shell
 from ui.workspace import Workspace
 from widgets.acceptance_chart import AcceptancePanel
 from widgets.array_table import ArrayTable
+from widgets.background import LONG
 from widgets.cluster_panel import ClusterPanel
 from widgets.defect_table import DefectTable
 from widgets.headline_bar import HeadlineBar
@@ -102,8 +102,6 @@ class LineWorkspace(Workspace):
             view.doubleClicked.connect(actions["details"].trigger)
         for source in (self.defects.view, self.schedule.view, self.map.plot, self.acceptance.plot):
             source.selected.connect(self._select)
-        for name, view in zip(("defects", "schedule", "clusters"), self._views, strict=True):
-            view.in_background = partial(self._sort, name)
         self.clusters.view.selected.connect(self._select_clusters)
         self.clusters.rule_chosen.connect(self._set_rule)
         self.records.view.selected.connect(self._select_records)
@@ -114,6 +112,8 @@ class LineWorkspace(Workspace):
         self._notes_shown: object = None
         document.project_changed.connect(self._follow_notes)
         self._steps: list[Callable[[], None]] = []
+        self._following: list[Callable[[], None]] = []
+        """The panels of a long line take a selection one at a time."""
         self._stepper = QTimer(self, interval=5)
         self._stepper.timeout.connect(self._step)
         document.results_changed.connect(self._show_results)
@@ -129,7 +129,7 @@ class LineWorkspace(Workspace):
 
     @property
     def is_drawn(self) -> bool:
-        return not self._steps
+        return not (self._steps or self._following)
 
     def find(self) -> None:
         self.reveal("defects")
@@ -159,12 +159,9 @@ class LineWorkspace(Workspace):
             self.reveal(name)
 
     def _select(self, positions: Ints) -> None:
-        if self.is_drawn:
+        if not self._steps:
             self._scope = SELECTION
             self._document.select(positions)
-
-    def _sort(self, table: str, work: Callable[[], object], then: Callable[[], None]) -> None:
-        self._jobs.start(f"sort-{table}", "Sorting", lambda _: work(), lambda _: then())
 
     def _set_rule(self, rule: str) -> None:
         if project := self._document.project:
@@ -177,7 +174,7 @@ class LineWorkspace(Workspace):
             self._select(np.flatnonzero(np.isin(results.assessment.clusters.of, clusters)))
 
     def _select_records(self, records: Ints) -> None:
-        if (results := self._document.results) and self.is_drawn:
+        if (results := self._document.results) and not self._steps:
             positions = results.record_positions[records]
             self._select(np.unique(positions[positions >= 0]))
 
@@ -190,15 +187,18 @@ class LineWorkspace(Workspace):
             self._details.findChildren(QHBoxLayout)[0].insertWidget(0, tool_button(action))
 
     def _select_segments(self, segments: Ints) -> None:
-        if (results := self._document.results) and self.is_drawn:
+        if (results := self._document.results) and not self._steps:
             self._scope = SEGMENT if len(segments) == 1 else SELECTION
             segment_of = results.assessment.plan.outlook.segment_of
             self._document.select(np.flatnonzero(np.isin(segment_of, segments)))
             self.segments.select(segments)
+            if self._following:
+                self._following.append(partial(self.segments.select, segments))
 
     def _show_results(self) -> None:
         """One panel at each turn of the event loop, so that the window keeps answering."""
         self._jobs.drop("focus")
+        self._following = []
         results = self._document.results
         if results is None:
             self._steps = []
@@ -229,20 +229,28 @@ class LineWorkspace(Workspace):
         self._stepper.start()
 
     def _step(self) -> None:
-        if self._steps:
-            self._steps.pop(0)()
+        if steps := self._steps or self._following:
+            steps.pop(0)()
         else:
             self._stepper.stop()
 
     def _show_selection(self) -> None:
         results, selection = self._document.results, self._document.selection
-        if results is None or not self.is_drawn:
+        if results is None or self._steps:
             return
-        for panel in (self.defects.view, self.schedule.view, self.map, self.acceptance):
-            panel.select(selection)
-        self.clusters.view.select(np.unique(results.assessment.clusters.of[selection]))
-        segment_of = results.assessment.plan.outlook.segment_of
-        self.segments.select(np.unique(segment_of[selection]) if len(selection) else NOTHING)
+        found = results.assessment
+        panels = self.defects.view, self.schedule.view, self.map, self.acceptance
+        steps: list[Callable[[], None]] = [
+            *(partial(panel.select, selection) for panel in panels),
+            lambda: self.clusters.view.select(found.clusters.of[selection]),
+            lambda: self.segments.select(found.plan.outlook.segment_of[selection]),
+        ]
+        if len(results.defects) > LONG:
+            self._following = steps
+            self._stepper.start()
+        else:
+            for step in steps:
+                step()
         self._jobs.start("focus", "", partial(_focus, results, selection), self._show_focus)
 
     def _show_focus(self, focus: "Focus") -> None:

@@ -65,7 +65,8 @@ def results_of(
     else:
         found = assess(project, part(progress, 0.0, 0.85), previous, units)
     line, plan, repairs = found.line, found.plan, project.run.repairs
-    frame, is_outlook = tables.defect_table(found), plan.schedule.listed & ~plan.planned
+    frame = tables.defect_table(found, copy=False)
+    is_outlook = plan.schedule.listed & ~plan.planned
     progress(0.9)
     schedule, defects = tables.schedule_table(found, frame), TableData.of(frame, is_outlook)
     defects.sorted_by(FIRST_BY)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.model.arrays import Floats, Ints
 from engine.model.units import Quantity, UnitSystem
+from widgets.background import when_made
 from widgets.defect_scatter import DefectScatter, describe
 from widgets.plot import DecadeAxis, Legend
 from widgets.style import ORANGE, RED, VERDICT_MARKERS, choice_box, lay_out, plain_label
@@ -53,7 +54,7 @@ class AcceptancePanel(QWidget):
         self.plot.name_axes(units.header("Length", Quantity.LENGTH), "Depth (% of wall)")
         self.plot.describe = partial(describe, table, units=units)
         shortest = np.fmin.reduce(table.values["length_now_mm"], initial=10.0) / 1.3
-        left, right = self._across(np.array([shortest, chart.length_mm[-1]]))
+        left, right = _across(np.array([shortest, chart.length_mm[-1]]), units)
         if (home := QRectF(left, 0, right - left, 102)) != self.plot.home:
             self.plot.home = home
             self.plot.setLimits(xMin=left, xMax=right, yMin=0, yMax=102)
@@ -67,27 +68,45 @@ class AcceptancePanel(QWidget):
             self.pipe.setCurrentIndex(int(pipes[pipes >= 0][0]))
         self.plot.select(positions)
 
-    def _across(self, length_mm: Floats) -> Floats:
-        return np.log10(self._units.convert(length_mm, Quantity.LENGTH))
-
     def _draw(self) -> None:
         chart, values, pipe = self._chart, self._table.values, self.pipe.currentIndex()
         if chart is None:
             return
-        here, kind = (chart.pipe_of == pipe) & (pipe >= 0), values["verdict"].astype(int)
-        x = self._across(np.where(here, values["length_now_mm"], np.nan))
-        self.plot.show_points(x, values["depth_now_pct"], kind, VERDICT_MARKERS)
+        units = self._units
+
+        def work() -> tuple[Floats, Ints, Ints, bool]:
+            here, kind = (chart.pipe_of == pipe) & (pipe >= 0), values["verdict"].astype(np.int8)
+            x = _across(np.where(here, values["length_now_mm"], np.nan), units)
+            varies = bool(here.any() and np.ptp(values["pressure_mpa"][here]) > 1e-6)
+            return x, kind, np.flatnonzero(np.bincount(kind[here])), varies
+
+        if not when_made(self, len(self._table), work, lambda made: self._show(chart, pipe, *made)):
+            self.plot.hold_points(len(self._table))
+
+    def _show(
+        self,
+        chart: "AcceptanceChart",
+        pipe: int,
+        x: Floats,
+        kind: Ints,
+        present: Ints,
+        varies: bool,
+    ) -> None:
+        self.plot.show_points(x, self._table.values["depth_now_pct"], kind, VERDICT_MARKERS)
         if pipe < 0:
             self.note.setText("No defect could be assessed")
             self.repair.clear()
             self.immediate.clear()
             self.legend.show_entries([])
             return
-        self.repair.setData(self._across(chart.length_mm), chart.repair_pct[pipe])
-        self.immediate.setData(self._across(chart.length_mm), chart.immediate_pct[pipe])
+        self.repair.setData(_across(chart.length_mm, self._units), chart.repair_pct[pipe])
+        self.immediate.setData(_across(chart.length_mm, self._units), chart.immediate_pct[pipe])
         pressure = self._units.text(chart.pipes["pressure_mpa"][pipe], Quantity.PRESSURE)
-        varies = np.ptp(values["pressure_mpa"][here]) > 1e-6
-        self.note.setText(f"{self._method} at {pressure}{', the highest' * bool(varies)}")
-        markers = [VERDICT_MARKERS[k] for k in np.flatnonzero(np.bincount(kind[here]))]
+        self.note.setText(f"{self._method} at {pressure}{', the highest' * varies}")
+        markers = [VERDICT_MARKERS[k] for k in present]
         curves = [(self.repair.opts["pen"], "ERF 1"), (self.immediate.opts["pen"], "burst 1.1 × P")]
         self.legend.show_entries([*curves, *((marker, marker.label) for marker in markers)])
+
+
+def _across(length_mm: Floats, units: UnitSystem) -> Floats:
+    return np.log10(units.convert(length_mm, Quantity.LENGTH))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import (
     QAbstractTableModel,
+    QEvent,
     QItemSelection,
     QItemSelectionModel,
     QLocale,
@@ -20,7 +21,15 @@ from PySide6.QtCore import (
     QTimer,
     Signal,
 )
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPalette
+from PySide6.QtGui import (
+    QGuiApplication,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPalette,
+)
 from PySide6.QtWidgets import (
     QHeaderView,
     QStyle,
@@ -33,10 +42,13 @@ from engine.model.arrays import Bools, Ints, chunks
 from engine.model.units import UnitSystem
 from engine.reports.columns import COLUMNS
 from engine.reports.render import spreadsheet_text
+from widgets.background import LONG, when_made
 from widgets.style import LEVEL_MARKERS, VERDICT_MARKERS, Marker, marker_icon
 from widgets.table_data import TableData
 
 _Index = QModelIndex | QPersistentModelIndex
+_Shown = Bools | Callable[[TableData], Bools] | None
+_Command = QItemSelectionModel.SelectionFlag
 _ROOT = QModelIndex()
 _MARKERS = {
     "verdict": VERDICT_MARKERS,
@@ -45,7 +57,8 @@ _MARKERS = {
 }
 _PAD, _ICON, _WIDEST = 5, 14, 330
 _COPIED_AT_ONCE = 400
-_SORTED_AT_ONCE = 20_000
+_MOST_RANGES = 200
+"""Qt takes too long over a selection in more pieces, which the model then holds as marks."""
 _DISPLAY, _TOOLTIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -58,6 +71,8 @@ class ArrayModel(QAbstractTableModel):
         self.names, self.table, self.units = list(names), TableData(), UnitSystem.SI
         self.order: Ints = np.empty(0, np.int64)
         """The table's rows that are shown, from the top."""
+        self.marks: Bools | None = None
+        """For each line: it is selected, unless Qt's selection has it too."""
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
         return len(self.order)
@@ -92,6 +107,9 @@ class ArrayModel(QAbstractTableModel):
         is_outlook = self.table.is_outlook is not None and self.table.is_outlook[row]
         return f"({text})" if name in ("year", "repair_year") and is_outlook else text
 
+    def is_marked(self, line: int) -> bool:
+        return self.marks is not None and bool(self.marks[line])
+
     def is_outlook(self, line: int) -> bool:
         return self.table.is_outlook is not None and bool(self.table.is_outlook[self.order[line]])
 
@@ -111,9 +129,11 @@ class _Delegate(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: Any, index: _Index) -> None:
         model, line, rect, palette = self._model, index.row(), option.rect, option.palette
         name, role = model.names[index.column()], QPalette.ColorRole.Text
-        if option.state & QStyle.StateFlag.State_Selected:
+        if bool(option.state & QStyle.StateFlag.State_Selected) != model.is_marked(line):
             painter.fillRect(rect, palette.highlight())
             role = QPalette.ColorRole.HighlightedText
+        elif model.is_marked(line):
+            painter.fillRect(rect, palette.base())
         elif name in ("year", "repair_year") and model.is_outlook(line):
             role = QPalette.ColorRole.PlaceholderText
         rect = rect.adjusted(_PAD, 0, -_PAD, 0)
@@ -143,16 +163,15 @@ class _Delegate(QStyledItemDelegate):
 class ArrayTable(QTableView):
     selected = Signal(object)
     """The keys of the rows that the user has selected."""
+    arranged = Signal()
 
     def __init__(self, names: Sequence[str], first_by: Sequence[str] = (), empty: str = "") -> None:
         """Ties, and the first order, go by the columns in first_by; a minus means downwards."""
         super().__init__()
         self.rows, self.empty_text = ArrayModel(names), empty
         self._first_by = tuple(first_by)
-        self.in_background: Callable[[Callable[[], object], Callable[[], None]], None] | None = None
-        """Runs some work off the GUI thread, and then calls back. Long tables are sorted by it."""
-        self._by = self._first_by
-        self._shown: Bools | None = None
+        self._shown: _Shown = None
+        self._is_arranging = self._may_deselect = self._to_reveal = self._to_select = False
         self._keys: Ints = np.empty(0, np.int64)
         self._is_updating = False
         self._delegate = _Delegate(self.rows, self)
@@ -170,15 +189,18 @@ class ArrayTable(QTableView):
         self.setHorizontalHeader(header)
         header.setStretchLastSection(not (COLUMNS[names[-1]].quantity or COLUMNS[names[-1]].show))
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        header.sortIndicatorChanged.connect(self._arrange)
+        header.sortIndicatorChanged.connect(lambda: self._arrange())
         self.selectionModel().selectionChanged.connect(self._selection_changed)
 
-    def show_table(self, table: TableData, units: UnitSystem, shown: Bools | None = None) -> None:
-        self.rows.table, self.rows.units, self._shown = table, units, shown
+    def show_table(self, table: TableData, units: UnitSystem, shown: _Shown = None) -> None:
+        """Until a long table is in order, it has the order of the last one with those rows."""
+        before, self.rows.table, self.rows.units = self.rows.table, table, units
+        self._shown, self._may_deselect, self._to_reveal = shown, False, True
+        if len(table) > LONG:
+            is_alike = np.array_equal(before.keys, table.keys)
+            self._reset(self.rows.order if is_alike else self.rows.order[:0])
         self._arrange()
         self._fit_columns()
-        if len(lines := self.selected_lines()):
-            self.scrollTo(self.rows.index(lines[0], max(self.columnAt(0), 0)))
 
     def show_columns(self, names: Sequence[str]) -> None:
         """Before `show_table`. The sorting stays with its column."""
@@ -189,38 +211,56 @@ class ArrayTable(QTableView):
                 section = names.index(old[section]) if old[section] in names else -1
                 header.setSortIndicator(section, header.sortIndicatorOrder())
 
-    def show_only(self, shown: Bools | None) -> None:
+    def show_only(self, shown: _Shown) -> None:
         """A row that this hides is no longer selected, so that no action falls on it unseen."""
-        before, self._shown = len(self.selected_lines()), shown
+        self._shown, self._may_deselect = shown, True
         self._arrange()
-        if len(self.selected_lines()) < before:
-            self._selection_changed()
 
     def select(self, keys: Ints, reveal: bool = True) -> None:
         """Follow a selection that was made elsewhere."""
-        self._keys = keys
-        lines = np.flatnonzero(np.isin(self.rows.table.keys[self.rows.order], keys))
-        if np.array_equal(lines, self.selected_lines()):
+        if len(keys) > LONG and np.array_equal(keys, self._keys):
             return
-        selection, last = QItemSelection(), len(self.rows.names) - 1
-        for run in np.split(lines, np.flatnonzero(np.diff(lines) > 1) + 1) if len(lines) else ():
-            selection.select(self.rows.index(run[0], 0), self.rows.index(run[-1], last))
-        self._is_updating = True
-        self.selectionModel().clear()
-        self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.Select)
-        if len(lines) and reveal:
-            first = self.rows.index(lines[0], max(self.columnAt(0), 0))
-            self.selectionModel().setCurrentIndex(first, QItemSelectionModel.SelectionFlag.NoUpdate)
-            self.scrollTo(first)
-        self._is_updating = False
+        self._keys = keys
+        chosen = _among(self.rows.table, self.rows.order, keys)
+        if not np.array_equal(chosen, self._mask()):
+            self._choose(chosen)
+            if reveal and chosen.any():
+                first = self.rows.index(int(chosen.argmax()), max(self.columnAt(0), 0))
+                self.selectionModel().setCurrentIndex(first, _Command.NoUpdate)
+                self.scrollTo(first)
 
     def selected_lines(self) -> Ints:
-        ranges: Any = self.selectionModel().selection()
-        lines = [np.arange(part.top(), part.bottom() + 1) for part in ranges]
-        return np.unique(np.concatenate(lines)) if lines else np.empty(0, np.int64)
+        return np.flatnonzero(self._mask())
 
     def selected_keys(self) -> Ints:
-        return self.rows.table.keys[self.rows.order[self.selected_lines()]]
+        """From the top; or when they are very many, in the table's own order."""
+        table, rows = self.rows.table, self.rows.order[self._mask()]
+        if len(rows) <= LONG:
+            return table.keys[rows]
+        chosen = np.zeros(len(table), bool)
+        chosen[rows] = True
+        return table.keys[chosen]
+
+    def select_all_shown(self) -> None:
+        """Of a long table, once the latest filter has been applied."""
+        self._to_select = self._is_arranging
+        if not self._to_select:
+            self.selectAll()
+
+    def selectAll(self) -> None:
+        self._unmark()
+        super().selectAll()
+
+    def selectionCommand(self, index: _Index, event: QEvent | None = None) -> _Command:
+        command = super().selectionCommand(index, event)
+        if self.rows.marks is None or event is None or not index.isValid():
+            return command
+        is_menu = isinstance(event, QMouseEvent) and event.button() == Qt.MouseButton.RightButton
+        if is_menu and self.rows.is_marked(index.row()):
+            return _Command.NoUpdate
+        if command & (_Command.Clear | _Command.Select):
+            self._unmark()
+        return command
 
     def copy(self) -> None:
         """The selected rows, or else all that are shown, with their headers, as Excel pastes."""
@@ -255,11 +295,13 @@ class ArrayTable(QTableView):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if not self.rows.rowCount():
+        if not (self.rows.rowCount() or self._is_arranging):
             with QPainter(self.viewport()) as painter:
                 painter.setPen(self.palette().placeholderText().color())
                 painter.drawText(
-                    self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, self.empty_text
+                    self.viewport().rect(),
+                    Qt.AlignmentFlag.AlignCenter,
+                    self.empty_text,
                 )
 
     def _arrange(self) -> None:
@@ -268,20 +310,64 @@ class ArrayTable(QTableView):
         if 0 <= (section := header.sortIndicatorSection()) < len(self.rows.names):
             is_down = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
             by = ("-" * is_down + self.rows.names[section], *by)
-        is_long = bool(by) and len(table) > _SORTED_AT_ONCE and by not in table.orders
-        if is_long and self.in_background:
-            self.in_background(lambda: table.sorted_by(by), self._arrange)
-            rows = table.orders.get(self._by, table.orders.get(self._first_by, table.sorted_by(())))
-        else:
-            rows, self._by = table.sorted_by(by), by
-        if self._shown is not None:
-            rows = rows[self._shown[rows]]
+        shown, keys, first_by = self._shown, self._keys, self._first_by
+
+        def work() -> tuple[Ints, Ints, Bools]:
+            table.sorted_by(first_by)
+            rows = table.sorted_by(by)
+            if shown is not None:
+                rows = rows[(shown(table) if callable(shown) else shown)[rows]]
+            return rows, keys, _among(table, rows, keys)
+
+        self._is_arranging = True
+        when_made(self, len(table), work, lambda made: self._take(*made))
+
+    def _take(self, order: Ints, keys: Ints, chosen: Bools) -> None:
+        before = np.count_nonzero(self._mask()) if self._may_deselect else 0
+        if keys is not self._keys:
+            chosen = _among(self.rows.table, order, self._keys)
+        self._reset(order)
+        self._choose(chosen)
+        if self._to_reveal and chosen.any():
+            self.scrollTo(self.rows.index(int(chosen.argmax()), max(self.columnAt(0), 0)))
+        self._is_arranging = self._may_deselect = self._to_reveal = False
+        self.arranged.emit()
+        if np.count_nonzero(chosen) < before:
+            self._selection_changed()
+        if self._to_select:
+            self.select_all_shown()
+
+    def _reset(self, order: Ints) -> None:
         top = self.verticalScrollBar().value()
         self.rows.beginResetModel()
-        self.rows.order = rows
+        self.rows.order, self.rows.marks = order, None
         self.rows.endResetModel()
         self.verticalScrollBar().setValue(top)
-        self.select(self._keys, reveal=False)
+
+    def _mask(self) -> Bools:
+        """For each line, whether it is selected."""
+        chosen = np.zeros(len(self.rows.order), bool)
+        ranges: Any = self.selectionModel().selection()
+        for part in ranges:
+            chosen[part.top() : part.bottom() + 1] = True
+        return chosen if self.rows.marks is None else chosen ^ self.rows.marks
+
+    def _choose(self, chosen: Bools) -> None:
+        selection, last = QItemSelection(), len(self.rows.names) - 1
+        edges = np.diff(chosen, prepend=False, append=False)
+        self.rows.marks = chosen if np.count_nonzero(edges) > 2 * _MOST_RANGES else None
+        if self.rows.marks is None:
+            for top, end in np.flatnonzero(edges).reshape(-1, 2).tolist():
+                selection.select(self.rows.index(top, 0), self.rows.index(end - 1, last))
+        self._is_updating = True
+        self.selectionModel().clear()
+        self.selectionModel().select(selection, _Command.Select)
+        self._is_updating = False
+        self.viewport().update()
+
+    def _unmark(self) -> None:
+        if self.rows.marks is not None:
+            self._choose(np.zeros(len(self.rows.order), bool))
 
     def _fit_columns(self) -> None:
         """To the first rows, and to those with each column's extreme values."""
@@ -297,6 +383,12 @@ class ArrayTable(QTableView):
         if not self._is_updating:
             self._keys = self.selected_keys()
             self.selected.emit(self._keys)
+
+
+def _among(table: TableData, rows: Ints, keys: Ints) -> Bools:
+    if not (len(keys) and len(rows)):
+        return np.zeros(len(rows), bool)
+    return np.isin(table.keys, keys)[rows]
 
 
 class _Header(QHeaderView):

@@ -1,7 +1,8 @@
 """Defects as markers on a plot: thinned to what can be seen, and selected by click or by box."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -12,12 +13,30 @@ from PySide6.QtWidgets import QToolTip
 from engine.model.arrays import Floats, Ints
 from engine.model.units import UnitSystem
 from engine.reports.columns import COLUMNS
+from widgets.background import when_made
 from widgets.plot import Plot
 from widgets.style import Marker
 from widgets.table_data import TableData
 
 HINT = "Click a defect, or drag a box with Shift. The wheel zooms; a double click shows all."
 _REACH_PIXELS, _CELL_PIXELS, _THIN_ABOVE = 9, 3, 1500
+_MOST_MARKERS = 8000
+
+
+class _Points(NamedTuple):
+    x: Floats
+    y: Floats
+    kind: Ints
+
+    def within(self, box: QRectF) -> Ints:
+        across = (self.x >= box.left()) & (self.x <= box.right())
+        return np.flatnonzero(across & (self.y >= box.top()) & (self.y <= box.bottom()))
+
+
+class _Sight(NamedTuple):
+    seen: Ints
+    layers: list[Ints]
+    ringed: Ints
 
 
 class _Markers(pg.ScatterPlotItem):
@@ -61,9 +80,9 @@ class DefectScatter(Plot):
         super().__init__(bottom, left, view)
         self.describe: Callable[[int], str] = str
         self.home = QRectF(0, 0, 1, 1)
-        self._x: Floats = np.empty(0)
-        self._y: Floats = np.empty(0)
-        self._kind: Ints = np.empty(0, np.int64)
+        self._points = _Points(np.empty(0), np.empty(0), np.empty(0, np.int64))
+        self.seen: Ints = np.empty(0, np.int64)
+        """What was in view at the last redrawing, with or without a marker."""
         self._selection: Ints = np.empty(0, np.int64)
         self._layers: list[Any] = []
         self._markers: Sequence[Marker] = ()
@@ -75,12 +94,12 @@ class DefectScatter(Plot):
         view.sigRangeChanged.connect(self._redraw_soon)
         view.sigResized.connect(self._redraw_soon)
         view.clicked.connect(self._clicked)
-        view.boxed.connect(lambda box: self.selected.emit(self._within(box)))
+        view.boxed.connect(lambda box: self.selected.emit(self._points.within(box)))
         view.double_clicked.connect(self.show_all)
 
     def show_points(self, x: Floats, y: Floats, kind: Ints, markers: Sequence[Marker]) -> None:
         """A kind is an index into the markers, the first of which is drawn on top."""
-        self._x, self._y, self._kind = x, y, kind
+        self._points = _Points(x, y, kind)
         if markers is not self._markers:
             for layer in self._layers:
                 self.removeItem(layer)
@@ -93,20 +112,23 @@ class DefectScatter(Plot):
                 self.addItem(layer)
         self._redraw_soon()
 
+    def hold_points(self, count: int) -> None:
+        """New points are being made. Those of another line must not be picked meanwhile."""
+        if count != len(self._points.x):
+            self._points = _Points(*(values[:0] for values in self._points))
+            self._redraw_soon()
+
     def show_all(self) -> None:
         self.getViewBox().setRange(self.home, padding=0)
 
     def select(self, positions: Ints) -> None:
         """Ring them, and bring one that is out of view into it."""
         self._selection = positions
-        if len(positions) == 1 and (i := positions[0]) < len(self._x):
-            view = self.getViewBox().viewRect()
-            if np.isfinite(self._x[i]) and not view.left() <= self._x[i] <= view.right():
-                self.getViewBox().translateBy(x=self._x[i] - view.center().x())
+        if len(positions) == 1 and positions[0] < len(self._points.x):
+            view, x = self.getViewBox().viewRect(), self._points.x[positions[0]]
+            if np.isfinite(x) and not view.left() <= x <= view.right():
+                self.getViewBox().translateBy(x=x - view.center().x())
         self._redraw_soon()
-
-    def in_view(self) -> Ints:
-        return self._within(self.getViewBox().viewRect())
 
     def showEvent(self, event: Any) -> None:
         super().showEvent(event)
@@ -124,54 +146,75 @@ class DefectScatter(Plot):
     def _redraw_soon(self) -> None:
         self._later.start()
 
-    def _within(self, box: QRectF) -> Ints:
-        across = (self._x >= box.left()) & (self._x <= box.right())
-        return np.flatnonzero(across & (self._y >= box.top()) & (self._y <= box.bottom()))
-
     def _pixel_size(self) -> tuple[float, float]:
         view = self.getViewBox()
         box = view.viewRect()
         return box.width() / max(view.width(), 1), box.height() / max(view.height(), 1)
 
-    def _thinned(self, index: Ints, cell_pixels: int) -> Ints:
-        """One marker for each small cell of the view."""
-        if len(index) <= _THIN_ABOVE:
-            return index
-        box, (dx, dy) = self.getViewBox().viewRect(), self._pixel_size()
-        column = ((self._x[index] - box.left()) / (dx * cell_pixels)).astype(np.intp)
-        row = ((self._y[index] - box.top()) / (dy * cell_pixels)).astype(np.intp)
-        cells = np.full((column.max() + 1, row.max() + 1), -1)
-        cells[column, row] = index
-        return cells[cells >= 0]
-
     def _redraw(self) -> None:
-        if not self.isVisible():
+        if self.isVisible():
+            points, view = self._points, (self.getViewBox().viewRect(), self._pixel_size())
+            work = partial(_sight, points, len(self._layers), self._selection, *view)
+            when_made(self, len(points.x), work, partial(self._draw, points))
+
+    def _draw(self, points: _Points, sight: _Sight) -> None:
+        if points is not self._points:
             return
-        seen = self.in_view()
-        for number, layer in enumerate(self._layers):
-            index = self._thinned(seen[self._kind[seen] == number], _CELL_PIXELS)
+        for number, (layer, index) in enumerate(zip(self._layers, sight.layers, strict=True)):
             edge = pg.mkPen(self.ink() if number == 0 else None)
-            layer.setData(x=self._x[index], y=self._y[index], pen=edge)
-        ringed = self._thinned(seen[np.isin(seen, self._selection)], 3 * _CELL_PIXELS)
-        few = len(ringed) < 30
+            layer.setData(x=points.x[index], y=points.y[index], pen=edge)
+        few = len(sight.ringed) < 30
         self.rings.setPen(pg.mkPen(self.ink(), width=2 if few else 1))
         self.rings.setSize(19 if few else 10)
-        self.rings.setData(x=self._x[ringed], y=self._y[ringed])
+        self.rings.setData(x=points.x[sight.ringed], y=points.y[sight.ringed])
+        self.seen = sight.seen
         self.redrawn.emit()
 
     def _nearest(self, point: QPointF) -> int | None:
         """Where markers overlap, the one that is drawn on top."""
-        seen, (dx, dy) = self.in_view(), self._pixel_size()
-        pixels = np.hypot((self._x[seen] - point.x()) / dx, (self._y[seen] - point.y()) / dy)
+        (x, y, kind), (dx, dy) = self._points, self._pixel_size()
+        reach = QPointF(dx, dy) * _REACH_PIXELS
+        box = QRectF(point - reach, point + reach) & self.getViewBox().viewRect()
+        near = self._points.within(box)
+        pixels = np.hypot((x[near] - point.x()) / dx, (y[near] - point.y()) / dy)
         if not (pixels <= _REACH_PIXELS).any():
             return None
-        score = np.where(pixels <= _REACH_PIXELS, pixels + self._kind[seen], np.inf)
-        return int(seen[score.argmin()])
+        return int(near[np.where(pixels <= _REACH_PIXELS, pixels + kind[near], np.inf).argmin()])
 
     def _clicked(self, point: QPointF, adds: bool) -> None:
         near = self._nearest(point)
         picked = np.array([] if near is None else [near], np.int64)
-        self.selected.emit(np.setxor1d(self._selection, picked) if adds else picked)
+        if adds:
+            others = self._selection[~np.isin(self._selection, picked)]
+            picked = others if len(others) < len(self._selection) else np.append(others, picked)
+        self.selected.emit(picked)
+
+
+def _sight(
+    points: _Points, kinds: int, selection: Ints, box: QRectF, pixel: tuple[float, float]
+) -> _Sight:
+    """A crowd gets one marker for each small cell of the view that no higher kind has taken."""
+
+    def thinned(layers: list[Ints], cell_pixels: float) -> list[Ints]:
+        dx, dy = pixel[0] * cell_pixels, pixel[1] * cell_pixels
+        rows, found = int(box.height() / dy) + 2, []
+        is_free = np.ones((int(box.width() / dx) + 2) * rows, bool)
+        for index in layers:
+            if len(index) > _THIN_ABOVE:
+                column = ((points.x[index] - box.left()) / dx).astype(np.intp)
+                cells = np.full(len(is_free), -1)
+                cells[column * rows + ((points.y[index] - box.top()) / dy).astype(np.intp)] = index
+                index = cells[is_free & (cells >= 0)]
+                is_free &= cells < 0
+            found.append(index)
+        return found
+
+    seen, cell_pixels = points.within(box), _CELL_PIXELS
+    kind = points.kind[seen]
+    layers = thinned([seen[kind == number] for number in range(kinds)], cell_pixels)
+    while sum(map(len, layers)) > _MOST_MARKERS and cell_pixels < 3 * _CELL_PIXELS:
+        layers = thinned(layers, cell_pixels := cell_pixels + 1)
+    return _Sight(seen, layers, *thinned([seen[np.isin(seen, selection)]], 3 * _CELL_PIXELS))
 
 
 def describe(table: TableData, position: int, units: UnitSystem) -> str:

@@ -74,7 +74,8 @@ class DefectTable(QWidget):
         lay_out(self, [self.filter, self.search, self.count, copy], self.view)
         self.filter.currentIndexChanged.connect(self._refilter)
         self.search.textChanged.connect(self._refilter)
-        self.search.returnPressed.connect(self.view.selectAll)
+        self.search.returnPressed.connect(self.view.select_all_shown)
+        self.view.arranged.connect(self._count)
         copy.clicked.connect(self.view.copy)
 
     def show_table(self, table: TableData, units: UnitSystem) -> None:
@@ -91,13 +92,15 @@ class DefectTable(QWidget):
             names.insert(names.index("verdict") + 1, names.pop(names.index("dimension_class")))
         self.view.show_columns(names)
         self.view.empty_text = _NO_MATCH if len(table) else "The listing has no metal loss."
-        self.view.show_table(table, units, self._shown(table))
+        self.view.show_table(table, units, self._shown())
 
     def _refilter(self) -> None:
         if self.view.rows.table.values:
-            self.view.show_only(self._shown(self.view.rows.table))
+            self.view.show_only(self._shown())
 
-    def _shown(self, table: TableData) -> Bools:
-        shown = _FILTERS[self.filter.currentText()](table) & table.matching(self.search.text())
-        self.count.setText(f"{shown.sum():,} of {len(table):,}")
-        return shown
+    def _shown(self) -> Callable[[TableData], Bools]:
+        passes, query = _FILTERS[self.filter.currentText()], self.search.text()
+        return lambda table: passes(table) & table.matching(query)
+
+    def _count(self) -> None:
+        self.count.setText(f"{len(self.view.rows.order):,} of {len(self.view.rows.table):,}")

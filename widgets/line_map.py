@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from engine.model.arrays import Floats, Ints
 from engine.model.units import Quantity, UnitSystem
+from widgets.background import when_made
 from widgets.defect_scatter import DefectScatter, describe
 from widgets.plot import Legend
 from widgets.style import DEPTH_MARKERS, GREY, VERDICT_MARKERS, choice_box, lay_out, plain_label
@@ -79,15 +80,28 @@ class LineMap(QWidget):
         values = self._table.values
         if not values:
             return
-        markers, kind = VERDICT_MARKERS, values["verdict"].astype(int)
-        if self.colour_by.currentIndex():
-            depth = values["depth_now_pct"].round(6)
-            markers, kind = DEPTH_MARKERS, np.digitize(depth, [80, 60, 40, 20, 0])
-            kind[np.isnan(depth)] = len(markers) - 1
-        clock = np.nan_to_num(self._map.clock_h, nan=_NO_CLOCK)
-        self.plot.show_points(self._along(values["distance_m"]), clock, kind, markers)
-        present = np.flatnonzero(np.bincount(kind))
-        self.legend.show_entries([(markers[k], markers[k].label) for k in present])
+        by_depth, units, clock_h = self.colour_by.currentIndex(), self._units, self._map.clock_h
+        markers = DEPTH_MARKERS if by_depth else VERDICT_MARKERS
+
+        def work() -> tuple[Floats, Floats, Ints, Ints]:
+            kind = values["verdict"]
+            if by_depth:
+                depth = values["depth_now_pct"].round(6)
+                kind = np.digitize(depth, [80, 60, 40, 20, 0])
+                kind[np.isnan(depth)] = len(markers) - 1
+            along, kind = (
+                units.convert(values["distance_m"], Quantity.DISTANCE),
+                kind.astype(np.int8),
+            )
+            present = np.flatnonzero(np.bincount(kind))
+            return along, np.nan_to_num(clock_h, nan=_NO_CLOCK), kind, present
+
+        def show(made: tuple[Floats, Floats, Ints, Ints]) -> None:
+            self.plot.show_points(*made[:3], markers)
+            self.legend.show_entries([(markers[k], markers[k].label) for k in made[3]])
+
+        if not when_made(self, len(clock_h), work, show):
+            self.plot.hold_points(len(clock_h))
 
     def _draw_detail(self) -> None:
         """Welds, sleeves and the defects' own outlines, once there is room to tell them apart."""
@@ -104,7 +118,7 @@ class LineMap(QWidget):
         near = (end >= view.left()) & (start <= view.right()) & is_close
         self._sleeves.setData(*_boxes(start[near], end[near], np.zeros(near.sum()), 12.0))
 
-        seen = self.plot.in_view()
+        seen = self.plot.seen
         seen = (
             seen
             if len(seen) <= _MOST_OUTLINES and view.width() < self._along(np.array(80.0))

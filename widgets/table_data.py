@@ -11,6 +11,8 @@ from engine.model.arrays import Bools, Floats, Ints
 if TYPE_CHECKING:
     import pandas as pd
 
+_DIGITS = re.compile(r"\d+")
+
 
 @dataclass(frozen=True, eq=False)
 class TableData:
@@ -28,19 +30,18 @@ class TableData:
 
     @classmethod
     def of(cls, frame: "pd.DataFrame", is_outlook: Bools | None = None) -> "TableData":
+        from engine.model.lean import lean
+
         values, labels = {}, {}
         for name, column in frame.items():
             if column.dtype.kind == "M":
                 days = column.to_numpy().astype("datetime64[D]")
-                values[name] = np.where(np.isnat(days), np.nan, days.astype(float))
+                values[name] = lean(_unless(np.isnat(days), days))
             elif column.dtype.kind in "iufb":
                 values[name] = column.to_numpy(float, na_value=np.nan)
             else:
-                texts = column.astype("category").cat
-                if name not in ("verdict", "warning_level", "warning_level_next"):
-                    texts = texts.reorder_categories(sorted(texts.categories, key=_natural)).cat
-                labels[name] = texts.categories.tolist()
-                values[name] = np.where(texts.codes < 0, np.nan, texts.codes)
+                codes, labels[name] = _ranked(name, column)
+                values[name] = lean(_unless(codes < 0, codes))
         widest = {name: _widest(column, labels.get(name)) for name, column in values.items()}
         return cls(frame.index.to_numpy(), values, labels, is_outlook, widest)
 
@@ -49,8 +50,12 @@ class TableData:
         if not by or not len(self):
             return np.arange(len(self))
         if (order := self.orders.get(by)) is None:
-            keys = [self.values[name.lstrip("-")] * (-1 if name[0] == "-" else 1) for name in by]
-            order = np.lexsort(keys[::-1])
+            rest = self.orders.get(by[1:])
+            keys = [
+                -self.values[name[1:]] if name[0] == "-" else self.values[name]
+                for name in (by if rest is None else by[:1])
+            ]
+            order = np.lexsort(keys[::-1]) if rest is None else rest[np.lexsort([keys[0][rest]])]
             for old in list(self.orders)[1:]:
                 self.orders.pop(old, None)
             self.orders[by] = order
@@ -78,16 +83,43 @@ class TableData:
         return found
 
     def _with_label(self, name: str, chosen: list[bool]) -> Bools:
-        return np.array([*chosen, False])[np.nan_to_num(self.values[name], nan=-1).astype(int)]
+        if not any(chosen):
+            return np.zeros(len(self), bool)
+        return np.array([*chosen, False])[_codes(self.values[name])]
+
+
+def _unless(is_blank: Bools, whole: np.ndarray) -> Floats:
+    """Single precision holds every whole number up to 16 million."""
+    values = whole.astype(np.float32)
+    values[is_blank] = np.nan
+    return values
+
+
+def _codes(ranks: Floats) -> Ints:
+    return np.fmax(ranks, -1).astype(np.intp)
+
+
+def _ranked(name: str, column: "pd.Series") -> tuple[Ints, list[str]]:
+    texts = column.astype("category").cat
+    codes, labels = texts.codes.to_numpy(), texts.categories.tolist()
+    if name in ("verdict", "warning_level", "warning_level_next"):
+        return codes, labels
+    # Python's sort would hold the GIL for as long as it compares.
+    order = np.argsort(np.array(list(map(_natural, labels)), "T"), kind="stable")
+    ranks = np.append(np.argsort(order), -1).astype(np.int32)
+    return ranks[codes], [labels[place] for place in order.tolist()]
 
 
 def _widest(values: Floats, labels: list[str] | None) -> list[int]:
-    values = np.nan_to_num(values)
-    if labels is not None:
-        values = np.array([*map(len, labels), 0])[values.astype(int)]
-    return [int(values.argmin()), int(values.argmax())] if len(values) else []
+    if not len(values) or not values.strides[0]:
+        return [0] * bool(len(values))
+    if labels is None:
+        values = np.where(np.isnan(values), 0, values)
+    else:
+        values = np.array([*map(len, labels), 0], np.int32)[_codes(values)]
+    return [int(values.argmin()), int(values.argmax())]
 
 
-def _natural(text: str) -> list[tuple[int, str]]:
+def _natural(text: str) -> str:
     """Joint 90 before joint 100."""
-    return [(len(part) * part.isdecimal(), part) for part in re.split(r"(\d+)", text.casefold())]
+    return _DIGITS.sub(lambda run: f"\x01{chr(min(len(run[0]), 999))}{run[0]}", text.casefold())
