@@ -334,6 +334,8 @@ class AdoptedPlan:
     years: tuple[int, ...] = field(default=(), repr=False)
     """From the inspection."""
     reasons: tuple[Why, ...] = field(default=(), repr=False)
+    earlier_interval_years: int | None = None
+    """What the user had set before any plan took its place."""
 
     def __post_init__(self) -> None:
         if not len(self.anomaly_ids) == len(self.years) == len(self.reasons):

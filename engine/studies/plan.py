@@ -101,6 +101,7 @@ class RiskPlan:
         """The project, with that programme's interval and years as its schedule."""
         line, planned = self.assessment.line, _planned(self.assessment, self.basis, programme)
         adopted = AdoptedPlan(
+            earlier_interval_years=without_plan(project).settings.given.get("interval_years"),
             recorded=datetime.date.today(),
             inspected=line.timeline.inspected,
             anomaly_ids=tuple(line.table["id"].to_numpy()[planned.index].tolist()),
@@ -121,6 +122,17 @@ class RiskPlan:
             and project.settings.interval_years == programme.interval_years
             and new.planning.adopted == replace(old, recorded=datetime.date.today())
         )
+
+
+def without_plan(project: Project) -> Project:
+    """Back to the due dates, and to the interval that it had before it adopted a plan."""
+    if (adopted := project.planning.adopted) is None:
+        return project
+    return replace(
+        project,
+        settings=project.settings.replace(interval_years=adopted.earlier_interval_years),
+        planning=replace(project.planning, adopted=None),
+    )
 
 
 def plan_by_risk(

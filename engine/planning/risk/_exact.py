@@ -11,8 +11,8 @@ _MARGIN = 2e-6
 """The solver's own tolerance must not carry a plan past a limit."""
 
 
-def exact(choice: Choice, gap: float, most_nodes: int) -> tuple[Ints | None, float]:
-    """The best plan found that meets every limit, and a cost below which there is none."""
+def exact(choice: Choice, gap: float, most_nodes: int) -> Ints | None:
+    """The best plan found that meets every limit."""
     seasons, joints = choice.seasons, len(choice.cost)
     allowed = (choice.cost < BARRED) & (np.arange(seasons + 1) <= choice.due[:, None])
     joint, option = np.nonzero(allowed)
@@ -48,6 +48,4 @@ def exact(choice: Choice, gap: float, most_nodes: int) -> tuple[Ints | None, flo
         bounds=Bounds(0, 1),
         options={"mip_rel_gap": gap, "node_limit": most_nodes},
     )
-    if found.x is None:
-        return None, 0.0
-    return option[found.x[:count] > 0.5], found.mip_dual_bound * unit
+    return None if found.x is None else option[found.x[:count] > 0.5]

@@ -57,7 +57,7 @@ class Consequence:
         return self.piece_dig_cost[self.piece_of[index]]
 
 
-def consequence_of(line: Line, run: Run, planning: Planning, scale: float = 1.0) -> Consequence:
+def consequence_of(line: Line, run: Run, planning: Planning) -> Consequence:
     """Where several stretches hold, or several places, the dearest rupture does."""
     settings, radius = planning.settings, None
     widest, highest = (np.fmax.reduce(v, initial=0.0) for v in (line.od_mm, line.pressure_mpa))
@@ -70,7 +70,7 @@ def consequence_of(line: Line, run: Run, planning: Planning, scale: float = 1.0)
         *((each, np.array([[each.from_m, each.to_m]])) for each in planning.stretches),
     ]
     breaks = np.unique(np.concatenate([np.empty(0), *(ends.ravel() for _, ends in spans)]))
-    costs = scale * np.array([settings.failure_costs(each) for each in CONSEQUENCE_CLASSES])
+    costs = np.array([settings.failure_costs(each) for each in CONSEQUENCE_CLASSES])
     rank = np.argsort(np.lexsort((-np.arange(len(costs)), costs[:, 0], costs[:, 1])))
 
     classes = np.full(len(breaks) + 1, CONSEQUENCE_CLASSES.index(settings.service_class))

@@ -41,7 +41,7 @@ def solve(choice: Choice, progress: Progress, like: Ints | None = None) -> Ints:
     plan = search(choice, progress, like)
     if np.minimum(choice.due + 1, (choice.cost < BARRED).sum(axis=1)).sum() > _EXACT_OPTIONS:
         return plan
-    proven, _ = exact(choice, _EXACT_GAP, _EXACT_NODES)
+    proven = exact(choice, _EXACT_GAP, _EXACT_NODES)
     return plan if proven is None else min(plan, proven, key=choice.score)
 
 

@@ -24,6 +24,16 @@ from engine.model.flaw_settings import FlawSettings
 from engine.model.grid import Correction, Grid, Scan
 from engine.model.letterhead import Letterhead, Paper
 from engine.model.manual import ManualAssessment
+from engine.model.planning import (
+    AdoptedPlan,
+    Place,
+    Planning,
+    PlanSettings,
+    Replacement,
+    Scenario,
+    Stretch,
+    Why,
+)
 from engine.model.pressure_profile import PressureProfile
 from engine.model.project import Action, Decision
 from engine.model.records import Measurement, Records
@@ -119,6 +129,14 @@ def _synthetic():
             ManualAssessment(2, "Grid", Settings(**PIPE), FlawSettings(shape="grid"), scan=scan),
         ),
         letterhead=Letterhead(company="Трубопровод 管道", paper=Paper.LETTER),
+        planning=Planning(
+            PlanSettings(currency="EUR", dig_cost=9e4, yearly_digs=4),
+            (Stretch(0.0, 250.0, "A", "River", 2e5),),
+            (Place("School", distance_m=400.0, offset_m=30.0),),
+            (Replacement(480.0, 520.0, 2030),),
+            (Scenario("Fast", rate_pct=150.0),),
+            AdoptedPlan(_DAY, line.run.date, (ids[0],), (1,), (Why.RISK,), 7),
+        ),
     )
     with tempfile.TemporaryDirectory() as folder:
         Image.new("RGB", (2, 2), "brown").save(Path(folder, "pit.png"))
