@@ -1,11 +1,16 @@
 """From an assessment to a costed plan for all 15 intervals: the real line, and a synthetic one."""
 
+import tempfile
 import time
+from dataclasses import replace
+from pathlib import Path
 
 from engine.assessment import assess
 from engine.model.planning import Planning
+from engine.model.project import Project
+from engine.readers.listing import read_listing
 from engine.studies.plan import plan_by_risk
-from tests.benchmarks._long_line import long_project
+from tests.benchmarks._long_line import DATE, SETTINGS, write_long_line
 from tests.validation.plan import changed
 from tests.validation.pof import real_project
 
@@ -19,6 +24,12 @@ def timed(name, target_s, assessment, planning, previous=None):
         flush=True,
     )
     return plan
+
+
+def long_project(indications):
+    with tempfile.TemporaryDirectory() as folder:
+        run = read_listing(write_long_line(Path(folder, "synthetic.csv"), indications))
+    return Project((replace(run, date=DATE),), SETTINGS)
 
 
 def main(data):

@@ -80,7 +80,9 @@ def test_no_limit_lead_time_or_season_puts_off_an_urgent_repair():
 
 
 def test_digs_keep_to_the_season_and_the_lead_time():
-    plan = planned((50, 20), LATE, lead_months=14, season_from="9", season_to="10")
+    plan = planned(
+        (50, 20), LATE, lead_months=14, season_from="9", season_to="10", discount_pct=0.0
+    )
     days = plan.assessment.line.timeline.dates(plan.best.ends).tolist()
     assert min(days) == datetime.date(2021, 9, 1)
     assert {day.month for day in days} == {9}
