@@ -58,7 +58,7 @@ def _doubt(probe: Probe, points: list[DesignPoint], weights: Floats, median: Flo
             if np.delete(is_near, point.mode).any():
                 return "Two ways to fail meet at the design point, so a plane may not fit there."
     if sum(weight * _bend(probe, point) for point, weight in weighty) > 0.7 * _TOLERANCE:
-        return "The limit state is curved, so FORM may be over 10 % out."
+        return "The limit state is curved, so FORM may be out by 10 %, or by many times."
     return ""
 
 

@@ -22,7 +22,7 @@ from engine.reliability.limit_state import Answer, Effort, LimitState, Probe, St
 
 _POOL = 3_000
 _TAUGHT_YEARS = 6
-_ROUND = 48
+_ROUND, _FEW = 48, 8
 _SCOUTS = 36
 _MOST_ERROR = 0.05
 
@@ -39,7 +39,7 @@ class _Learner:
     """One model for each mode, on features that are scaled by the first design."""
 
     def __init__(self, state: LimitState, kind: str, rng: np.random.Generator) -> None:
-        self._state, self.calls = state, 0
+        self._state, self.calls, self.learnt = state, 0, 0
         self._seen: list[tuple[Floats, Floats]] = []
         if kind == "neural":
             from engine.reliability._neural import Network
@@ -61,6 +61,7 @@ class _Learner:
 
     def fit(self, is_first: bool = False) -> None:
         features, margins = (np.concatenate(each) for each in zip(*self._seen, strict=True))
+        self.learnt = self.calls
         if is_first:
             spread = features.std(axis=0)
             self._varies = spread > 1e-9 * np.abs(features).max(axis=0)
@@ -103,11 +104,14 @@ def by_surrogate(
         min(effort.surrogate_calls, effort.max_samples),
     )
     taught = np.unique((np.linspace(0, 1, _TAUGHT_YEARS) ** 1.5 * (count - 1)).round().astype(int))
-    first = _first_design(size, max(min(40 + 8 * size, budget // 3), 2), rng)
+    # Kriging for one year starts small, and takes larger steps for as long as it fails its tests.
+    is_lean = kind == "kriging" and count == 1
+    start = max(2 * size + 2, 16) if is_lean else 40 + 8 * size
+    first = _first_design(size, max(min(start, budget // 3), 2), rng)
     for k, year in enumerate(taught):
         learner.ask(states[year], first[k :: len(taught)])
     learner.fit(is_first=True)
-    each = max(_ROUND // len(taught), 14)
+    each = _FEW if is_lean else max(_ROUND // len(taught), 14)
     rounds: list[tuple[int, list[_Test]]] = []
     passes, is_blind, scouts = 0, False, min(_SCOUTS, budget // 10)
 
@@ -122,6 +126,9 @@ def by_surrogate(
         tests = [_teach(learner, states[year], each, rng, step) for year in taught]
         rounds.append((learner.calls, tests))
         passes = passes + 1 if max(test.error for test in tests) < effort.cov / 2 else 0
+        if is_lean:
+            each = each if passes else min(max(learner.calls // 3, _FEW), _ROUND)
+            scouts = min(max(learner.calls // 4, _FEW), _SCOUTS, budget // 10)
         if passes == 2 or learner.calls + each * len(taught) + 2 * scouts > budget:
             is_blind = any(
                 _is_blind(learner, states[year], test.pof, scouts // len(taught), rng)
@@ -152,7 +159,8 @@ def by_surrogate(
             for n, t in seen
         ]
         history.append(Stage(learner.calls, answer.pof, answer.low or 0.0, answer.high or 1.0))
-        answers.append(replace(answer, calls=learner.calls * (k == 0), history=tuple(history)))
+        calls, checks = (0, 0) if k else (learner.calls, learner.calls - learner.learnt)
+        answers.append(replace(answer, calls=calls, checks=checks, history=tuple(history)))
     return answers
 
 

@@ -7,6 +7,7 @@ from scipy.optimize import minimize
 from engine.model.arrays import Floats
 
 _MOST_FOR_RANGES = 200
+_ANEW = 1.25
 
 
 class Kriging:
@@ -14,6 +15,7 @@ class Kriging:
 
     def __init__(self) -> None:
         self._logs: Floats | None = None
+        self._started_on = 0
 
     def fit(self, inputs: Floats, values: Floats) -> None:
         basis, size = _basis(inputs), inputs.shape[1]
@@ -22,15 +24,23 @@ class Kriging:
         self._scale = max(float(rest.std()), 1e-12)
         rest /= self._scale
         some = np.linspace(0, len(rest) - 1, min(len(rest), _MOST_FOR_RANGES)).astype(int)
-        self._logs = minimize(
-            _unlikeliness,
-            np.append(np.full(size, -1.5), -9.0) if self._logs is None else self._logs,
-            (inputs[some], rest[some]),
-            "L-BFGS-B",
-            jac=True,
-            bounds=[(-7.0, 2.0)] * size + [(-18.0, -2.0)],
-            options={"maxfun": 30 if self._logs is None else 12, "ftol": 1e-4},
-        ).x
+        starts = [] if self._logs is None else [(self._logs, 12)]
+        if len(some) >= _ANEW * self._started_on:  # Ranges that suited fewer points can be a trap.
+            starts.append((np.append(np.full(size, -1.5), -9.0), 30))
+            self._started_on = len(some)
+        found = (
+            minimize(
+                _unlikeliness,
+                start,
+                (inputs[some], rest[some]),
+                "L-BFGS-B",
+                jac=True,
+                bounds=[(-7.0, 2.0)] * size + [(-18.0, -2.0)],
+                options={"maxfun": most, "ftol": 1e-4},
+            )
+            for start, most in starts
+        )
+        self._logs = min(found, key=lambda each: each.fun).x
         assert self._logs is not None
         self._rates = np.exp(self._logs[:-1])
         self._known = inputs * self._rates

@@ -1,7 +1,8 @@
-"""The samplers against known answers: each reference case once, and intervals over 200 seeds."""
+"""The samplers against known answers: the references, 200 synthetic cases, and 200 seeds."""
 
 import time
 from functools import cache, partial
+from itertools import count, islice
 
 import numpy as np
 
@@ -11,18 +12,23 @@ from engine.reliability.limit_state import Effort
 from engine.reliability.samplers import estimate
 from engine.reliability.sampling import SURROGATES, sample
 from tests.benchmarks._cores import two_cores
-from tests.validation.samplers import TEXTBOOK, three_grades, time_dependent
+from tests.validation.samplers import (
+    TEXTBOOK,
+    by_quadrature,
+    random_case,
+    three_grades,
+    time_dependent,
+)
 
 _CRUDE = ("monte-carlo", "latin-hypercube")
-_CASES = ("X65, d/t 0.6, 10 MPa", "four branches", "X52, d/t 0.45, 20 MPa", "gas-24in, year 5")
-# Each sampler's target CoV, and how many of those cases it can reach in the time.
+_CASES = ("X65, d/t 0.6, 10 MPa", "X52, d/t 0.45, 20 MPa", "four branches", "gas-24in, year 5")
+# How many of those cases each sampler can reach in the time.
 _COVERAGE = {
-    **dict.fromkeys(("importance", "line", "directional"), (0.03, 4)),
-    **dict.fromkeys(_CRUDE, (0.1, 3)),
-    "subset": (0.1, 4),
-    "kriging": (0.03, 2),
-    "neural": (0.03, 1),
+    **dict.fromkeys(("importance", "line", "directional", "kriging"), 4),
+    **dict.fromkeys((*_CRUDE, "subset"), 3),
+    "neural": 2,
 }
+_LEAST = {**dict.fromkeys(_CRUDE, 1e-3), "subset": 1e-8}
 
 
 @cache
@@ -57,24 +63,49 @@ def _holds(data, sampler, name, seed):
     else:
         case, year, pof, _ = _references(data)[name]
         state = Corrosion(case).in_year(year, is_alone=True)
-    answer = sample(state, sampler, Effort(seed, _COVERAGE[sampler][0]))
+    answer = sample(state, sampler, Effort(seed))
     return answer.low <= pof <= answer.high
 
 
 def coverage(pool, data, sampler, seeds=200):
-    cov, count = _COVERAGE[sampler]
     runs = {
         name: pool.map(partial(_holds, data, sampler, name), range(seeds), chunksize=5)
-        for name in _CASES[:count]
+        for name in _CASES[: _COVERAGE[sampler]]
     }
     held = "; ".join(f"{name} {np.mean(list(run)):.1%}" for name, run in runs.items())
-    return f"{sampler}, at a CoV of {cov:.0%}, holds the truth: {held}"
+    return f"{sampler} holds the truth: {held}"
+
+
+@cache
+def synthetic_references(cases=200):
+    """From 1e-12 to 0.5, where quadrature is good to 1 %. Each is a seed and its probability."""
+    found = ((seed, *by_quadrature(random_case(seed), 15)) for seed in count())
+    usable = ((seed, pof) for seed, pof, cov in found if 1e-12 < pof < 0.5 and cov < 0.01)
+    return list(islice(usable, cases))
+
+
+def _on_synthetic(sampler, seed, pof):
+    case = random_case(seed)
+    answer = sample(Corrosion(case).in_year(case.years, is_alone=True), sampler, Effort(seed))
+    holds = answer.low is not None and answer.low <= pof <= answer.high
+    return not answer.doubts, holds, abs(answer.pof / pof - 1)
+
+
+def synthetic(pool, data, sampler):
+    cases = [each for each in synthetic_references() if each[1] >= _LEAST.get(sampler, 0.0)]
+    rows = np.array(list(pool.map(partial(_on_synthetic, sampler), *zip(*cases, strict=True))))
+    _, holds, off = rows[rows[:, 0] > 0].T
+    return (
+        f"{sampler}: {len(off)} of {len(rows)} synthetic cases trusted; of them worst "
+        f"{off.max():.1%}, and its interval holds the truth in {holds.mean():.1%}"
+    )
 
 
 def main(data):
     began = time.perf_counter()
     with two_cores() as pool:
-        for measure, samplers in ((accuracy, SAMPLER_NAMES), (coverage, _COVERAGE)):
+        measures = {accuracy: SAMPLER_NAMES, synthetic: SAMPLER_NAMES, coverage: _COVERAGE}
+        for measure, samplers in measures.items():
             for sampler in samplers:
                 line = measure(pool, data, sampler)
                 print(f"[{time.perf_counter() - began:3.0f} s] {line}", flush=True)

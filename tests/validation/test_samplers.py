@@ -42,3 +42,10 @@ def test_synthetic_cases_of_every_distribution(seed):
     case = random_case(seed)
     for sampler in ("importance", "directional", "line"):
         check(case, sampler, case.years, *by_quadrature(case, 14))
+
+
+def test_form_is_within_a_tenth_wherever_it_says_that_it_can_be_trusted(data):
+    references = three_grades(data) + time_dependent(data)
+    found = [(estimate(case, "form", year).years[0], pof) for _, case, year, pof, _ in references]
+    errors = [abs(row.pof / pof - 1) for row, pof in found if row.trusted]
+    assert len(errors) >= 15 and max(errors) < 0.1

@@ -8,10 +8,12 @@ from engine.model.case import SAMPLER_NAMES
 from engine.model.errors import InputError
 from engine.model.progress import Cancelled
 from engine.model.random_variable import RandomVariable
+from engine.reliability.corrosion import Corrosion
 from engine.reliability.limit_state import Effort, LimitState
 from engine.reliability.sampling import SURROGATES, sample, sample_years
 from engine.reliability.sensitivity import importance_factors, sobol
 from engine.reliability.space import Space
+from engine.studies.workbench_sweeps import paper_case
 from tests.validation.samplers import TEXTBOOK
 
 RANDOM = [name for name in SAMPLER_NAMES if name != "form"]
@@ -56,6 +58,12 @@ def test_form_takes_few_calls_on_a_plane():
 def test_form_finds_a_way_to_fail_that_the_median_point_does_not_show():
     state = LimitState(lambda u: np.minimum(3 - u[:, 0], 4 * (3 - u[:, 1])), tuple("abcde"))
     assert sample(state, "form").pof == pytest.approx(1 - stats.norm.cdf(3) ** 2, rel=0.01)
+
+
+def test_kriging_escapes_the_ranges_that_its_first_few_points_suggest():
+    state = Corrosion(paper_case("X100", 0.45, 20)).in_year(0, is_alone=True)
+    found = sample(state, "kriging")
+    assert 0 < found.checks < found.calls < 100 and found.cov < 0.03
 
 
 @pytest.mark.parametrize("sampler", SURROGATES)
