@@ -279,7 +279,7 @@ class ReliabilityWorkspace(Workspace):
         self.headline.show_headline(ManualHeadline(None, *said, ""))
         self.compared.show_sections(words.compared_sections(kept, found))
         self.sensitivity.show_sections(words.sensitivity_sections(kept, found))
-        self.level3.show_sections(words.level3_sections(found, units))
+        self.level3.show_sections(words.level3_sections(kept, found, units))
         self.table.show_sections(
             [Text("", found.by_year.warnings), words.year_table("", found.by_year)]
         )

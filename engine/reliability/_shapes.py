@@ -106,7 +106,6 @@ class Neighbours:
     ) -> None:
         """Those that are neighbours once each has grown so much longer count as such all along."""
         pits = [_pit(each, 0.0) for each in defects]
-        self.depth_mm, self.length_mm = float(profile_of(pits)[1].max()), overall_length_mm(pits)
         runs = set()
         for chain in interacting([_pit(each, grown_mm) for each in defects], od_mm, wall_mm, "dnv"):
             for line in projected([pits[k] for k in chain], od_mm, wall_mm):
@@ -128,6 +127,12 @@ class Neighbours:
         length = np.maximum(span * longer + grown, 1e-9)
         lost = (area + deeper * corroded) * longer + (depths + deeper * count) * grown
         return np.maximum(np.minimum(lost / length, deepest + deeper), 0.0), length
+
+
+def overall_sizes(defects: Sequence[CaseDefect]) -> tuple[float, float]:
+    """The greatest depth, and the length from end to end."""
+    pits = [_pit(each, 0.0) for each in defects]
+    return float(profile_of(pits)[1].max()), overall_length_mm(pits)
 
 
 def _pit(defect: CaseDefect, grown_mm: float) -> Pit:

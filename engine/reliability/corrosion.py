@@ -56,6 +56,14 @@ def with_grade_error(case: Case) -> Case:
     return case
 
 
+def measured_sizes(case: Case) -> tuple[float, float]:
+    """The depth and length of its profile, or else of its defects. The variables replace them."""
+    if case.profile:
+        places = case.profile.position_mm
+        return max(case.profile.depth_mm), places[-1] - places[0]
+    return _shapes.overall_sizes(case.defects)
+
+
 class Corrosion:
     """A negative size or rate, which a normal variable can give, counts as none."""
 
@@ -77,6 +85,7 @@ class Corrosion:
         if case.method in INTERACTION_METHODS:
             pipe, grown = (case.od_mm.mean, case.wall_mm.mean), case.length_rate_mm_yr.mean
             self._neighbours = _shapes.Neighbours(case.defects, *pipe, case.years * grown)
+            self._measured = measured_sizes(case)
             self._most_calls = 400_000 if len(self._neighbours) > 100 else None
         elif case.is_by_profile and burst is None:
             self._most_calls = 4_000 if case.method == "dnv-complex" else 400_000
@@ -160,9 +169,8 @@ class Corrosion:
         """The burst pressure of the weakest run, and the greatest depth."""
         assert self._neighbours
         od, wall, flow = (inputs[:, k, None] for k in (_OD, _WALL, _FLOW))
-        own, profile, grown = self._neighbours, self.case.profile, inputs[:, _GROWN]
-        deeper = inputs[:, _DEPTH] - (max(profile.depth_mm) if profile else own.depth_mm)
-        whole = profile.position_mm[-1] - profile.position_mm[0] if profile else own.length_mm
+        own, grown, (deepest, whole) = self._neighbours, inputs[:, _GROWN], self._measured
+        deeper = inputs[:, _DEPTH] - deepest
         depth, length = own.sizes(deeper, np.maximum(inputs[:, _LENGTH] - grown, 0) / whole, grown)
         each = self._method.burst_mpa(od, wall, np.minimum(depth, _just_short(wall)), length, flow)
         return np.asarray(each).min(axis=1), own.deepest_mm + deeper

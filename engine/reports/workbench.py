@@ -5,11 +5,18 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING
 
-from engine.model.case import API_METHODS, SAMPLER_NAMES, VARIABLES, Case, KeptCase
+from engine.model.case import (
+    API_METHODS,
+    INTERACTION_METHODS,
+    SAMPLER_NAMES,
+    VARIABLES,
+    Case,
+    KeptCase,
+)
 from engine.model.flaw_settings import FLAW_METHOD_NAMES
 from engine.model.sections import Section, Table, Text
 from engine.model.units import Quantity, UnitSystem
-from engine.reliability.corrosion import box_method, with_grade_error
+from engine.reliability.corrosion import box_method, measured_sizes, with_grade_error
 from engine.reliability.samplers import Estimate, YearEstimate
 from engine.reliability.sensitivity import Factors, Index, Sobol
 from engine.reports import workbench_charts as charts
@@ -156,7 +163,16 @@ def basis(kept: KeptCase, found: Findings) -> str:
     how = f"{FLAW_METHOD_NAMES[kept.case.method]}; {sampler_name(found.by_year.sampler)}."
     interval = _cells(_row(kept, found))[-1]
     how += f" 95 % interval {interval}." * (interval != "–")
-    return " ".join(filter(None, [how, agreement(found), *_advice(found)[:1]]))
+    said = [how, _level3_answer(kept, found), agreement(found), *_advice(found)[:1]]
+    return " ".join(filter(None, said))
+
+
+def _level3_answer(kept: KeptCase, found: Findings) -> str:
+    if not found.level3:
+        return ""
+    row = found.level3.by_year.years[kept.year]
+    doubt = ", which cannot be trusted" * (not row.trusted)
+    return f"By year {kept.year}, Level 3 gives {pof_text(row)}{doubt}."
 
 
 def doubts(kept: KeptCase, found: Findings) -> list[str]:
@@ -187,7 +203,7 @@ def cautions(case: Case, year: int) -> list[str]:
         smys_mpa=case.yield_mpa.mean if case.yield_mpa else math.nan,
         smts_mpa=case.uts_mpa.mean if case.uts_mpa else math.nan,
     )
-    found = []
+    found = _resized(case)
     passed = limit_words(int(method.assess(box).limits))
     if case.method in API_METHODS:
         least = max(api579.MIN_REMAINING_RATIO * wall, api579.LEAST_PIPE_WALL_MM)
@@ -203,6 +219,18 @@ def cautions(case: Case, year: int) -> list[str]:
     elif method.research:
         found.append(f"{method.name} is no standard's method.")
     return found
+
+
+def _resized(case: Case) -> list[str]:
+    if not (case.is_by_profile or case.method in INTERACTION_METHODS):
+        return []
+    shape = "the profile's" if case.profile else "that of the defects together"
+    means = {"depth": case.depth_mm.mean, "length": case.length_mm.mean}
+    return [
+        f"The mean {name} is {100 * mean / own:.0f} % of {shape}: the shape is resized to it."
+        for (name, mean), own in zip(means.items(), measured_sizes(case), strict=True)
+        if own and abs(mean / own - 1) > 0.02
+    ]
 
 
 def _advice(found: Findings) -> list[str]:
@@ -271,7 +299,7 @@ def sensitivity_sections(kept: KeptCase, found: Findings) -> list[Section]:
     return sections
 
 
-def level3_sections(found: Findings, units: UnitSystem) -> list[Section]:
+def level3_sections(kept: KeptCase, found: Findings, units: UnitSystem) -> list[Section]:
     if not (level3 := found.level3):
         return []
     from engine.studies.workbench_level3 import DEEPEST, TOLERANCE
@@ -279,6 +307,7 @@ def level3_sections(found: Findings, units: UnitSystem) -> list[Section]:
     error, worst = level3.model_error, level3.worst_error
     factors = " and ".join(f"{f:.3f} at {100 * x:.0f} % depth" for x, f in level3.mesh_factors)
     words = [
+        _level3_answer(kept, found),
         f"A Kriging surrogate of {len(level3.trained)} finite-element runs, over depth error and "
         f"growth, wall, strength and length. On {len(level3.unseen)} runs that it has not seen, it "
         f"is within {100 * worst:.1f} %.",
@@ -294,13 +323,14 @@ def level3_sections(found: Findings, units: UnitSystem) -> list[Section]:
     quantities = (Quantity.WALL, Quantity.WALL, Quantity.STRESS, Quantity.LENGTH)
     quantities += (Quantity.PRESSURE,) * 2  # type: ignore[assignment]
     labels = ("Depth", "Wall", "Tensile", "Length", "Finite elements", "Surrogate")
+    header = (*map(units.header, labels, quantities), "Error (%)")
     rows = tuple(
-        (*map(units.number, vars(run).values(), quantities), f"{100 * run.error:+.2f} %")
+        (*map(units.number, vars(run).values(), quantities), f"{100 * run.error:+.2f}")
         for run in level3.unseen
     )
     return [
         Text("Probabilistic Level 3", tuple(filter(None, words))),
-        Table("Runs that it has not seen", (*map(units.header, labels, quantities), "Error"), rows),
+        Table("Runs that it has not seen", header, rows),
         year_table("Level 3 by year", level3.by_year),
     ]
 
@@ -370,6 +400,6 @@ def case_report(kept: KeptCase, found: Findings, units: UnitSystem) -> "Document
         Chapter("Samplers side by side", compared),
         Chapter("Sensitivity", sensitivity),
         Chapter("Sweeps", swept),
-        Chapter("Probabilistic Level 3", level3_sections(found, units)),
+        Chapter("Probabilistic Level 3", level3_sections(kept, found, units)),
     ]
     return Document("Reliability report", kept.name, chapters)

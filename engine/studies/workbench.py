@@ -107,7 +107,7 @@ def whole_study() -> list[tuple[Callable[..., Findings], list[str], float]]:
 def sensitivity(kept: KeptCase, progress: Progress = silent) -> Sensitivity:
     case, state = kept.case, Corrosion(kept.case).in_year(kept.year, is_alone=True)
     factors = importance_factors(state, part(progress, 0.0, 0.1))
-    samples = {"dnv-complex": 16, "effective-area": 256}.get(case.method, 1024)
+    samples = 16 if case.method == "dnv-complex" else 256 if case.is_by_profile else 1024
     step = part(progress, 0.1, 0.7)
     indices = sobol(least_margin([state]), state.names, _pairs([case]), samples, kept.seed, step)
     # In the order in which the words rank the measurements.

@@ -22,7 +22,7 @@ from engine.model.grid import Grid
 from engine.model.level3 import Level3
 from engine.model.progress import Progress, part, silent
 from engine.model.random_variable import RandomVariable
-from engine.reliability.corrosion import Corrosion
+from engine.reliability.corrosion import Corrosion, measured_sizes
 from engine.reliability.kriging import Kriging
 from engine.reliability.limit_state import USUAL, Effort
 from engine.reliability.samplers import Estimate, estimate_of
@@ -114,7 +114,7 @@ def probabilistic_level3(
         return assess_level3(changed, how, next(steps))
 
     found = [
-        FeRun(x * wall, wall, tensile, length, analysed(point, coarse).burst_mpa)
+        FeRun(x * wall, wall, tensile, length, float(analysed(point, coarse).burst_mpa))
         for point, (x, wall, tensile, length) in zip(points, points.tolist(), strict=True)
     ]
     trained, unseen = (
@@ -161,7 +161,7 @@ def probabilistic_level3(
 def _length_mm(case: Case, flaw: Flaw) -> float:
     """As it was measured."""
     if case.profile:
-        return case.profile.position_mm[-1] - case.profile.position_mm[0]
+        return measured_sizes(case)[1]
     assert isinstance(flaw.shape, tuple)
     return overall_length_mm(flaw.shape)
 

@@ -22,11 +22,13 @@ from tests.validation.samplers import (
 
 _CRUDE = ("monte-carlo", "latin-hypercube")
 _CASES = ("X65, d/t 0.6, 10 MPa", "X52, d/t 0.45, 20 MPa", "four branches", "gas-24in, year 5")
-# How many of those cases each sampler can reach in the time.
+# Each sampler's target CoV, and how many of those cases it can reach in the time.
 _COVERAGE = {
-    **dict.fromkeys(("importance", "line", "directional", "kriging"), 4),
-    **dict.fromkeys((*_CRUDE, "subset"), 3),
-    "neural": 2,
+    **dict.fromkeys(("importance", "line", "directional"), (0.03, 4)),
+    **dict.fromkeys(_CRUDE, (0.1, 3)),
+    "subset": (0.1, 4),
+    "kriging": (0.03, 3),
+    "neural": (0.03, 1),
 }
 _LEAST = {**dict.fromkeys(_CRUDE, 1e-3), "subset": 1e-8}
 
@@ -63,17 +65,18 @@ def _holds(data, sampler, name, seed):
     else:
         case, year, pof, _ = _references(data)[name]
         state = Corrosion(case).in_year(year, is_alone=True)
-    answer = sample(state, sampler, Effort(seed))
+    answer = sample(state, sampler, Effort(seed, _COVERAGE[sampler][0]))
     return answer.low <= pof <= answer.high
 
 
 def coverage(pool, data, sampler, seeds=200):
+    cov, cases = _COVERAGE[sampler]
     runs = {
         name: pool.map(partial(_holds, data, sampler, name), range(seeds), chunksize=5)
-        for name in _CASES[: _COVERAGE[sampler]]
+        for name in _CASES[:cases]
     }
     held = "; ".join(f"{name} {np.mean(list(run)):.1%}" for name, run in runs.items())
-    return f"{sampler} holds the truth: {held}"
+    return f"{sampler}, at a CoV of {cov:.0%}, holds the truth: {held}"
 
 
 @cache

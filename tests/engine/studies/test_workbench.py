@@ -14,6 +14,7 @@ from engine.model.flaw import Flaw, Pit
 from engine.model.level3 import Level3
 from engine.model.random_variable import RandomVariable as Variable
 from engine.model.settings import Settings
+from engine.model.units import UnitSystem
 from engine.readers.case import case_text, read_case
 from engine.reliability.corrosion import Corrosion
 from engine.reliability.samplers import estimate
@@ -171,7 +172,7 @@ def test_probabilistic_level_3_recovers_a_known_strength(monkeypatch):
     def analysis(flaw, level3, progress):
         [pit], finer = flaw.shape, 1.0 if level3.settings.mesh == "coarse" else 0.9
         sound = 2 * flaw.wall_mm * flaw.smts_mpa / (flaw.od_mm - flaw.wall_mm)
-        burst_mpa = finer * sound * math.exp(-pit.depth_mm / flaw.wall_mm)
+        burst_mpa = finer * sound * np.exp(-pit.depth_mm / flaw.wall_mm)
         return SimpleNamespace(burst_mpa=burst_mpa, limits=())
 
     monkeypatch.setattr(workbench_level3, "assess_level3", analysis)
@@ -193,6 +194,11 @@ def test_probabilistic_level_3_recovers_a_known_strength(monkeypatch):
     monkeypatch.setattr(workbench_level3, "TOLERANCE", -1.0)
     missed = workbench_level3.probabilistic_level3(case, flaw, Level3())
     assert not any(row.trusted for row in missed.by_year.years)
+    kept = KeptCase(id=1, name="Pit", case=case, year=2)
+    both = workbench.Findings(estimate(case, "form", 2), level3=missed)
+    said = f"Level 3 gives {missed.by_year.years[2].pof:.2e}, which cannot be trusted."
+    assert said.replace("e-0", "e-") in words.basis(kept, both)
+    assert "Not to be trusted" in words.level3_sections(kept, both, UnitSystem.US)[0].paragraphs[2]
 
 
 def test_a_listed_defects_case_says_when_its_tolerance_is_assumed():

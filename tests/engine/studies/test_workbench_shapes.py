@@ -151,6 +151,15 @@ def test_api_579s_limit_is_said():
     assert ["less wall" in " ".join(cautions(case, year)) for year in (7, 8)] == [False, True]
 
 
+def test_means_that_resize_a_shape_are_said():
+    assert not cautions(PAIR, 0)
+    [said] = cautions(replace(PAIR, length_mm=Variable(115)), 0)
+    assert "length is 50 % of that of the defects" in said
+    shaped = replace(BOX, profile=DepthProfile((0, 100, 200), (0, 6.25, 0)))
+    assert "depth is 80 % of the profile's" in cautions(shaped, 0)[0]
+    assert not cautions(replace(shaped, method="dnv-b"), 0)
+
+
 def test_defects_read_back_and_are_checked(tmp_path):
     path, text = tmp_path / "case.toml", case_text(PAIR)
     path.write_text(text)
