@@ -34,9 +34,13 @@ _COLUMNS = (
     (52, (("forecasts", "joining", "points"), ("model", "back-test", "spread"))),
 )
 _FORECASTS = (
-    "row", "distance_m", "depth_pct", "depth_rate_mm_yr", "forecast_pct", "low_pct", "high_pct",
+    "row", "depth_pct", "forecast_pct", "low_pct", "high_pct", "depth_rate_mm_yr", "rate_from",
+    "distance_m",
 )  # fmt: skip
-_JOINING = ("row", "joint", "why", "pits", "depth_pct", "length_mm", "erf", "erf_apart")
+_JOINING = (
+    "row", "verdict", "repair_year", "erf", "erf_apart", "pits", "depth_pct", "length_mm", "joint",
+    "why",
+)  # fmt: skip
 
 
 def _of_view(name: str, *arguments: Any) -> Any:

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from engine.assessment import Assessment
+from engine.growth.models import BASES
 from engine.model.arrays import Ints
 from engine.model.chart import Chart
 from engine.model.progress import Progress
@@ -39,6 +41,10 @@ def view_of(assessment: Assessment, units: UnitSystem, progress: Progress) -> Vi
         depth_pct=100 * line.depth_mm / line.wall_mm,
         depth_rate_mm_yr=assessment.own_condition.depth_rate_mm_yr,
     )
+    if (basis := assessment.growth.basis) is not None:
+        forecasts["rate_from"] = pd.Series(pd.Categorical.from_codes(basis, list(BASES)))
+    else:
+        forecasts["rate_from"] = np.where(forecasts["depth_rate_mm_yr"] > 0, BASES[0], "")
     progress(0.5)
     joining, years = growth_words.joining(assessment), growth_words.years_ahead(assessment)
     summary = growth_words.growth_summary(assessment, units)
@@ -46,7 +52,8 @@ def view_of(assessment: Assessment, units: UnitSystem, progress: Progress) -> Vi
         assessment=assessment,
         units=units,
         summary=f"{summary} Forecasts are for {years:.1f} years after the inspection.",
-        doubt=growth_words.doubt_sentence(assessment),
+        doubt=growth_words.doubt_sentence(assessment)
+        or growth_words.under_call_caution(assessment, units),
         model=growth.posterior_sections(assessment, units),
         rates=[
             growth_charts.along_chart(assessment, units),

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.growth.band import SHARES, Band
+from engine.growth.defects import DEPTHS, LOG_RATES, RATES
 from engine.growth.evidence import (
     EXTERNAL,
     GAIN_SD,
@@ -18,7 +19,7 @@ from engine.growth.evidence import (
 )
 from engine.growth.hamiltonian import Chains, sample
 from engine.growth.neighbours import Neighbours, neighbours_of
-from engine.growth.population import DEPTHS, LOG_RATES, RATES, Levels, Population, below
+from engine.growth.population import Levels, Population, below
 from engine.model.arrays import Floats, Ints, chunks
 from engine.model.growth import Covariate
 from engine.model.progress import Progress, part, silent

@@ -69,6 +69,8 @@ class Step:
     tools_pct: float
     """What the difference between the tools is known to explain."""
     sd_pct: float
+    is_checked: bool = False
+    """Digs or mill anomalies have measured that difference."""
 
     @property
     def growth_pct(self) -> float:
@@ -121,6 +123,7 @@ class Evidence:
             seen_pct=float(steps.mean()),
             tools_pct=float(np.average(means, weights=1 / variances)),
             sd_pct=float(np.sqrt(1 / (1 / variances).sum() + steps.var(ddof=1) / len(steps))),
+            is_checked=len(shown) > 1 or offset_sd < 0.99 * OFFSET_SD_PCT,
         )
 
 

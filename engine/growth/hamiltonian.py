@@ -14,8 +14,10 @@ Density = Callable[[Floats], tuple[float, Floats]]
 """The log of the density, and its gradient. Each parameter's prior is about standard normal."""
 
 CHAINS, CONVERGED = 4, 1.01
-_WARM_UP, _BATCH, _MOST_STEPS = 50, 100, 10
-_ACCEPTANCE, _PATH = 0.8, 1.9
+_WARM_UP, _BATCH, _MOST_STEPS = (20, 40), 100, 14
+_ACCEPTANCE, _PATH = 0.8, 2.2
+_SLOW, _LONGEST = 0.12, 3.0
+"""If a smaller share of the draws is effective, paths become up to so many times as long."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,39 +86,59 @@ def sample(
     starts = mode + 1.2 * rng.normal(size=(CHAINS, size)) @ root.T
     states = [(point, *density(point)) for point in starts]
 
-    def advance(count: int, tune: bool, done: float) -> Floats:
+    def advance(count: int, tune: bool, done: float, longest: float = 1.0) -> tuple[Floats, Floats]:
+        """The draws, and the density's slopes at them."""
         nonlocal step
-        draws = np.empty((CHAINS, count, size))
+        draws, slopes = np.empty((2, CHAINS, count, size))
         for number in range(count):
             progress(done)
             chances = np.empty(CHAINS)
             for chain in range(CHAINS):
-                states[chain], chances[chain] = _move(density, states[chain], root, step, rng)
-                draws[chain, number] = states[chain][0]
+                steps = min(round(_PATH * rng.uniform(1, longest) / step), _MOST_STEPS)
+                moved = _move(density, states[chain], root, step, steps, rng)
+                states[chain], chances[chain] = moved
+                draws[chain, number], _, slopes[chain, number] = states[chain]
             if tune:
                 step = min(step * np.exp((chances.mean() - _ACCEPTANCE) / (1 + number) ** 0.6), 1.0)
-        return draws
+        return draws, slopes
 
-    early = advance(_WARM_UP, True, 0.05)[:, 10:].reshape(-1, size)
-    seen = np.atleast_2d(np.cov(early.T))
-    root = np.linalg.cholesky(0.6 * seen + 0.4 * root @ root.T)
-    advance(_WARM_UP // 2, True, 0.15)
-    chains = Chains(advance(2 * _BATCH, False, 0.3))
+    for number, count in enumerate(_WARM_UP):
+        root = _learned_root(root, *advance(count, True, 0.05 + 0.1 * number))
+    advance(_WARM_UP[0], True, 0.25)
+    chains, longest = Chains(advance(2 * _BATCH, False, 0.3)[0]), 1.0
     while chains.r_hat.max() >= CONVERGED and chains.draws.shape[1] < most_draws:
-        more = advance(_BATCH, False, 0.3 + 0.7 * chains.draws.shape[1] / most_draws)
+        done = 0.3 + 0.7 * chains.draws.shape[1] / most_draws
+        if chains.effective_size.min() < _SLOW * len(chains.pooled):
+            longest = _LONGEST
+        more = advance(_BATCH, False, done, longest)[0]
         chains = Chains(np.concatenate([chains.draws, more], axis=1))
     return chains
 
 
+def _learned_root(root: Floats, draws: Floats, slopes: Floats) -> Floats:
+    """The geometric mean of the draws' covariance and the inverse of the slopes'. For a normal
+    density it is exact from few draws; for another it weighs its width against its walls."""
+
+    def power(matrix: Floats, exponent: float) -> Floats:
+        values, vectors = np.linalg.eigh(matrix)
+        return vectors * values**exponent @ vectors.T
+
+    size = len(root)
+    white = np.linalg.solve(root, draws.reshape(-1, size).T), (slopes.reshape(-1, size) @ root).T
+    wide, steep = (0.9 * np.cov(each) + 0.1 * np.eye(size) for each in white)
+    half, inverse = power(steep, 0.5), power(steep, -0.5)
+    return root @ power(inverse @ power(half @ wide @ half, 0.5) @ inverse, 0.5)
+
+
 def _move(
     density: Density, state: tuple[Floats, float, Floats], root: Floats, step: float,
-    rng: np.random.Generator,
+    steps: int, rng: np.random.Generator,
 ) -> tuple[tuple[Floats, float, Floats], float]:  # fmt: skip
     """One leapfrog path. Gives the next state, and the chance that the path's end had."""
     (point, value, slope), momentum = state, rng.normal(size=len(root))
-    energy, count = momentum @ momentum / 2 - value, min(round(_PATH / step), _MOST_STEPS)
+    energy = momentum @ momentum / 2 - value
     step *= rng.uniform(0.7, 1.15)
-    for _ in range(count):
+    for _ in range(steps):
         momentum = momentum + step / 2 * (slope @ root)
         point = point + step * (root @ momentum)
         if not np.abs(point).max() < 12:

@@ -9,11 +9,12 @@ from scipy.special import ndtri
 from engine.growth import lstm
 from engine.growth.band import SHARES, Band, band_of
 from engine.growth.bayes import Posterior, posterior_of
+from engine.growth.defects import RATES
 from engine.growth.derived import with_measurements
 from engine.growth.evidence import ENOUGH, STATIC, Evidence, evidence_of
 from engine.growth.forecast import Forecast
 from engine.growth.gamma import GammaGrowth, Process, process_of
-from engine.growth.population import RATES
+from engine.growth.guards import Allowance, allowance_of, by_own_readings, if_sudden
 from engine.growth.rates import OwnRates, lengthening, log_sd_of, mean_rates, two_point_rates
 from engine.growth.single_run import forecast_of, is_dormant
 from engine.inspection.compared import Compared, compare
@@ -26,10 +27,9 @@ from engine.model.project import Project
 from engine.model.settings import HORIZON_YEARS
 
 TWO_POINT = ("two-point", "joint-mean", "segment-mean")
+BASES = ("model", "least rate", "half-life", "own readings", "dormant")
 _USABLE_R_HAT = 1.05
 _LSTM_YEARS = 5.0
-_SHORTEST_YEARS = 1.0
-"""Over less, a step is mostly tool error or a miss, and counts only as far as it is proven."""
 
 
 class Doubt(Enum):
@@ -62,6 +62,10 @@ class Growth:
     """Behind the forecast, where the model gives each defect a rate."""
     outruns: Bools | None = None
     """The rows whose own readings prove a faster rate than the model gave them."""
+    allowance: Allowance | None = None
+    """For the newest tool's bias. The two-point models do not add it."""
+    basis: Ints | None = None
+    """By row: what set the forecast's depth rate, as a place in BASES."""
 
     def band(self, years: float, index: Ints, reported: bool = True) -> Band:
         """The best estimate of what a tool would report, or of the true depth. It has no margin."""
@@ -121,18 +125,18 @@ def growth_of(
     age_rate, age_length_rate = (np.diff(s)[:, 0] for s in (sizes.depth_mm, sizes.length_mm))
     usual_sd = float(log_sd_of(settings.growth_cov))
     if evidence.step.pairs < (1 if model in TWO_POINT else ENOUGH):
-        found, own = replace(found, doubt=Doubt.FEW_MATCHES), _own_word(evidence, line, age_rate)
-        outruns = (own > 0) & grows
-        if not outruns.any():
+        own = by_own_readings(evidence, line, age_rate, age_rate)
+        raised = (own.rate_mm_yr > age_rate) & grows
+        found = replace(found, doubt=Doubt.FEW_MATCHES, basis=_basis(grows, raised, grows, grows))
+        if not raised.any():
             return found
-        raised = OwnRates(
+        rates = OwnRates(
             line.depth_mm, line.length_mm, line.depth_sd_mm, line.length_sd_mm,
-            np.where(outruns, own, age_rate), age_length_rate, np.full(len(line), usual_sd),
-            usual_sd,
+            grows * own.rate_mm_yr, age_length_rate, np.full(len(line), usual_sd), usual_sd,
         )  # fmt: skip
         return replace(
-            found, forecast=with_measurements(raised, line), by_age=grows & ~outruns,
-            outruns=outruns,
+            found, forecast=with_measurements(rates, line), by_age=grows & ~raised,
+            outruns=own.proven & grows,
         )  # fmt: skip
     doubt = Doubt.FEW_MATCHES if evidence.step.pairs < ENOUGH else Doubt.TOOL_BIAS
     found = replace(found, doubt=None if evidence.step.shows_growth else doubt)
@@ -161,11 +165,14 @@ def growth_of(
     unfounded, log_sd = unfounded | unknown, np.nan_to_num(log_sd, nan=usual_sd)
     length_rate = lengths.share_a_year * line.length_mm
     length_rate = np.fmax(length_rate, (unfounded | (not lengths.is_shown)) * age_length_rate)
-    own = _own_word(evidence, line, rate)
-    outruns, takes_own = own > 0, (own > 0) & (model not in TWO_POINT)
-    safe_rate = np.where(takes_own, own, rate)
-    unfounded = unfounded | takes_own | _is_sudden(evidence, line)
-    takes_age = unfounded & (age_rate >= safe_rate)
+    allowance, own = allowance_of(evidence), by_own_readings(evidence, line, rate, age_rate)
+    by_model = rate if model in TWO_POINT else rate + allowance.rate_mm_yr
+    by_own = if_sudden(evidence, line, rate, age_rate).rate_mm_yr
+    by_own = by_own if model in TWO_POINT else np.maximum(by_own, own.rate_mm_yr)
+    floor = np.fmax(settings.min_rate_mm_yr, unfounded * age_rate)
+    safe_rate = np.maximum.reduce([by_model, by_own, floor])
+    takes_age = (unfounded | (by_own > rate)) & (safe_rate == age_rate)
+    takes_own = safe_rate > np.maximum(by_model, floor)
 
     def forecast(rate: Floats, log_sd: Floats) -> OwnRates:
         return OwnRates(
@@ -173,22 +180,32 @@ def growth_of(
             grows * length_rate, log_sd, usual_sd,
         )  # fmt: skip
 
-    # However well the past rate is known, the future's is no surer than the settings say.
-    safe_sd = np.where(takes_age, usual_sd, np.maximum(log_sd, usual_sd))
-    safe = forecast(np.where(takes_age, age_rate, safe_rate), safe_sd)
+    # However well the past rate is known, the future's is no surer than the settings say. A rate
+    # that is raised keeps its standard deviation.
+    cov = np.sqrt(np.expm1(log_sd**2)) * rate / np.maximum(safe_rate, 1e-12)
+    safe = forecast(safe_rate, np.maximum(log_sd_of(cov), usual_sd))
     best = forecast(np.where(unknown, age_rate, rate), log_sd)
     both: list[Forecast] = [safe, best]
     if found.process:
         both[1] = _as_process(best, found.process)
-        both[0] = safe if found.doubt else _as_process(safe, found.process)
+        # A slowing looks just like a newest tool that calls too shallow, so it earns no credit.
+        unslowed = replace(found.process, power=max(found.process.power, 1.0))
+        both[0] = safe if found.doubt else _as_process(safe, unslowed)
     return replace(
         found,
         forecast=with_measurements(both[0], line),
         estimate=with_measurements(both[1], line),
         by_age=takes_age & grows,
-        outruns=outruns & grows,
+        outruns=own.proven & grows,
         rates=safe if both[0] is safe else None,
+        allowance=allowance,
+        basis=_basis(grows, takes_own & ~takes_age, takes_age, safe_rate > by_model),
     )
+
+
+def _basis(grows: Bools, by_own: Bools, by_age: Bools, by_least: Bools) -> Ints:
+    names = ("dormant", "own readings", "half-life", "least rate")
+    return np.select([~grows, by_own, by_age, by_least], [BASES.index(name) for name in names])
 
 
 def _as_process(rates: OwnRates, process: Process) -> GammaGrowth:
@@ -202,35 +219,6 @@ def _unfounded(evidence: Evidence) -> Bools:
     """Rows in pipe that no earlier run saw, or on a surface that has too few matches of its own."""
     matches = np.bincount(evidence.matched.kind, minlength=STATIC + 1)
     return (matches[evidence.rows.kind] < ENOUGH) | ~evidence.inspected_before
-
-
-def _own_word(evidence: Evidence, line: Line, rate: Floats) -> Floats:
-    """Pooling must not hide a fast defect. This gives the rate that a row's own readings show,
-    where they prove at 95 % that it is over the given one, and zero elsewhere.
-
-    Every earlier run counts, or a rerun would hide what came before. One that passed before the
-    defect was first listed counts as a reading at its threshold.
-    """
-    rows, spans = evidence.rows, -evidence.years[:-1]
-    unlisted = rows.covered[:, :-1] & (np.arange(len(spans)) < rows.first[:, None])
-    before = np.where(unlisted, evidence.threshold_pct[:-1], rows.depth_pct[:, :-1])
-    step = (rows.depth_pct[:, -1:] - before) * rows.wall_mm[:, None] / 100
-    long_enough = np.maximum(spans, _SHORTEST_YEARS)
-    least = (step - _margin_mm(line)[:, None]) / np.where(unlisted, long_enough, spans)
-    shown = np.where(least > rate[:, None], np.maximum(step / long_enough, least), 0.0)
-    return np.where(rows.kind == STATIC, 0.0, shown.max(axis=1))
-
-
-def _margin_mm(line: Line) -> Floats:
-    """What tool error can add to the difference of two readings, at 95 %."""
-    return np.asarray(ndtri(0.95) * np.sqrt(2) * line.depth_sd_mm)
-
-
-def _is_sudden(evidence: Evidence, line: Line) -> Bools:
-    """The rows that are new, yet deeper than tool error can explain."""
-    rows = evidence.rows
-    over_mm = (rows.depth_pct[:, -1] - evidence.threshold_pct[-2]) * rows.wall_mm / 100
-    return ~rows.is_matched & (over_mm > _margin_mm(line))
 
 
 def _bayes(

@@ -4,14 +4,14 @@ log rate = the line's + covariates × effects + the segment's + the defect's own
 is summed out on a grid. The defect's own is normal, or has two modes if the data call for them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
+from engine.growth.defects import LOG_RATES
 from engine.growth.hamiltonian import Chains, mode_of, sample
-from engine.growth.population import LOG_RATES
 from engine.model.arrays import Floats, Ints
 from engine.model.growth import Covariate
 from engine.model.progress import Progress
@@ -19,6 +19,7 @@ from engine.model.progress import Progress
 SEGMENT_M = 500.0
 _CENTRES = np.linspace(LOG_RATES[0], LOG_RATES[-1], 63)
 _LEAST_SD, _EFFECT_SD = 0.07, 0.5
+_SDS = (0.2, 1.4)
 _TWO_MODES_COST = 6.0
 """In log-likelihood: what a second mode must gain."""
 
@@ -39,10 +40,19 @@ class Shape:
         return both / both.sum(1, keepdims=True)
 
 
-_SHAPES = (
-    *map(Shape, (0.25, 0.32, 0.4, 0.5, 0.62, 0.76, 0.92, 1.1, 1.35)),
-    *(Shape(*each) for each in product((0.25, 0.4), (1.1, 1.5, 1.9), (0.1, 0.25, 0.5))),
-)
+def _likeliest(merit: Callable[[Shape], float]) -> Shape:
+    """The better of the best normal shape and the best with two modes."""
+    from scipy.optimize import minimize, minimize_scalar
+
+    one = minimize_scalar(lambda sd: -merit(Shape(sd)), bounds=_SDS, options={"xatol": 0.01})
+    starts = product((0.3,), (1.1, 1.8), (0.1, 0.4))
+    two = minimize(
+        lambda each: -merit(Shape(*each)), max(starts, key=lambda each: merit(Shape(*each))),
+        method="Nelder-Mead", bounds=(_SDS, (0.9, 2.6), (0.02, 0.7)),
+        options={"xatol": 0.02, "fatol": 0.2, "maxfev": 70},
+    )  # fmt: skip
+    is_two = one.fun - two.fun > _TWO_MODES_COST
+    return Shape(*two.x.tolist()) if is_two else Shape(float(one.x))
 
 
 def segment_of(at_m: Floats) -> Ints:
@@ -128,9 +138,9 @@ def neighbours_of(
 
     def merit(shape: Shape) -> float:
         progress(0.0)
-        return mode_of(density_of(shape), np.zeros(size))[1] - _TWO_MODES_COST * bool(shape.gap)
+        return mode_of(density_of(shape), np.zeros(size))[1]
 
-    shape = max(_SHAPES, key=merit)
+    shape = _likeliest(merit)
     density = density_of(shape)
     chains, centres = sample(density, size, 1, progress, 1500), np.zeros(density.likelihood.shape)
     for point in chains.pooled[:: len(chains.pooled) // 100]:

@@ -14,16 +14,12 @@ import numpy as np
 from scipy.special import expit
 
 from engine.growth._kernels import expected_counts
-from engine.growth.evidence import INTERNAL, OFFSET_SD_PCT, STATIC, Evidence, Readings
+from engine.growth.defects import DEPTHS, PRIORS, RATES, USUAL_PCT, chance_of_nodes
+from engine.growth.evidence import OFFSET_SD_PCT, Evidence, Readings
 from engine.model.arrays import Floats, Ints
 
-DEPTHS = 9 * np.expm1(np.linspace(0.05, np.log1p(98 / 9), 28))
-LOG_RATES = np.linspace(np.log(0.03), np.log(15.0), 24)
-"""The grid. A node is a depth and a rate a year, and the rate varies fastest."""
-RATES = np.exp(LOG_RATES)
 _TRUE = 9 * np.expm1(np.linspace(0.0, np.log1p(100 / 9), 72))
 _LOGISTIC = np.pi / np.sqrt(3)
-_LEAST_LOG_SD, _USUAL_PCT = 0.13, 20.0
 _STRAY, _MOST_DETECTED = 1e-6, 0.995
 """Any reading can come of any depth, and any defect can be missed."""
 _LEAST_SD_PCT, _LEAST_SLOPE = 0.6, 0.04
@@ -31,14 +27,12 @@ _LEAST_SD_PCT, _LEAST_SLOPE = 0.6, 0.04
 _MOST_MATCHED, _SINGLES = 800, 100
 """Defects that only one run lists include false calls, and pits that another vendor boxed
 otherwise. Together they weigh as much as so many matched ones."""
-_STEEPEST = 1.2
-"""The usual rate follows depth to at most this power. Defects of one age would give 1."""
 FLOOR_PCT = 3.0
 """A run that lists depths below this has no threshold: its least depth stands for any less."""
 
 
 def _log_depth(depth_pct: Floats) -> Floats:
-    return np.log((depth_pct + 2) / _USUAL_PCT)
+    return np.log((depth_pct + 2) / USUAL_PCT)
 
 
 def _softplus(value: Floats) -> Floats:
@@ -119,18 +113,12 @@ class Population:
         priors: dict[str, tuple[Any, Any]] = {
             "offset": (evidence.offset_pct[:-1], evidence.offset_sd_pct[:-1]),
             "gain": (np.zeros(older), dug),
-            "sd": (np.log(evidence.stated_sd_pct / 2), 0.15),
+            "sd": (np.log(evidence.stated_sd_pct / 2), 0.3),
             "sd of all": ([0.0], 0.5),
             "sd share": ([0.0], 0.6),
             "detection": (np.full(runs, 1.5), 1.0),
             "detection slope": ([1.5], 0.7),
-            "depth": ([-1.0], 1.0),
-            "depth curvature": ([1.0], 0.7),
-            "depth by kind": ([0.0, 0.0], 0.7),
-            "rate": ([1.5], 1.5),
-            "rate inside": ([0.0], 0.7),
-            "rate by depth": ([0.0], 0.9),
-            "spread": ([np.log(0.3)], 0.6),
+            **PRIORS,
         }
         sizes = [len(mean) for mean, _ in priors.values()]
         self.at = {
@@ -138,8 +126,6 @@ class Population:
         }
         self.mean = np.concatenate([mean for mean, _ in priors.values()])
         self.scale = np.concatenate([np.broadcast_to(sd, len(m)) for m, sd in priors.values()])
-        self._x = _log_depth(DEPTHS)
-        self._widths = np.log(np.gradient(self._x))
         then = DEPTHS[:, None] + RATES * evidence.years[:, None, None]
         nearest = np.interp(then, _TRUE, np.arange(len(_TRUE))).round().astype(np.uint32)
         growing = nearest.reshape(runs, -1)
@@ -170,27 +156,9 @@ class Population:
         whole, share = np.exp(values["sd"] + values["sd of all"]), expit(values["sd share"])
         return Tools(
             np.append(values["offset"], 0.0), np.exp(np.append(_log_gain(values["gain"])[0], 0.0)),
-            whole * (1 - share), whole * share / _USUAL_PCT, values["detection"],
+            whole * (1 - share), whole * share / USUAL_PCT, values["detection"],
             values["detection slope"],
         )  # fmt: skip
-
-    def _prior(self, values: dict[str, Floats], kind: int) -> tuple[Floats, Floats, Floats]:
-        """The chance of each depth, that of each rate given the depth, and the rates' scores."""
-        log = values["depth"] * self._x - _softplus(values["depth curvature"]) * self._x**2
-        log = log + self._widths
-        if kind:
-            log = log + values["depth by kind"][kind - 1] * self._x
-        depth = np.exp(log - log.max())
-        if kind == STATIC:
-            return depth / depth.sum(), np.ones((len(DEPTHS), 1)), np.zeros((len(DEPTHS), 1))
-        spread = _LEAST_LOG_SD + np.exp(values["spread"])
-        centre = np.log(_softplus(values["rate"]) / 2) - spread**2 / 2
-        centre = centre + _STEEPEST * expit(values["rate by depth"]) * self._x
-        centre = centre + values["rate inside"] * (kind == INTERNAL)
-        score = (LOG_RATES - centre[:, None]) / spread
-        cost = score**2 / 2
-        rate = np.exp(-np.minimum(cost - cost.min(1, keepdims=True), 30.0))
-        return depth / depth.sum(), rate / rate.sum(1, keepdims=True), score
 
     def _chances(self, tools: Tools, levels: Levels) -> tuple[Floats, Floats, Floats, Floats]:
         """Run × level × true depth, and the parts that it is made of."""
@@ -209,8 +177,7 @@ class Population:
         chance, under, detected, edge = self._chances(tools, self.levels)
         by_level, run = np.zeros(chance.shape), np.arange(self.runs)[:, None]
         for kind, patterns, counts, totals in self._groups:
-            depth, rate, score = self._prior(values, kind)
-            prior, place = (depth[:, None] * rate).ravel(), self._places[kind]
+            (prior, slopes), place = chance_of_nodes(values, kind), self._places[kind]
             by_node = np.zeros(len(prior))
             single = np.maximum(prior, 1e-20).astype(np.float32)
             value += expected_counts(chance, place, single, patterns, counts, by_level, by_node)
@@ -225,24 +192,9 @@ class Population:
             unseen, by_miss = once * none + twice * fewer, once + twice * (odds.sum(0) - odds)
             for k in range(self.runs):
                 by_level[k, -2] += np.bincount(place[k], none * by_miss[k], len(_TRUE))
-            nodes = (by_node + unseen).reshape(rate.shape)
-            by_depth = nodes.sum(1)
-            excess = by_depth - by_depth.sum() * depth
-            slope[at["depth"]] += self._x @ excess
-            slope[at["depth curvature"]] -= expit(values["depth curvature"]) * (self._x**2 @ excess)
-            if kind:
-                slope[at["depth by kind"].start + kind - 1] += self._x @ excess
-            if kind != STATIC:
-                spread = np.exp(values["spread"][0])
-                pull = (nodes - by_depth[:, None] * rate) * score / (_LEAST_LOG_SD + spread)
-                by_centre = pull.sum(1)
-                slope[at["rate"]] += (
-                    by_centre.sum() * expit(values["rate"]) / _softplus(values["rate"])
-                )
-                slope[at["rate inside"]] += by_centre.sum() * (kind == INTERNAL)
-                share = expit(values["rate by depth"])
-                slope[at["rate by depth"]] += by_centre @ self._x * _STEEPEST * share * (1 - share)
-                slope[at["spread"]] += spread * (pull * (score - _LEAST_LOG_SD - spread)).sum()
+            nodes = by_node + unseen
+            for name, each in slopes(nodes - nodes.sum() * prior).items():
+                slope[at[name]] += each
         ratio = by_level[:, :-1] / chance[:, :-1]
         by_edge = np.zeros(under.shape)
         by_edge[:, 1:] = ratio[:, :-1]
@@ -269,8 +221,7 @@ class Population:
         for point in points:
             values = self.values(point)
             chance = self._chances(self.tools(values), levels)[0].astype(np.float32)
-            depth, rate, _ = self._prior(values, kind)
-            weight = (1e12 * (depth[:, None] * rate).ravel() + 1e-3).astype(np.float32)
+            weight = (1e12 * chance_of_nodes(values, kind)[0] + 1e-3).astype(np.float32)
             for run, place in enumerate(self._places[kind]):
                 weight = weight * chance[run][:, place][patterns[:, run]] + np.float32(1e-20)
             total = total + weight / weight.sum(1, keepdims=True)
@@ -279,8 +230,8 @@ class Population:
     def listed_rates(self, point: Floats, kind: int) -> Floats:
         """The chance of each rate, among the defects that some run lists."""
         values = self.values(point)
-        depth, rate, _ = self._prior(values, kind)
         chance = self._chances(self.tools(values), self.levels)[0]
         unseen = chance[np.arange(self.runs)[:, None], -2, self._places[kind]].prod(axis=0)
-        found = depth @ (rate * np.maximum(1 - unseen, 1e-9).reshape(rate.shape))
+        found = chance_of_nodes(values, kind)[0] * np.maximum(1 - unseen, 1e-9)
+        found = found.reshape(len(DEPTHS), -1).sum(0)
         return found / found.sum()

@@ -11,7 +11,7 @@ from engine.model.errors import InputError
 from engine.model.growth import SEVERAL_RUNS
 from engine.model.line import Line
 from engine.model.random_variable import RandomVariable
-from engine.model.settings import Settings
+from engine.model.settings import HORIZON_YEARS, Settings
 
 _Model = tuple[Floats | float, Floats | float, Callable[[Floats], Floats]]
 
@@ -21,6 +21,9 @@ PROPORTIONAL = ("half-life", "age", "power-law", *SEVERAL_RUNS)
 
 def forecast_of(line: Line, settings: Settings) -> Forecast:
     depth_scale, length_scale, course = _MODELS[settings.growth](line, settings)
+    if least := settings.given.get("min_rate_mm_yr"):  # Its default is not for every model.
+        slowest_year = np.diff(course(np.arange(HORIZON_YEARS + 1.0))).min()
+        depth_scale = np.maximum(depth_scale, least / slowest_year)
     grows = ~is_dormant(line, settings)
     return ScaledGrowth(
         depth_mm=line.depth_mm,

@@ -177,7 +177,8 @@ class Settings(SettingGroup):
         } | SEVERAL_RUNS, help="With several inspections, the default is bayes.", **_GROWTH)
     min_rate_mm_yr: Setting[float] = Number(
         label="Least depth rate", default=0.1, quantity=Quantity.RATE, bounds=(0.0, 5.0),
-        option="--min-rate", **_HALF_LIFE)
+        option="--min-rate", **_HALF_LIFE,
+        help="Size over age, a stated rate and the power law have none unless you give one.")
     rate_mm_yr: Setting[float] = Number(
         label="Stated depth rate", default=0.4, quantity=Quantity.RATE, bounds=(0.0, 5.0),
         option="--rate", **_RATE)
@@ -238,6 +239,12 @@ class Settings(SettingGroup):
         label="The target is", default="annual", option="--target-basis",
         choices={"annual": "A probability per year", "cumulative": "A probability to date"},
         **_PLAN)
+    coalescence: Setting[str] = Choice(
+        label="Pits that fail if joined", default="auto", option="--coalescence",
+        choices={
+            "auto": "Review, if there are several runs", "review": "Review",
+            "schedule": "Schedule a repair", "list": "Only list them",
+        }, help="Close pits that as one defect pass ERF 1 before the next inspection.", **_PLAN)
     dig_gap_m: Setting[float] = Number(
         label="Join digs closer than", default=3.0, quantity=Quantity.DISTANCE, bounds=(0.0, 100.0),
         option="--dig-gap", help="Repairs on neighbouring joints in one year share a dig.", **_PLAN)
@@ -272,8 +279,9 @@ class Settings(SettingGroup):
             )
 
     def matters(self, key: str) -> bool:
-        """The models for several runs fall back on the half-life rate, and so on its least."""
-        return super().matters(key) or (key == "min_rate_mm_yr" and self.growth in SEVERAL_RUNS)
+        """The least rate holds for every model of several runs too, and for any if it is given."""
+        holds = key == "min_rate_mm_yr" and (self.growth in SEVERAL_RUNS or key in self.given)
+        return holds or super().matters(key)
 
     @property
     def stated_smys_mpa(self) -> float | None:

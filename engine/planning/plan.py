@@ -10,6 +10,7 @@ from engine.model.progress import Progress
 from engine.model.project import Project
 from engine.model.settings import Settings
 from engine.planning.clustered import Clustered
+from engine.planning.coalescence import Joined, joined_of
 from engine.planning.condition import Condition
 from engine.planning.deadlines import Deadlines, deadlines_of
 from engine.planning.outlook import Outlook, outlook_of
@@ -35,6 +36,7 @@ class Plan:
     probabilities: Probabilities
     """With each cluster's on the row that stands for it."""
     outlook: Outlook
+    joined: Joined | None
 
     @property
     def planned(self) -> Bools:
@@ -69,13 +71,17 @@ def plan_of(
     verdicts = clustered.shared_verdicts(verdicts, box_verdicts)
     erf = clusters.groups.spread(clustered.erf(condition), condition.erf)
     firm = _firm_years(clustered, condition, deadlines, verdicts)
+    if joined := joined_of(project, clusters, forecast, verdicts.until_years):
+        verdicts, firm = joined.over(verdicts), np.minimum(firm, joined.due_years)
     planned = Planned.of(project.planning.adopted, line)
     schedule = schedule_of(clusters, verdicts, firm, erf, moved_to, planned, settings.dig_gap_m)
     restriction = _restriction(clustered, forecast, condition, verdicts, schedule, settings)
     at_risk = np.flatnonzero(clusters.live & clusters.counted)
     counted = clustered.over_heads(probabilities)
     outlook = outlook_of(line, counted, at_risk, schedule.year, settings.segment_m, progress)
-    return Plan(done, deadlines, verdicts, firm, schedule, restriction, at_risk, counted, outlook)
+    return Plan(
+        done, deadlines, verdicts, firm, schedule, restriction, at_risk, counted, outlook, joined
+    )
 
 
 def _firm_years(

@@ -26,6 +26,7 @@ class Reason(IntEnum):
     REACHES_TARGET = 8
     CODE_DEADLINE = 9
     CODE_OVERDUE = 10
+    JOINS = 11
 
 
 @dataclass(frozen=True, eq=False)

@@ -152,6 +152,7 @@ COLUMNS = {
     "low_pct": Column("From", Quantity.PERCENT, help="The 5th percentile."),
     "high_pct": Column("To", Quantity.PERCENT, help="The 95th percentile."),
     "forecast_pct": Column("Forecast", Quantity.PERCENT, help="What a tool would report."),
+    "rate_from": Column("Rate from", help="What set the rate that the schedule uses."),
     "pits": Column("Pits", show=_whole),
     "erf_apart": Column("ERF apart", show=_erf, help="Of the worst pit alone, on that date."),
     "growth_mm": Column("Growth", Quantity.WALL, help="Of a group: from deepest to deepest."),

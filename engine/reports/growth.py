@@ -17,20 +17,23 @@ from engine.model.project import Project
 from engine.model.sections import Section, Table, Text
 from engine.model.settings import HORIZON_YEARS
 from engine.model.units import Quantity, UnitSystem, probability_text
+from engine.planning.coalescence import DENSE_M, DENSE_PITS, action_of, rule_of
 from engine.reports import growth_charts as charts
 from engine.reports.charts import figure_of
 from engine.reports.columns import COLUMNS
 from engine.reports.growth_words import (
+    allowance_sentence,
     growth_cautions,
     growth_summary,
     joining,
+    joining_outcome,
     model_name,
     step_sentence,
+    under_call_caution,
     years_ahead,
 )
 from engine.reports.words import count
 from engine.studies.backtest import BackTest, back_test
-from engine.studies.growth_coalescence import DENSE_M, DENSE_PITS, rule_of
 from engine.studies.growth_point import COUPLING_MPA_PER_MM, PointForecast, point_forecast
 from engine.studies.growth_probability import defect_spread, line_spread
 
@@ -51,7 +54,7 @@ def growth_tables(assessment: Assessment) -> dict[str, pd.DataFrame]:
     frames, project = {}, assessment.project
     if project.settings.forecast_date:
         frames["forecast"] = forecast_table(assessment)
-    if frames or len(project.runs) > 1:
+    if frames or len(project.runs) > 1 or action_of(project) != "list":
         frames["coalescence"] = joining(assessment).reset_index(drop=True)
     return frames
 
@@ -66,6 +69,8 @@ def posterior_sections(assessment: Assessment, units: UnitSystem) -> list[Sectio
     words = [growth_summary(assessment, units), *growth_cautions(assessment, units)]
     if not growth.doubt:
         words.insert(1, step_sentence(assessment))
+    if not under_call_caution(assessment, units):
+        words.append(allowance_sentence(assessment, units))
     if growth.evidence and growth.rates and not lengthening(growth.evidence).is_shown:
         words.append(
             "The change in length cannot be told from the tools' difference, so length grows at "
@@ -161,7 +166,8 @@ def coalescence_sentence(assessment: Assessment, found: pd.DataFrame, units: Uni
         f"{count(len(found), 'group')} of pits may join within {years_ahead(assessment):.1f} years "
         f"of the inspection: they grow into the {rule} rule, or {DENSE_PITS} or more lie within "
         f"{units.text(DENSE_M, Quantity.DISTANCE)}. Joined, {(found['erf'] > 1).sum():,} would "
-        "pass an ERF of 1. This sets no verdict and no repair year."
+        "pass an ERF of 1. If a group would do so before the next inspection, "
+        f"{joining_outcome(assessment)}."
     )
 
 
@@ -171,6 +177,7 @@ def _coalescence_sections(assessment: Assessment, units: UnitSystem) -> list[Sec
         Text("Coalescence", (coalescence_sentence(assessment, found, units),))
     ]
     if len(found):
+        found = found.drop(columns=["distance_m", "burst_mpa"])
         rows = tuple(
             tuple(v if isinstance(v, str) else COLUMNS[k].text(v, units) for k, v in row.items())
             for row in found.head(_MOST_ROWS).to_dict("records")
@@ -288,7 +295,9 @@ def growth_sections(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -
         if posterior := assessment.growth.posterior:
             trace = charts.trace_charts(posterior)[0]
             sections.append(figure_of(trace, "The parameter with the highest R-hat."))
-        sections += spread_sections(assessment) + _coalescence_sections(assessment, units)
+        sections += spread_sections(assessment)
+    if sections or action_of(project) != "list":
+        sections += _coalescence_sections(assessment, units)
     if len(project.runs) > 2 and assessment.growth.model in SEVERAL_RUNS:
         sections += tried_back_test(assessment)
     for found in point_forecasts(project):

@@ -8,9 +8,9 @@ from scipy.special import ndtr, ndtri
 
 from engine.assessment import Assessment
 from engine.growth.bayes import Posterior
+from engine.growth.defects import LOG_RATES, RATES
 from engine.growth.evidence import STATIC
 from engine.growth.neighbours import SEGMENT_M, segment_of
-from engine.growth.population import LOG_RATES, RATES
 from engine.growth.rates import two_point_rates
 from engine.model.arrays import Floats
 from engine.model.chart import Chart, Series, Style
@@ -119,7 +119,6 @@ def trace_charts(posterior: Posterior) -> list[Chart]:
     """Each in standard deviations of its prior, and the worst mixed first."""
     names = [
         name + f", run {k + 1}" * (name in ("offset", "gain", "sd", "detection"))
-        + (", internal", ", mill")[k % 2] * (name == "depth by kind")
         for name, where in posterior.population.at.items()
         for k in range(where.stop - where.start)
     ]  # fmt: skip

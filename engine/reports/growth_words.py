@@ -14,8 +14,9 @@ from engine.model.growth import SEVERAL_RUNS
 from engine.model.settings import DECLARED
 from engine.model.timeline import DAYS_PER_YEAR
 from engine.model.units import Quantity, UnitSystem
+from engine.planning.coalescence import action_of, coalescence
 from engine.reports.words import count, rows
-from engine.studies.growth_coalescence import coalescence
+from engine.strength.acceptance import Verdict
 
 
 def model_name(model: str) -> str:
@@ -52,6 +53,42 @@ def doubt_sentence(assessment: Assessment) -> str:
     )
 
 
+def allowance_sentence(assessment: Assessment, units: UnitSystem) -> str:
+    growth = assessment.growth
+    allowance = growth.allowance
+    if growth.model in TWO_POINT or allowance is None or allowance.depth_pct < 0.05:
+        return ""
+    usual = units.text(float(np.median(allowance.rate_mm_yr)), Quantity.RATE)
+    return (
+        f"The scheduled rates allow for a newest tool that calls {allowance.depth_pct:.1f} % of "
+        f"the wall too shallow, which adds {usual} to the median defect's."
+    )
+
+
+def under_call_caution(assessment: Assessment, units: UnitSystem) -> str:
+    """Empty where digs or mill anomalies check the newest tool, and its depths keep to trend."""
+    growth = assessment.growth
+    if growth.allowance is None or growth.evidence is None:
+        return ""
+    if shortfall := growth.allowance.shortfall_pct:
+        why = (
+            f"The newest depths are {shortfall:.1f} % of the wall below the trend of the earlier "
+            "runs. Either corrosion has slowed, or that tool calls too shallow, and then today's "
+            "pressures are too high as well."
+        )
+    elif not (growth.doubt or growth.evidence.step.is_checked):
+        why = (
+            "No digs or mill anomalies check the newest tool against the earlier ones. If it calls "
+            "too shallow, every learned rate is too low."
+        )
+    else:
+        return ""
+    done = allowance_sentence(assessment, units)
+    if growth.model in TWO_POINT:
+        done = "The two-point rates that you chose do not allow for that."
+    return " ".join(filter(None, (why, done, "Digs would settle it.")))
+
+
 def growth_summary(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> str:
     growth, line = assessment.growth, assessment.line
     rates = assessment.own_condition.depth_rate_mm_yr[
@@ -71,20 +108,52 @@ def years_ahead(assessment: Assessment) -> float:
     settings, timeline = assessment.project.settings, assessment.line.timeline
     if settings.forecast_date:
         return (settings.forecast_date - timeline.inspected).days / DAYS_PER_YEAR
-    return float(max(settings.interval_years, timeline.now))
+    return float(assessment.plan.verdicts.until_years)
 
 
-def joining(assessment: Assessment) -> pd.DataFrame:
-    settings, live = assessment.project.settings, assessment.clusters.live
-    return coalescence(
-        assessment.line, assessment.forecast, settings, years_ahead(assessment), live
+def joining(assessment: Assessment, years: float | None = None) -> pd.DataFrame:
+    """With the verdict of each group's deepest pit, and the year in which its joint is dug."""
+    line, plan, live = assessment.line, assessment.plan, assessment.clusters.live
+    years = years_ahead(assessment) if years is None else years
+    if plan.joined and years == plan.verdicts.until_years:
+        found = plan.joined.groups
+    else:
+        found = coalescence(line, assessment.forecast, assessment.project.settings, years, live)
+    year = plan.schedule.year[found.index]
+    return found.assign(
+        verdict=[Verdict(each).word for each in plan.verdicts.verdict[found.index]],
+        repair_year=np.where(
+            year < plan.verdicts.until_years, line.timeline.calendar_year(year), np.nan
+        ),
     )
+
+
+def joining_outcome(assessment: Assessment) -> str:
+    """What becomes of a group that would pass an ERF of 1 before the next inspection."""
+    return {
+        "review": "its deepest pit is marked for review, unless it is to be repaired anyway",
+        "schedule": "its deepest pit is scheduled for the last year in which the group passes",
+        "list": "it is only listed, and sets no verdict and no repair year",
+    }[action_of(assessment.project)]
+
+
+def _joining_caution(assessment: Assessment) -> Iterator[str]:
+    found = joining(assessment, until := assessment.plan.verdicts.until_years)
+    found = found[(found["erf"] > 1) & found["repair_year"].isna()]
+    if len(heads := found["row"].unique().tolist()):
+        yield (
+            f"{count(len(heads), 'group')} of pits, outside the planned digs, would pass an ERF of "
+            f"1 within {count(until, 'year')} if joined: at {rows(heads, 5)}. See coalescence.csv; "
+            "the setting 'Pits that fail if joined' (--coalescence) can schedule them."
+        )
 
 
 def growth_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
     growth, project = assessment.growth, assessment.project
     if project.growth.covariates and growth.posterior is None:
         yield f"{project.growth.source} is not used: covariates need the Bayesian model."
+    if len(project.runs) > 1 or action_of(project) != "list":
+        yield from _joining_caution(assessment)
     if growth.model not in SEVERAL_RUNS:
         return
     live = assessment.clusters.live[: len(growth.line)]
@@ -96,6 +165,8 @@ def growth_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
             "few matches, or deep and read only once. To be safe, these grow by size over half the "
             "line's age."
         )
+    if caution := under_call_caution(assessment, units):
+        yield caution
     if growth.outruns is not None and (fast := growth.outruns & live).any():
         done = "and so scheduled at no less than their own readings show"
         if growth.model in TWO_POINT and growth.rates:
@@ -116,11 +187,3 @@ def growth_cautions(assessment: Assessment, units: UnitSystem) -> Iterator[str]:
     if growth.histories:
         most = units.text(lstm.TRAINED_RATES_MM_YR[1], Quantity.RATE)
         yield f"The LSTM learned from simulated rates up to {most}, and knows nothing of tool bias."
-    found = joining(assessment)
-    found = found[(found["erf"] > 1) & ~assessment.plan.planned[found.index]]
-    if len(found):
-        yield (
-            f"{count(len(found), 'group')} of pits, outside the planned repairs, would pass an "
-            f"ERF of 1 within {years_ahead(assessment):.0f} years if joined: at "
-            f"{rows(found['row'].unique().tolist(), 5)}. See coalescence.csv."
-        )

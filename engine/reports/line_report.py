@@ -40,7 +40,7 @@ _MEANINGS = {
     Verdict.REPAIR: "ERF above 1, or depth plus tolerance of 80 % or more",
     Verdict.NOT_ASSESSED: "A size or an input is missing or impossible",
     Verdict.SCHEDULED: "Reaches a limit before the next inspection",
-    Verdict.REVIEW: "Passes, but the method may not apply",
+    Verdict.REVIEW: "Passes, but the method may not apply, or it may join its neighbours",
     Verdict.ACCEPT: "Acceptable until the next inspection, and no longer",
     Verdict.REPAIRED: "Under a sleeve or wrap, cut out, or stated to be repaired",
 }
@@ -310,8 +310,8 @@ def _schedule(
         ),
         *_first(
             "To review, the highest ERF first",
-            review,
-            [*_PLACE, "erf", "limits"],
+            _with_why(review),
+            [*_PLACE, "erf", "why"],
             _MOST_OTHERS,
             units,
         ),

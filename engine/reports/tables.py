@@ -32,6 +32,7 @@ _REASONS = {
     Reason.REACHES_ERF: "reaches ERF 1",
     Reason.REACHES_DEPTH: "reaches 80 % of the wall",
     Reason.REACHES_TARGET: "reaches the target probability",
+    Reason.JOINS: "reaches ERF 1 if it joins its neighbours",
 }
 _BASES = (
     "a crack",
@@ -200,7 +201,9 @@ def _reasons(assessment: Assessment) -> pd.Categorical:
         else:
             text = _REASONS[Reason(reason)]
         if review:
-            text = "passes, but the method may not apply" + (text and f"; later {text}")
+            doubts = ("the method may not apply", _REASONS[Reason.JOINS])
+            doubt = ", and ".join(words for k, words in enumerate(doubts) if review >> k & 1)
+            text = f"passes, but {doubt}" + (text and f"; later {text}")
         move = "moved past its due date" if late else "moved by the user" if moved else ""
         move = WHY[WHYS[why]] if why >= 0 else move
         basis = ", ".join(words for words, holds in zip(_BASES, bases, strict=True) if holds)
@@ -214,7 +217,9 @@ def _reasons(assessment: Assessment) -> pd.Categorical:
         line.measured,
         assessment.condition.by_vendor,
     )
-    reasons = in_words(describe, *codes, verdict == Verdict.REVIEW, *bases)
+    joins = plan.joined.fails if plan.joined else np.zeros(len(line), bool)
+    doubts = np.where(joins, 2 + (assessment.condition.limits > 0), 1).astype(np.int8)
+    reasons = in_words(describe, *codes, doubts * (verdict == Verdict.REVIEW), *bases)
     is_bad = verdict == Verdict.NOT_ASSESSED
     reasons = _with_texts(reasons, is_bad, lambda _: line.problem[is_bad])
     reasons = _with_texts(reasons, plan.marked_done, lambda _: "marked done")

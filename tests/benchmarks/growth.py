@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.assessment import assess
 from engine.growth import bayes
+from engine.growth.band import SHARES
 from engine.growth.evidence import evidence_of
 from engine.growth.hamiltonian import sample
 from engine.growth.population import Population
@@ -17,8 +18,8 @@ from engine.inspection.simulate import simulate
 from engine.model.growth import SEVERAL_RUNS
 from engine.model.project import Project
 from engine.model.settings import Settings
+from engine.planning.coalescence import coalescence
 from engine.studies.backtest import back_test
-from engine.studies.growth_coalescence import coalescence
 from tests.validation import growth as known
 from tests.validation.comparison import four_runs, real_runs
 
@@ -79,28 +80,34 @@ def four(data):
     _show("year 7", back_test(assess(Project(four_runs(data), FOUR))))
 
 
-def recovery(seeds=(0, 1)):
+def recovery(lines=3):
     cases = {
         "plain": {},
         "biased tools, slow inside": {"bias": (3.0, -2.0, 0.0), "inside": 0.6},
-        "3 % a degree": {"per_degree": 0.03},
+        "3 % a degree, lognormal ages": {"per_degree": 0.03, "even_ages": False},
+        "older tools that scatter more": {"sd_pct": (6.0, 4.5, 2.0)},
         "a quarter 4.4 times as fast": {"fast_share": 0.25, "rate_pct": 0.6, "log_sd": 0.25},
     }
-    for name, given in cases.items():
-        for seed in seeds:
+    for case, (name, given) in enumerate(cases.items()):
+        for seed in range(100 * case, 100 * case + lines):
             truth = known.synthetic(seed=seed, **given)
             found = bayes.posterior_of(truth.evidence, truth.covariates)
-            tools = [
-                found.population.tools(found.population.values(p)) for p in found.chains.pooled
-            ]
+            population, shape = found.population, found.neighbours.shape
+            tools = [population.tools(population.values(p)) for p in found.chains.pooled[::2]]
             bias = np.array([t.offset + 20 * (t.gain - 1) for t in tools])[:, :2]
+            scatter = np.median([t.sd_at(np.array([20.0]))[:, 0] for t in tools], axis=0)
+            means = found.mean_rates_pct[:, 0] / truth.mean_rate_pct
+            modes = (
+                f"a share of {shape.fast_share:.2f} ({truth.fast_share:.2f}) that is "
+                f"{np.exp(shape.gap):.1f} ({truth.fast_ratio:.1f}) times as fast"
+            )
             print(
-                f"{name}: mean rate {truth.mean_rate_pct:.2f} in "
-                f"{np.quantile(found.mean_rates_pct[:, 0], [0.05, 0.95]).round(2)}, biases "
-                f"{np.quantile(bias, [0.05, 0.95], axis=0).T.round(1).tolist()}, per degree "
+                f"{name}: mean rate over the true {np.quantile(means, SHARES).round(2)}, biases "
+                f"{np.quantile(bias, [0.05, 0.95], axis=0).T.round(1).tolist()}, scatter "
+                f"{scatter.round(1)}, per degree "
                 f"{np.quantile(found.neighbours.effects[..., 0], [0.05, 0.95]).round(3)}, "
-                f"{found.neighbours.shape}, rates and depths held "
-                f"{np.round(known.held(found, truth), 2)}, R-hat {found.r_hat:.3f}"
+                f"{modes if shape.gap else 'one mode'}, rates and depths held "
+                f"{np.round(known.held(found, truth), 2)}, R-hat {found.r_hat:.4f}"
             )
 
 

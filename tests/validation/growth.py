@@ -7,9 +7,9 @@ from scipy.special import expit
 
 from engine.growth import lstm
 from engine.growth.bayes import quantile
+from engine.growth.defects import LOG_RATES
 from engine.growth.evidence import INTERNAL, OFFSET_SD_PCT, STATIC, Evidence, Readings
 from engine.growth.lstm_training import simulated
-from engine.growth.population import LOG_RATES
 from engine.model.growth import Covariate
 from engine.model.timeline import YEARS
 from engine.reliability.fast import fast_path
@@ -27,24 +27,33 @@ class Truth:
     """Of the newest run's rows."""
     mean_rate_pct: float
     """Of the external defects that some run lists."""
+    fast_share: float
+    fast_ratio: float
+    """Of the two modes among the listed defects: their geometric means' ratio, or NaN."""
 
 
 def synthetic(
     count=1500, years=(-12.0, -6.0, 0.0), bias=(0.0, 0.0, 0.0), rate_pct=1.0, log_sd=0.4,
-    per_degree=0.0, fast_share=0.0, inside=1.0, mill=0.05, sd_pct=3.0, seed=0,
+    per_degree=0.0, fast_share=0.0, inside=1.0, mill=0.05, sd_pct=3.0, seed=0, even_ages=True,
 ):  # fmt: skip
-    """Depth is rate × age, ages are uniform, errors normal, and the threshold is 10 %."""
+    """Depth is rate × age, ages are uniform or lognormal, errors normal, and the threshold is 10 %.
+
+    A defect that passed 90 % of the wall has been cut out, and is in no run.
+    """
     rng, years = np.random.default_rng(seed), np.array(years)
     at, knots = np.sort(rng.uniform(0, LINE_M, count)), np.linspace(0, LINE_M, 21)
     heat, ph = 40 + 10 * np.sin(knots / 2000), rng.normal(6, 0.4, 21)
     kind = rng.choice(3, count, p=[0.75 - mill, 0.25, mill])
     log = log_sd * rng.normal(size=count) + per_degree * (np.interp(at, knots, heat) - 40)
-    rate = rate_pct * np.exp(log) * np.where(rng.random(count) < fast_share, 4.4, 1.0)
+    fast = rng.random(count) < fast_share
+    rate = rate_pct * np.exp(log) * np.where(fast, 4.4, 1.0)
     rate *= np.where(kind == INTERNAL, inside, 1.0)
-    true = rate[:, None] * np.maximum(rng.uniform(5, 30, (count, 1)) + years, 0.0)
-    true = np.where((kind == STATIC)[:, None], rng.uniform(10, 35, (count, 1)), true).clip(0, 95)
-    read = np.round(true + bias + (sd_pct + 0.05 * true) * rng.normal(size=true.shape))
+    age = rng.uniform(5, 30, count) if even_ages else rng.lognormal(2.75, 0.45, count)
+    true = rate[:, None] * np.maximum(age[:, None] + years, 0.0)
+    true = np.where((kind == STATIC)[:, None], rng.uniform(10, 35, (count, 1)), true)
+    read = np.round(true + bias + (np.asarray(sd_pct) + 0.05 * true) * rng.normal(size=true.shape))
     seen = (read >= 10) & (rng.random(true.shape) < expit((true - 5) / 2.5))
+    seen &= true[:, -1:] < 90
     every = Readings(
         np.where(seen, read.clip(max=99), np.nan), np.full(true.shape, 30.0),
         np.ones(true.shape, bool), kind, at, np.full(count, 10.0),
@@ -59,7 +68,10 @@ def synthetic(
         for name, values in (("Temperature [°C]", heat), ("pH", ph))
     )
     mean = rate[listed & (kind == 0)].mean()
-    return Truth(evidence, covariates, (rate * (kind != STATIC))[rows], true[rows, -1], mean)
+    fast, logs = (each[listed & (kind != STATIC)] for each in (fast, np.log(rate)))
+    ratio = np.exp(logs[fast].mean() - logs[~fast].mean()) if fast.any() else np.nan
+    rates = (rate * (kind != STATIC))[rows]
+    return Truth(evidence, covariates, rates, true[rows, -1], mean, fast.mean(), ratio)
 
 
 def with_model(project, model):

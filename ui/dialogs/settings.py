@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
 )
 
 from engine.model.errors import InputError
-from engine.model.growth import SEVERAL_RUNS
 from engine.model.pressure_profile import PressureProfile
 from engine.model.project import Project
 from engine.model.settings import DECLARED, INSPECTION_DATE, Settings
@@ -123,9 +122,8 @@ class SettingsDialog(FormDialog):
             if field.setting.only_for:
                 key, wanted = field.setting.only_for
                 chosen = self.fields[key].value() or DECLARED[key].default
-                if key == "growth" and chosen in SEVERAL_RUNS:  # They fall back on the default.
-                    chosen = DECLARED[key].default
-                self._forms[field.setting.group].setRowVisible(field, chosen == wanted)
+                is_shown = chosen == wanted or field is self.fields["min_rate_mm_yr"]
+                self._forms[field.setting.group].setRowVisible(field, is_shown)
 
     def _clear_page(self) -> None:
         for field in self.fields.values():

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from engine.growth.bayes import posterior_of
+from engine.growth.defects import RATES
 from engine.growth.hamiltonian import Chains, sample
-from engine.growth.population import RATES, Population
+from engine.growth.population import Population
 from tests.validation.growth import held, synthetic
 
 

@@ -3,13 +3,16 @@
 import datetime
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from engine.assessment import assess
+from engine.growth.guards import by_own_readings, if_sudden
 from engine.growth.models import Doubt
 from engine.inspection.simulate import Tool, simulate
+from engine.model.units import UnitSystem
 from engine.reports.cautions import cautions
-from engine.reports.growth import growth_sections
+from engine.reports.growth import posterior_sections
 from tests.validation.growth import with_model
 
 OLD, RERUN, NEW = (Tool(datetime.date(*day, 12)) for day in ((2021, 3), (2026, 2), (2026, 3)))
@@ -41,10 +44,24 @@ def test_the_schedule_takes_the_whole_change(depths, step_pct, joints, model):
     by_hand = step_pct * 0.079 / YEARS
     assert found.condition.depth_rate_mm_yr[place] == pytest.approx(by_hand, rel=0.03)
     assert any("their own readings show" in text for text in cautions(found))
-    assert growth_sections(found)
+    assert posterior_sections(found, UnitSystem.SI)
 
 
 def test_a_mean_rate_that_hides_a_fast_defect_says_so():
     found, place = with_history((20, 60), 150, "segment-mean")
     assert found.condition.depth_rate_mm_yr[place] < 0.3 and found.growth.outruns[place]
     assert any("far too low for them" in text for text in cautions(found))
+
+
+@pytest.mark.parametrize("earlier", [20, None])
+def test_one_more_percent_of_depth_never_makes_the_rate_jump(earlier):
+    found, place = with_history((earlier, 60), 150, "gamma")
+    evidence, line, rates = found.growth.evidence, found.growth.line, []
+    slow, by_age = np.full(len(line), 0.05), np.full(len(line), 0.3)
+    for depth in np.arange(20, 60, 0.25):
+        evidence.rows.depth_pct[place, -1] = depth
+        guards = (guard(evidence, line, slow, by_age) for guard in (by_own_readings, if_sudden))
+        rates.append(max(each.rate_mm_yr[place] for each in guards))
+    steps = np.diff(rates)
+    assert rates[-1] == pytest.approx((60 - (earlier or 10)) * 0.079 / YEARS, rel=0.01)
+    assert steps.min() >= 0 and steps.max() < 0.02 < 0.5 < steps.sum()

@@ -13,11 +13,11 @@ from engine.growth.rates import two_point_rates
 from engine.inspection.simulate import TOOLS, simulate
 from engine.model.errors import InputError
 from engine.model.growth import SEVERAL_RUNS
+from engine.planning.coalescence import DENSE, GROWING, coalescence
 from engine.readers.covariates import read_covariates
 from engine.reports.cautions import cautions
 from engine.reports.growth import forecast_table, growth_sections
 from engine.studies.backtest import back_test
-from engine.studies.growth_coalescence import DENSE, GROWING, coalescence
 from engine.studies.growth_probability import defect_spread, line_spread
 from tests.helpers import modified_b31g, project_of
 from tests.validation.growth import fast_and_sampled, with_model

@@ -1,9 +1,10 @@
 """Pits that may join: neighbours that grow into interaction, and densely pitted stretches.
 
-Each is assessed as the one defect that it would be. The findings warn; they set no verdict.
+Each is assessed as the one defect that it would be. A group that would then pass an ERF of 1
+before the next inspection has its deepest pit reviewed or scheduled, as the settings say.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,14 +14,18 @@ from engine.methods import METHODS
 from engine.model.arrays import Bools, Floats, Ints
 from engine.model.groups import Groups
 from engine.model.line import Line
+from engine.model.project import Project
 from engine.model.settings import Settings
+from engine.planning.verdicts import Reason, Verdicts
+from engine.strength.acceptance import Verdict
 from engine.strength.box import Box
-from engine.strength.clusters import centres_mm
+from engine.strength.clusters import Clusters, centres_mm
 from engine.strength.interaction import RULES, group_labels
 
 DENSE_PITS, DENSE_M = 5, 1.0
 """So many pits that start within so long a piece of one joint, at any clock position."""
 GROWING, DENSE = "grow into interaction", "densely pitted"
+_NO_CHANGE = max(Verdict)
 
 
 def rule_of(settings: Settings) -> str:
@@ -74,6 +79,60 @@ def coalescence(
         is_new = groups.reduce(np.minimum, today) != groups.reduce(np.maximum, today)
         found.append(pd.DataFrame(table, index[head])[is_new | (why == DENSE)])
     return pd.concat(found).sort_values("erf", ascending=False, kind="stable")
+
+
+def action_of(project: Project) -> str:
+    """review, schedule or list."""
+    action = project.settings.coalescence
+    return action if action != "auto" else "review" if len(project.runs) > 1 else "list"
+
+
+@dataclass(frozen=True, eq=False)
+class Joined:
+    """The groups at the next inspection, and what follows for their deepest pits.
+
+    A dig treats its whole joint, so that pit can stand for its group.
+    """
+
+    groups: pd.DataFrame
+    fails: Bools
+    """By row, as is the next. A cluster's rows share both."""
+    due_years: Floats
+    """Infinite unless the settings schedule such pits."""
+
+    def over(self, verdicts: Verdicts) -> Verdicts:
+        sooner = self.due_years < verdicts.due_years
+        verdict = np.select([sooner, self.fails], [Verdict.SCHEDULED, Verdict.REVIEW], _NO_CHANGE)
+        return replace(
+            verdicts,
+            verdict=np.minimum(verdicts.verdict, verdict),
+            reason=np.where(sooner, Reason.JOINS, verdicts.reason),
+            due_years=np.minimum(verdicts.due_years, self.due_years),
+        )
+
+
+def joined_of(
+    project: Project, clusters: Clusters, forecast: Forecast, until_years: int
+) -> Joined | None:
+    """None where the groups are only to be listed."""
+    action, line, settings = action_of(project), clusters.line, project.settings
+    if action == "list":
+        return None
+
+    def failing(groups: pd.DataFrame) -> Bools:
+        heads = np.zeros(len(line), bool)
+        heads[groups.index[groups["erf"] > 1]] = True
+        return clusters.groups.spread(clusters.groups.reduce(np.maximum, heads), heads)
+
+    groups = coalescence(line, forecast, settings, until_years, clusters.live)
+    fails, due = failing(groups), np.full(len(line), np.inf)
+    if action == "schedule" and fails.any():
+        joints = line.joint_index[fails, None] + np.array([-1, 0, 1])
+        near = clusters.live & np.isin(line.joint_index, joints)
+        due[fails] = until_years - 1
+        for year in range(until_years - 1, line.timeline.this_year, -1):
+            due[failing(coalescence(line, forecast, settings, year, near))] = year - 1
+    return Joined(groups, fails, np.maximum(due, line.timeline.now))
 
 
 def _dense_labels(pits: Line) -> Ints:
