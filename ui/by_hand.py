@@ -68,6 +68,10 @@ class ByHand:
             "repaired": command("Record the repa&ir", self.record_repair,
                                 lambda: document.is_current and self.workspace.manual,
                                 tip="Mark this flaw's row as done, and show the schedule"),
+            "history": command("Open a pressure &history…",
+                               lambda: self.workspace.form.crack.history_wanted.emit(),
+                               lambda: self.workspace.is_crack,
+                               tip="A SCADA export of pressure against time, for the crack's life"),
             "rename-defect": command("Re&name…", self.rename, has()),
             "remove-defect": command("&Remove this assessment", self.remove, has()),
             "grid-open": Command("Open…", partial(self._into_this, grids.choose), has("grid")),
@@ -76,7 +80,8 @@ class ByHand:
             "grid-edit": Command("Edit…", edit_grid,
                                  lambda: self.workspace.manual and self.workspace.manual.scan,
                                  tip="The readings, spacing and unit, and which way is axial"),
-            "table-paste": Command("Paste", lambda: self.workspace.form.paste(), has()),
+            "table-paste": Command("Paste", lambda: self.workspace.form.paste(),
+                                   has("defects", "profile", "readings")),
             "table-open": Command("Open a file…", self.open_table, has("profile", "readings")),
         }
         # fmt: on

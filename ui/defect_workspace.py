@@ -54,6 +54,7 @@ class DefectWorkspace(Workspace):
         self._id: int | None = None
         self._assessed: tuple[ManualAssessment, UnitSystem, str] | None = None
         self._found: Found | None = None
+        self._choices_for_crack = False
         self.result: ManualResult | None = None
         """Of what is typed now, with any Level 3; None while there is none."""
         self.crack_result: CrackResult | None = None
@@ -75,11 +76,11 @@ class DefectWorkspace(Workspace):
             self._below.addWidget(lower)
         for picture in (self._empty, self.plot, self.map, self.crack_sizes):
             self._pictures.addWidget(picture)
-        self._to_listing, self._repaired = (
-            tool_button(actions[name]) for name in ("use-measured", "repaired")
+        self._to_listing, self._repaired, self._history = (
+            tool_button(actions[name]) for name in ("use-measured", "repaired", "history")
         )
         self._next_steps, panel = QWidget(), QWidget()
-        lay_out(self._next_steps, [self._to_listing, self._repaired, None])
+        lay_out(self._next_steps, [self._history, self._to_listing, self._repaired, None])
         tools = [tool_button(actions[name]) for name in ("new-defect", "rename-defect")]
         lay_out(panel, [self.chooser, *tools], self.form, self._next_steps)
         self.add("form", "Pipe and flaw", panel)
@@ -167,11 +168,17 @@ class DefectWorkspace(Workspace):
         for each in project.manual:
             self.chooser.addItem(each.name, each.id)
         self.chooser.setCurrentIndex(self.chooser.findData(manual.id))
-        self._next_steps.setVisible(self._document.has_line)
-        self._to_listing.setVisible(not is_crack)
+        has_line = self._document.has_line
+        self._next_steps.setVisible(has_line or is_crack)
+        self._history.setVisible(is_crack)
+        self._to_listing.setVisible(has_line and not is_crack)
+        self._repaired.setVisible(has_line)
         self.form.show_manual(manual, units)
         if self._assessed == (manual, units, self.form.problem):
             return
+        if self._choices_for_crack != is_crack:  # The other kind's methods must not be chosen.
+            self._choices_for_crack = is_crack
+            self.results.show_choices({}, None)
         self._assessed = (manual, units, self.form.problem)
         self._withdraw()
         self._stale.start()

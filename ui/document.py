@@ -51,9 +51,11 @@ class Document(QObject):
 
     @property
     def is_current(self) -> bool:
-        """Whether the line's results are those of the project as it stands."""
+        """Whether the line's results are those of the project as it stands, in the chosen units."""
         results, project = self.results, self.project
-        return bool(results and project and results.assessment.project.assesses_like(project))
+        if not (results and project and results.units is self.units):
+            return False
+        return results.assessment.project.assesses_like(project)
 
     @property
     def has_line(self) -> bool:

@@ -126,8 +126,10 @@ class Level3Runner(QObject):
         self._kept = dict([*self._kept.items(), (key, result)][-_KEPT:])
         self._running, self._basis = "", (None, "")
         self._follow()
-        if self.result and self._workspace.docks["level3"].isVisible():
-            self._workspace.docks["level3-details"].raise_()
+        ours, details = (self._workspace.docks[name] for name in ("level3", "level3-details"))
+        would_cover = details in self._shell.window.tabifiedDockWidgets(ours)
+        if self.result and ours.isVisible() and not would_cover:
+            details.raise_()
 
     def _stopped(self, reason: str) -> None:
         self._running = ""

@@ -44,7 +44,7 @@ _MENUS = {
               "quit"),
     "&Edit": ("undo", "redo", None, "find", None, "settings", "rules"),
     "&Repairs": ("details", "whole-dig", None, "move", "done", "reset", None, "check"),
-    "&Defect": ("new-defect", "new-crack", "new-grid", "paste-grid", "by-hand", None,
+    "&Defect": ("new-defect", "new-crack", "new-grid", "paste-grid", "history", "by-hand", None,
                 "use-measured", "repaired", "rename-defect", "remove-defect", None, "policy",
                 "line-cracks", None),
     "&Compare": ("add-run", "date-run", "remove-run", None, "pin", "unpin", None, "make-match",
@@ -98,7 +98,8 @@ class MainWindow(QMainWindow):
         self.studies = Studies(self.document, self.jobs, self.panels)
         self.exports = Exports(shell, self.studies)
         self.panels.schedule.add_tool(self.commands["dig-sheets"])
-        self.defect.results.add_tool(self.commands["calculation-sheet"])
+        for panel in (self.defect.results, self.level3.panel):
+            panel.add_tool(self.commands["calculation-sheet"])
         self.dossiers = Dossiers(shell)
         self.quality = Quality(shell)
         self.joint_view = JointView(shell)

@@ -37,6 +37,8 @@ class Saving(QObject):
         self._shell, self._document, self._window = shell, shell.document, shell.window
         self.path: Path | None = None
         self._version = ""
+        self._written = ""
+        """The version of the last write, even if it was cancelled too late to stop it."""
         self._lock: QLockFile | None = None
         self._piece = 0
         """Counts the pieces of work, so that a late save is not taken for the next one's."""
@@ -91,7 +93,7 @@ class Saving(QObject):
         path = self.path
         if path is None:
             self.save_as(then)
-        elif file_version(path) in (self._version, ""):
+        elif file_version(path) in (self._version, self._written, ""):
             self._write(path, then)
         else:
             actions: dict[str, Then] = {
@@ -144,7 +146,8 @@ class Saving(QObject):
                 outcomes = ()
                 log_fault(error)
             save_project(project, path, progress, outcomes, stamp)
-            return file_version(path)
+            version = self._written = file_version(path)
+            return version
 
         def done(version: str) -> None:
             self.saved.emit(path)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QKeySequence, QPen
+from PySide6.QtGui import QAction, QKeySequence, QPen, QResizeEvent
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QSizePolicy, QToolButton, QWidget
 
 from engine.model.errors import InputError
@@ -160,6 +160,9 @@ class GridMap(QWidget):
         self.readout.setText(
             text if self.fontMetrics().horizontalAdvance(text) <= room else text.rsplit(": ", 1)[0]
         )
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._read_out(None)
 
     def _ranges(self) -> tuple[range, range]:
         region = self.canvas.selection or Region(0, 0, 0, 0)

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QMenu, QSplitter, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QSplitter, QToolButton, QVBoxLayout, QWidget
 
 from widgets.level3_curve import LoadCurve
 from widgets.level3_view import FieldView
 from widgets.style import lay_out, plain_label
+from widgets.tool_row import tool_button
 
 
 class Level3Panel(QWidget):
@@ -36,6 +37,9 @@ class Level3Panel(QWidget):
         column.addWidget(split, stretch=1)
         lay_out(self, [*self.buttons, None, export], body)
         self.setMinimumHeight(220)
+
+    def add_tool(self, action: QAction) -> None:
+        self.findChildren(QHBoxLayout)[0].insertWidget(len(self.buttons), tool_button(action))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """In a low, wide panel the curve and the pipe stand side by side."""

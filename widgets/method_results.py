@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import (
     QApplication,
@@ -124,9 +124,14 @@ class MethodResults(QWidget):
                 table.verticalHeader().length() + table.horizontalHeader().sizeHint().height() + 4
             )
             self.body.setSizes([needed, max(self.body.height() - needed, 120)])
+        QTimer.singleShot(0, self, self._reveal_governing)  # Once the table has its height.
         self.advice.show_sections(advice)
         self.inputs.show_sections(inputs)
         self._show_working()
+
+    def _reveal_governing(self) -> None:
+        if (item := self.table.item(self._governs, 0)) and not self.table.selectedIndexes():
+            self.table.scrollToItem(item)
 
     def _item(self, text: str, column: int, governs: bool) -> QTableWidgetItem:
         item = QTableWidgetItem(text.removesuffix(" (governs)"))

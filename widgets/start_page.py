@@ -6,6 +6,7 @@ from pathlib import PurePath
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCommandLinkButton,
+    QGridLayout,
     QHBoxLayout,
     QListWidget,
     QListWidgetItem,
@@ -55,7 +56,7 @@ class StartPage(QScrollArea):
         self.recent.itemActivated.connect(self._chosen)
 
         page = QWidget()
-        page.setFixedWidth(560)
+        page.setMaximumWidth(840)
         column = QVBoxLayout(page)
         column.addStretch(2)
         column.addWidget(title)
@@ -64,15 +65,18 @@ class StartPage(QScrollArea):
         )
         column.addWidget(self._waiting)
         column.addSpacing(12)
-        for button in (
-            self.open_listing,
-            self.one_defect,
-            self.one_crack,
-            self.import_grid,
-            self.paste_grid,
-            self.demo,
+        choices = QGridLayout()
+        for row, pair in enumerate(
+            (
+                (self.open_listing, self.demo),
+                (self.one_defect, self.one_crack),
+                (self.import_grid, self.paste_grid),
+            )
         ):
-            column.addWidget(button)
+            for side, button in enumerate(pair):
+                choices.addWidget(button, row, side)
+                choices.setColumnStretch(side, 1)
+        column.addLayout(choices)
         column.addSpacing(18)
         column.addWidget(self._recent_title)
         column.addWidget(self.recent)

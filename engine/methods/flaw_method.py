@@ -17,6 +17,8 @@ from engine.strength.acceptance import DEPTH_LIMIT, IMMEDIATE_FPR, ROUNDING, Ver
 from engine.strength.box import Box
 from engine.strength.loss import Loss
 
+WITH_TOLERANCE = "Depth with tolerance"
+
 
 @dataclass(frozen=True, eq=False)
 class Site:
@@ -93,6 +95,10 @@ class Outcome:
     research: bool = False
     flaw: str = ""
     """Among several flaws, which is the worst by this method."""
+
+    @property
+    def failed_at_any_pressure(self) -> list[Check]:
+        return [c for c in self.checks if c.passed is False and c.quantity is not Quantity.PRESSURE]
 
     @property
     def fails(self) -> bool:
@@ -178,7 +184,7 @@ def judged(outcome: Outcome, site: Site, exempt: bool = False) -> Outcome:
     depth_rule = (100 * DEPTH_LIMIT, Quantity.PERCENT, "ASME B31G; of the nominal wall")
     listed = [Check("Depth", 100 * ratio, "<", *depth_rule)]
     if has_tolerance:
-        listed.append(Check("Depth and tolerance", 100 * (ratio + added), "<", *depth_rule))
+        listed.append(Check(WITH_TOLERANCE, 100 * (ratio + added), "<", *depth_rule))
     if not math.isnan(outcome.burst_mpa):
         near = (IMMEDIATE_FPR * pressure, Quantity.PRESSURE, "49 CFR 192.933: 1.1 × MAOP")
         listed.append(Check("Burst pressure", outcome.burst_mpa, ">", *near))

@@ -73,7 +73,11 @@ def crack_headline(result: CrackResult, units: UnitSystem = UnitSystem.SI) -> Ma
         basis += f" Its probability of failure at the MAOP is {probability_text(life.failed[0])}."
     else:
         mode = "rupture" if life.ruptures else "leak"
-        basis += f" Repair or reinspect it {_due_text(life)}."
+        if result.verdict is Verdict.ACCEPT:
+            allowed = limit_text(result.governing.allowed_mpa, _PRESSURE, units)
+            basis += f" Today it is safe up to {allowed}."
+        else:
+            basis += f" Repair or reinspect it {_due_text(life)}."
         if life.failure_years <= LONGEST_LIFE_YEARS:
             years = years_text(life.failure_years)
             basis += f" At the median rate it grows to a {mode} in {years}."
@@ -112,7 +116,7 @@ def _answer(result: CrackResult, units: UnitSystem) -> str:
         return f"Not acceptable at {maop}{urgent}. Until it is repaired, stay below {allowed}."
     if verdict is Verdict.REVIEW:
         return f"Review needed, though it passes at {maop}."
-    return f"Acceptable at {maop} today. It is safe up to {allowed}."
+    return f"Acceptable at {maop} today. Repair or reinspect it {_due_text(life)}."
 
 
 def _doubts(result: CrackResult, units: UnitSystem) -> list[str]:

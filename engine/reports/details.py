@@ -1,6 +1,7 @@
 """Sections that explain one defect of a line, and the line's assessment as a whole."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from engine.assessment import Assessment
 from engine.methods import METHODS
-from engine.model.sections import Section, Table, Text
+from engine.model.sections import Section, Step, Table, Text, Working
 from engine.model.setting import Origin
 from engine.model.units import Quantity, UnitSystem, probability_text, two_digits
 from engine.reliability.measures import LEVEL_COLOURS, LEVELS, at_time, warning_level
@@ -50,20 +51,30 @@ def defect_sections(
     times = plan.verdicts.due_years, plan.schedule.year
     is_outlook = [bool(years[position] >= plan.verdicts.until_years) for years in times]
     sections: list[Section] = [_summary(defect, *is_outlook)]
-    sections += [*cluster_sections(assessment, position, units), _facts(defect, units)]
+    facts = _facts(defect, assessment.project.run.name, units)
+    sections += [*cluster_sections(assessment, position, units), facts]
     sections += record_sections(assessment, position, units)
     if assessment.line.assessable[position]:
-        box, settings = assessment.condition.box.take(position), assessment.project.settings
         is_crack = assessment.line.is_crack[position]
         sections.append((crack_by_method if is_crack else _by_method)(assessment, position, units))
         if np.isfinite(defect["pof_now"]):
             sections.append(_probabilities(assessment, position))
-        sections.append(
-            working_of_crack(assessment, position)
-            if is_crack
-            else assessment.condition.method.working(box, settings)
-        )
+        sections.append((working_of_crack if is_crack else _working)(assessment, position))
     return sections + cluster_working(assessment, position)
+
+
+def _working(assessment: Assessment, position: int) -> Working:
+    """The method's equations, and then the ERF that follows from them."""
+    box, settings = assessment.condition.box.take(position), assessment.project.settings
+    method, pressure = assessment.condition.method, assessment.line.pressure_mpa[position]
+    working, strength = method.working(box, settings), method.assess(box, settings)
+    erf = Step(
+        "Pressure here over the pressure that this method allows",
+        "ERF = P / Pa",
+        f"{pressure:.5g} / {float(strength.allowed_mpa):.5g}",
+        COLUMNS["erf"].text(float(strength.erf(pressure)), UnitSystem.SI),
+    )
+    return replace(working, steps=(*working.steps, erf))
 
 
 def _summary(defect: Any, is_outlook: bool, dig_is_outlook: bool) -> Text:
@@ -99,7 +110,7 @@ def life_text(years: float) -> str:
     )
 
 
-def _facts(defect: Any, units: UnitSystem) -> Table:
+def _facts(defect: Any, listing: str, units: UnitSystem) -> Table:
     def shown(key: str, quantity: Quantity) -> str:
         return units.text(defect[key], quantity)
 
@@ -140,6 +151,7 @@ def _facts(defect: Any, units: UnitSystem) -> Table:
         f"{shown('tool_length_mm', Quantity.LENGTH)} long",
     ]
     rows = {
+        "Source": f"{listing}, row {defect['row']}",
         "Place": joined(place),
         "Reported" if pd.isna(defect["measured"]) else "Measured in the field": joined(size),
         "The tool reported": joined(tool),

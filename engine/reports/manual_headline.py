@@ -66,10 +66,7 @@ def _answer(result: ManualResult, units: UnitSystem) -> str:
         return f"Acceptable at {maop}. {ceiling}"
     start = "Not acceptable" + f" at {maop}" * (not math.isnan(result.flaw.pressure_mpa))
     start += ": repair immediately" * (verdict is Verdict.IMMEDIATE)
-    other = [
-        c for c in governing.checks if c.passed is False and c.quantity is not Quantity.PRESSURE
-    ]
-    if other:
+    if other := governing.failed_at_any_pressure:
         too = "small" if other[0].relation in "≥>" else "great"
         return f"{start}. {other[0].name} is too {too}, whatever the pressure."
     if found_items(result.manual.flaw):

@@ -6,7 +6,7 @@ The rules for repairs follow ASME B31.4 and PCC-2 as we recall them, and are unc
 import math
 from dataclasses import dataclass
 
-from engine.methods.flaw_method import Outcome, Site
+from engine.methods.flaw_method import WITH_TOLERANCE, Outcome, Site
 from engine.methods.method import X70_MPA
 from engine.model.flaw import Flaw
 from engine.model.flaw_settings import CHECKLIST, FlawSettings
@@ -68,16 +68,19 @@ def next_step(governing: Outcome, verdict: Verdict | None, site: Site) -> str:
         return "Next: measure a thickness grid, and assess its profiles."
     if not governing.fails:
         return ""
-    otherwise = "Or lower the pressure, or repair."
+    beyond_pressure = [check.name for check in governing.failed_at_any_pressure]
+    if WITH_TOLERANCE in beyond_pressure:
+        return (
+            "No level accepts that: repair it. If the depth was measured in the ditch, clear the "
+            "tool's depth tolerance."
+        )
+    last_resort = "repair." if beyond_pressure else "lower the pressure, or repair."
+    otherwise = f"Or {last_resort}"
     if governing.level == 1 and settings.shape == "defect":
         return f"Next: measure a profile or a grid, for Level 2. {otherwise}"
     if governing.level == 1 and governing.method != "kastner":
         return f"Next: let a Level 2 method govern. {otherwise}"
-    return (
-        f"Next: run Level 3. {otherwise}"
-        if governing.level < 3
-        else "Lower the pressure, or repair."
-    )
+    return f"Next: run Level 3. {otherwise}" if governing.level < 3 else last_resort.capitalize()
 
 
 def digging_pressure_mpa(allowed_mpa: float, verdict: Verdict | None, site: Site) -> float:

@@ -1,4 +1,5 @@
 import gc
+from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QSettings, Qt
@@ -30,3 +31,16 @@ def user(qtbot, qapp, tmp_path):
     gc.collect()
     gc.enable()
     assert not faults
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    """The files that the window has handed to the desktop's readers."""
+    paths = []
+
+    def open_url(url):
+        paths.append(Path(url.toLocalFile()))
+        return True
+
+    monkeypatch.setattr("ui.exports.QDesktopServices.openUrl", open_url)
+    return paths

@@ -1,7 +1,20 @@
 """The window, driven as a user would: by clicks and keys."""
 
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QFileDialog, QLineEdit, QToolButton
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QDialogButtonBox,
+    QFileDialog,
+    QLineEdit,
+    QMenu,
+    QScrollArea,
+    QTabBar,
+    QToolButton,
+)
+
+from tests.ui.sight import in_view
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -39,6 +52,50 @@ class Driver:
         action = self.window.commands[command]
         buttons = self.window.findChildren(QToolButton)
         self.click(next(b for b in buttons if b.defaultAction() is action and b.isVisible()))
+
+    def button(self, words, within=None):
+        """Click the button that bears those words, in the dialog on top or else in the window."""
+        top = within or QApplication.activeModalWidget() or self.window
+        buttons = {b.text().replace("&", ""): b for b in in_view(top, QAbstractButton)}
+        assert words in buttons, f"No button '{words}' is in view, only {list(buttons)}"
+        for area in top.findChildren(QScrollArea):
+            if area.isAncestorOf(buttons[words]):
+                area.ensureWidgetVisible(buttons[words])
+        self.click(buttons[words])
+
+    def menu(self, title, words):
+        menus = self.window.menuBar().findChildren(QMenu)
+        [menu] = (each for each in menus if each.title().replace("&", "") == title)
+        [action] = (each for each in menu.actions() if each.text().replace("&", "") == words)
+        assert action.isEnabled(), f"{title} > {words} is disabled"
+        self.clicks += 2
+        action.trigger()
+
+    def tab(self, title, within=None):
+        for bar in in_view(within or self.window, QTabBar):
+            for number in range(bar.count()):
+                if bar.tabText(number) == title:
+                    self.clicks += bar.currentIndex() != number
+                    bar.setCurrentIndex(number)
+                    return self.settle()
+        raise AssertionError(f"No tab '{title}' is in view")
+
+    def reveal(self, title):
+        """A panel, by its tab if it has one."""
+        docks = self.window.switcher.current.docks.values()
+        [dock] = (dock for dock in docks if dock.windowTitle() == title)
+        if dock.visibleRegion().isEmpty():
+            self.tab(title)
+        assert not dock.visibleRegion().isEmpty()
+
+    def pick(self, box, words):
+        """From a list, as a click does it."""
+        assert box.isVisible() and box.isEnabled()
+        number = box.findText(words, Qt.MatchFlag.MatchStartsWith)
+        assert number >= 0, [box.itemText(each) for each in range(box.count())]
+        self.clicks += 2
+        box.setCurrentIndex(number)
+        box.activated.emit(number)
 
     def confirm(self, dialog):
         self.click(dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok))

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QInputDialog
 
 from engine.inspection.simulate import TOOLS, simulate
 from engine.model.comparison import CompareOptions, Comparison
-from engine.model.units import UnitSystem, clock_text
+from engine.model.units import UnitSystem
 from engine.storage.project_file import open_project, save_project
 from tests.ui.driver import LEFT, column
+from tests.ui.samples import write_run
 from ui.cli import run_command
 from ui.compare_dialogs import FieldsDialog
 
@@ -23,16 +24,7 @@ def line():
 
 
 def written(run, folder, name=""):
-    """With the rows that the run itself has."""
-    loss = run.anomalies.assign(clock=run.anomalies["clock_h"].map(clock_text))
-    rows = pd.concat([run.welds.assign(event="Girth weld"), loss]).sort_values("row")
-    headers = {"distance_m": "Distance [m]", "event": "Event", "clock": "Clock"}
-    headers |= {f"{n}_mm": f"{n} [mm]" for n in ("wall", "length", "width")} | {
-        "depth_pct": "Depth [%]"
-    }
-    path = folder / (name or run.file_name)
-    rows[list(headers)].rename(columns=headers).to_csv(path, index=False)
-    return path
+    return write_run(run, folder / (name or run.file_name))
 
 
 def assess(folder, runs, *options):

@@ -1,10 +1,8 @@
 """Reports and plots, from the window."""
 
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
-import pytest
 from PIL import Image
 from PySide6.QtWidgets import QInputDialog, QMessageBox
 
@@ -17,19 +15,6 @@ from engine.storage.project_file import open_project
 from tests.helpers import PIPE, modified_b31g, project_of
 from tests.pdf_text import pages_of
 from ui.dialogs.report import ReportDialog
-
-
-@pytest.fixture
-def shown(monkeypatch):
-    """The files that the window has handed to the desktop's readers."""
-    paths = []
-
-    def open_url(url):
-        paths.append(Path(url.toLocalFile()))
-        return True
-
-    monkeypatch.setattr("ui.exports.QDesktopServices.openUrl", open_url)
-    return paths
 
 
 def start(user):

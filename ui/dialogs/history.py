@@ -27,9 +27,9 @@ class TrailPage(QWidget):
         super().__init__()
         self._shell, self._document = shell, shell.document
         self._trail = Table("", (), ())
-        self.table = TextTable("Audit trail", (5, 24, 10, 16, 28, 24, 24))
+        self.table = TextTable("Audit trail", (5, 23, 9, 17, 22, 14, 14))
         self.details = TextPanel()
-        self.details.setFixedHeight(9 * self.fontMetrics().lineSpacing())
+        self.details.setFixedHeight(7 * self.fontMetrics().lineSpacing())
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.name = QLineEdit(str(QSettings().value("name", "")), maxLength=80)
         self.name.setAccessibleName("Your name")

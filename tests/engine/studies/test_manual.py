@@ -118,6 +118,10 @@ def test_the_measured_wall_and_the_gauge_tolerance_count():
     assert result.governing.burst_mpa == pytest.approx(modified_b31g(375 / 9.5, 200, wall=9.5))
 
 
+def with_tolerance(manual):
+    return replace(manual, pipe=manual.pipe.replace(depth_tolerance=Depth(10, relative=True)))
+
+
 @pytest.mark.parametrize(
     "manual, words",
     [
@@ -126,6 +130,7 @@ def test_the_measured_wall_and_the_gauge_tolerance_count():
         (profile((0, 0), (150, 6), (300, 0), governing="modified-b31g"), "let a Level 2 method"),
         (one(8.5, 10), "No level accepts this depth"),
         (readings([9.9, 6] * 8), "measure a thickness grid"),
+        (with_tolerance(one(7.2, 10)), "No level accepts that: repair it."),
     ],
 )
 def test_a_failed_level_names_the_next_step(manual, words):

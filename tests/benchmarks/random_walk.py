@@ -1,0 +1,66 @@
+"""5,000 random actions in the window, with a watch for crashes, hangs and stale results.
+
+`python -m tests.benchmarks.random_walk SEED ACTIONS` takes another walk.
+"""
+
+import faulthandler
+import gc
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from unittest import mock
+
+_AT_A_TIME = 250
+
+
+def main(data):
+    subprocess.run([sys.executable, "-m", __name__, "1", "5000"], check=True)
+
+
+def walk(folder, seed, actions):
+    from PySide6.QtCore import QSettings, Qt, qInstallMessageHandler
+    from PySide6.QtWidgets import QApplication
+
+    from tests.ui.walk import Walk
+
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    application = QApplication([])
+    application.setOrganizationName("wallwise-tests")
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(folder))
+    QSettings().setValue("folder", str(folder))
+    qInstallMessageHandler(lambda kind, where, text: "This plugin" in text or print(text))
+    gc.disable()
+    user, told = Walk(folder, seed), 0
+    gc.freeze()  # Or each collection would search the libraries too.
+    for done in range(0, actions, _AT_A_TIME):
+        faulthandler.dump_traceback_later(1200, exit=True)  # The GUI thread itself may hang.
+        user.run(min(_AT_A_TIME, actions - done))
+        print(*user.faults[told:], sep="\n\n", end="\n" * (len(user.faults) > told), flush=True)
+        told = len(user.faults)
+        print(f"{done + _AT_A_TIME:,} actions, {time.process_time():.0f} s", file=sys.stderr)
+    user.leave()
+    faulthandler.cancel_dump_traceback_later()
+    print(", ".join(f"{kind} {number:,}" for kind, number in sorted(user.done.items())))
+    print(f"{len(user.commands)} different commands; {time.process_time():.0f} s of CPU")
+    print(f"{actions:,} actions from seed {seed}: {len(user.faults)} faults")
+    return len(user.faults)
+
+
+if __name__ == "__main__":
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As main.py.
+    faulthandler.enable()
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        own = dict.fromkeys(
+            ("user_log_path", "user_state_path", "user_config_path"), lambda *_, **__: Path(name)
+        )
+        with (
+            mock.patch.multiple("platformdirs", **own),
+            mock.patch("PySide6.QtGui.QDesktopServices.openUrl"),
+        ):
+            faults = walk(Path(name), *map(int, sys.argv[1:]))
+    sys.exit(bool(faults))
