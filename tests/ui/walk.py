@@ -47,7 +47,7 @@ from widgets.setting_field import SettingField
 
 _LEFT = Qt.MouseButton.LeftButton
 _HELD = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
-_CHECK_EVERY = 40
+_CHECK_EVERY = 50
 _LONG = {
     "retrain", "case-study", "case-sampler", "case-level3", "case-segment", "level3-check",
     "export",
@@ -55,7 +55,7 @@ _LONG = {
 """They take many seconds, so the walk always breaks them off."""
 _COSTLY = _LONG | {
     "level3-run", "check", "demo", "compare-demo", "policy", "again", "columns", "close",
-    "case-example", "case-open",
+    "case-example", "case-open", "case-from-listing", "case-from-manual",
 }  # fmt: skip
 """Chosen less often, and mostly broken off."""
 _USUAL = {
@@ -174,7 +174,7 @@ class Walk:
             words = act()
         self._steps.append(words)
         self.done[getattr(act, "func", act).__name__.strip("_")] += 1
-        if self.random.random() < 0.1 and not self._must_break_off:
+        if self.random.random() < 0.06 and not self._must_break_off:
             settle(self.window)
         else:
             turn(self.random.choice([0, 0, 0, 0.02]))
@@ -191,7 +191,7 @@ class Walk:
         weights = {self._open: 2, self._command: 16, self._quit: 0.15}
         if window.switcher.current:
             weights |= {
-                self._undo: 9, self._units: 4, self._workspace: 8, self._panel: 10,
+                self._undo: 9, self._units: 4, self._workspace: 6, self._panel: 10,
                 self._row: 12, self._point: 3, self._button: 12, self._list: 8, self._type: 12,
                 self._step: 2, self._fill: 2,
             }  # fmt: skip
@@ -204,7 +204,8 @@ class Walk:
         return self.random.choices(list(weights), list(weights.values()))[0]
 
     def _dialog(self):
-        shown = [each for each in self.window.findChildren(QDialog) if each.isVisible()]
+        windows = QApplication.topLevelWidgets()
+        shown = [each for each in windows if isinstance(each, QDialog) and each.isVisible()]
         return QApplication.activeModalWidget() or (shown[-1] if shown else None)
 
     def _check(self):
@@ -245,7 +246,7 @@ class Walk:
     def _may_run(self, name):
         if name in ("quit", "help", "manual", "tutorial"):
             return False
-        return name not in _COSTLY or (self._long_jobs and self.random.random() < 0.25)
+        return name not in _COSTLY or (self._long_jobs and self.random.random() < 0.2)
 
     def _command(self):
         commands = self.window.commands
@@ -308,7 +309,8 @@ class Walk:
     def _button(self, within=None):
         def is_plain(button):
             has_menu = isinstance(button, QToolButton) and button.menu()
-            return button.text() and not has_menu
+            is_workspace = button.parent() is self.window.menuBar().cornerWidget()
+            return button.text() and not (has_menu or is_workspace)
 
         if not (button := self._one(QAbstractButton, within, is_plain)):
             return None

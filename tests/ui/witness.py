@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QTabWidget,
     QTextBrowser,
 )
+from shiboken6 import isValid
 
 from engine.model.errors import InputError
 from engine.storage.project_file import open_project, save_project
@@ -44,10 +45,13 @@ def turn(seconds=0.0):
 
 
 def settle(window):
+    timers = []
+
     def is_quiet():
         if not (window.jobs.is_idle and window.panels.is_drawn):
             return False
-        waits = (t for t in window.findChildren(QTimer) if t.isActive() and t.isSingleShot())
+        timers[:] = timers or window.findChildren(QTimer)
+        waits = (t for t in timers if isValid(t) and t.isActive() and t.isSingleShot())
         return all(timer.interval() > _LONGEST_DELAY_MS for timer in waits)
 
     end, quiet = time.monotonic() + HANG_S, 0
@@ -56,7 +60,7 @@ def settle(window):
             raise TimeoutError(f"Still busy after {HANG_S} s: {window.jobs.current}")
         turn()
         quiet = quiet + 1 if is_quiet() else 0
-        time.sleep(0.001 if quiet else 0.02)
+        time.sleep(0.001 if quiet else 0.04)
 
 
 def discard(window):
@@ -92,6 +96,7 @@ def differences(window, folder: Path):
             if _says_why(ours) or _is_on_request(window, space.name, name):
                 continue
             if _look_alike(other, ours):
+                _select_alike(witness, window)  # A filter drops what it hides from the selection.
                 settle(witness)
             found += _compared(f"{space.name}/{name}", ours, other, is_excused)
         if not is_excused:
@@ -113,8 +118,7 @@ def _follow(witness, window, project):
     if case := window.reliability.workspace.kept:
         witness.reliability.workspace.turn_to(case.id)
     settle(witness)
-    if witness.document.results and window.document.is_current:
-        witness.document.select(window.document.selection)
+    _select_alike(witness, window)
     witness.shell.show(window.switcher.current.name)
     settle(witness)
     if window.switcher.current is window.compare:
@@ -122,6 +126,11 @@ def _follow(witness, window, project):
         settle(witness)
         if window.compare.is_current and witness.compare.is_current:
             witness.compare.joint.choose(*window.compare.joint.pick)
+
+
+def _select_alike(witness, window):
+    if witness.document.results and window.document.is_current:
+        witness.document.select(window.document.selection)
 
 
 def _ask_again(witness, window, docks):
