@@ -127,7 +127,8 @@ def descend(
         penalty = (2 * np.maximum(radius, _length(u + step)) + 1) / steepness
         merit = radius**2 / 2 + penalty * np.abs(g)
         moving = _where(~arrived & (steepness > 1e-100))
-        moved = np.zeros(len(u), bool)
+        # Only the points whose slopes were taken are known to be by the surface.
+        moved, sloped, is_close = np.zeros(len(u), bool), u, (g <= 0) | (gap < 0.3)
         # The whole step; else shorter ones, or straight back to the surface, as at a kink.
         back = np.clip(gap, -longest, longest)[:, None] * direction
         shorter = np.concatenate([step[:, None] * _SHORTER[:, None], back[:, None]], axis=1)
@@ -143,9 +144,10 @@ def descend(
             u[moving[better]], g[moving[better]] = tried[best][better], values[best][better]
             moved[moving[better]], moving = True, moving[~better]
         moved &= iteration < _ITERATIONS - 1 and probe.calls < probe.budget
-        stuck = ~arrived & ~moved & ((g <= 0) | (gap < 0.3))
+        stuck = ~arrived & ~moved & is_close
         found += [
-            DesignPoint(u[i], direction[i], mode[i], False, steepness[i]) for i in _where(stuck)
+            DesignPoint(sloped[i], direction[i], mode[i], False, steepness[i])
+            for i in _where(stuck)
         ]
         near = _near(_length(u))
         twins = (_length(u[:, None] - u) < near) & (mode[:, None] == mode)

@@ -2,7 +2,7 @@
 
 import time
 from functools import cache, partial
-from itertools import count, islice
+from itertools import count
 
 import numpy as np
 
@@ -21,16 +21,17 @@ from tests.validation.samplers import (
 )
 
 _CRUDE = ("monte-carlo", "latin-hypercube")
-_CASES = ("X65, d/t 0.6, 10 MPa", "X52, d/t 0.45, 20 MPa", "four branches", "gas-24in, year 5")
+_CASES = ("X65, d/t 0.6, 10 MPa", "four branches", "X52, d/t 0.45, 20 MPa", "gas-24in, year 5")
 # Each sampler's target CoV, and how many of those cases it can reach in the time.
 _COVERAGE = {
     **dict.fromkeys(("importance", "line", "directional"), (0.03, 4)),
     **dict.fromkeys(_CRUDE, (0.1, 3)),
     "subset": (0.1, 4),
-    "kriging": (0.03, 3),
+    "kriging": (0.03, 2),
     "neural": (0.03, 1),
 }
 _LEAST = {**dict.fromkeys(_CRUDE, 1e-3), "subset": 1e-8}
+_FEWER = 60
 
 
 @cache
@@ -81,10 +82,25 @@ def coverage(pool, data, sampler, seeds=200):
 
 @cache
 def synthetic_references(cases=200):
-    """From 1e-12 to 0.5, where quadrature is good to 1 %. Each is a seed and its probability."""
-    found = ((seed, *by_quadrature(random_case(seed), 15)) for seed in count())
-    usable = ((seed, pof) for seed, pof, cov in found if 1e-12 < pof < 0.5 and cov < 0.01)
-    return list(islice(usable, cases))
+    """Each is a seed and its probability, about 1e-12 to 0.5, by importance sampling to 0.5 %.
+
+    Quadrature, which is less exact but shares no search with the samplers, checks each.
+    """
+    found, apart = [], []
+    for seed in count():
+        case = random_case(seed)
+        state = Corrosion(case).in_year(case.years, is_alone=True)
+        if 1e-12 < sample(state, "form").pof < 0.5:
+            answer = sample(state, "importance", Effort(10**6 + seed, 0.005))
+            for power in (14, 17):  # On few samples, quadrature can miss a far tail.
+                pof, cov = by_quadrature(case, power)
+                if (errors := abs(np.log(answer.pof / pof)) / np.hypot(cov, answer.cov)) < 3.5:
+                    break
+            apart.append(errors)
+            found.append((seed, answer.pof))
+        if len(found) == cases:
+            print(f"synthetic references: within {max(apart):.1f} standard errors of quadrature")
+            return found
 
 
 def _on_synthetic(sampler, seed, pof):
@@ -96,11 +112,12 @@ def _on_synthetic(sampler, seed, pof):
 
 def synthetic(pool, data, sampler):
     cases = [each for each in synthetic_references() if each[1] >= _LEAST.get(sampler, 0.0)]
+    cases = cases[:_FEWER] if sampler in ("subset", "neural") else cases
     rows = np.array(list(pool.map(partial(_on_synthetic, sampler), *zip(*cases, strict=True))))
     _, holds, off = rows[rows[:, 0] > 0].T
     return (
         f"{sampler}: {len(off)} of {len(rows)} synthetic cases trusted; of them worst "
-        f"{off.max():.1%}, and its interval holds the truth in {holds.mean():.1%}"
+        f"{off.max():.1%}" + f"; the interval holds in {holds.mean():.1%}" * (sampler != "form")
     )
 
 

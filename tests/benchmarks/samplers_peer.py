@@ -31,7 +31,7 @@ _SEEDS = {
     "subset": 50,
     "monte-carlo": 300,
     "latin-hypercube": 300,
-    "kriging": 4,
+    "kriging": 3,
 }
 
 

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from engine.readers.case import read_case
-from engine.reliability.samplers import estimate
+from engine.reliability.samplers import Effort, estimate
 from tests.validation.samplers import by_quadrature, random_case, three_grades, time_dependent
 
 
@@ -49,3 +49,11 @@ def test_form_is_within_a_tenth_wherever_it_says_that_it_can_be_trusted(data):
     found = [(estimate(case, "form", year).years[0], pof) for _, case, year, pof, _ in references]
     errors = [abs(row.pof / pof - 1) for row, pof in found if row.trusted]
     assert len(errors) >= 15 and max(errors) < 0.1
+
+
+def test_a_search_that_leaps_off_a_pinholes_cliff_leaves_no_false_design_point():
+    case = random_case(96)
+    pof, cov = by_quadrature(case, 14)
+    assert estimate(case, "form", case.years).years[0].pof == pytest.approx(pof, rel=0.9)
+    [row] = estimate(case, "importance", case.years, Effort(1, 0.007)).years
+    assert row.pof == pytest.approx(pof, rel=4 * math.hypot(row.cov, cov))
