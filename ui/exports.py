@@ -61,6 +61,8 @@ class Exports:
                               "The reports, workbook, CSV, JSON and map files, into one folder"),
             "line-report": Command("&Line report…", self.line_report, has_results, "Ctrl+P",
                                    menu=_MENU),
+            "plan-report": Command("Pla&n report…", self.plan_report, self._plan,
+                                   tip="Of the plan that the Plan workspace shows", menu=_MENU),
             "dig-sheets": Command("&Dig sheets…", self.dig_sheets, self._has_digs,
                                   tip="Of the selection's digs, or else of all", menu=_MENU),
             "calculation-sheet": Command("&Calculation sheet…", self.calculation_sheet,
@@ -85,6 +87,9 @@ class Exports:
         assert self._document.results
         return replace(self._document.results.assessment, project=self._project())
 
+    def _plan(self) -> Any:
+        return getattr(self._shell.workspaces.get("plan"), "shown", None)
+
     def _has_digs(self) -> bool:
         results = self._document.results
         return bool(results and self._document.is_current and len(results.schedule))
@@ -99,13 +104,13 @@ class Exports:
 
     def export(self) -> None:
         assessment, units = self._assessment(), self._document.units
-        sweep, check = self._studies.sweep, self._studies.check
+        sweep, check, plan = self._studies.sweep, self._studies.check, self._plan()
 
         def work(folder: Path, progress: Progress) -> list[Path]:
             from engine.reports.files import write_results
 
             return write_results(
-                assessment, folder, sweep, check, progress, reports=True, units=units
+                assessment, folder, sweep, check, progress, reports=True, units=units, plan=plan
             )
 
         def done(paths: list[Path]) -> None:
@@ -123,13 +128,15 @@ class Exports:
 
     def workbook(self) -> None:
         assessment, units = self._assessment(), self._document.units
-        sweep, check = self._studies.sweep, self._studies.check
+        sweep, check, plan = self._studies.sweep, self._studies.check, self._plan()
 
         def work(path: Path, progress: Progress) -> Path:
             from engine.reports.files import result_tables, write_line_workbook
+            from engine.reports.plan import possible_plan
 
-            frames = result_tables(assessment, sweep, check)
-            return write_line_workbook(assessment, frames, units, path, progress)
+            costed = plan or possible_plan(assessment)
+            frames = result_tables(assessment, sweep, check, costed)
+            return write_line_workbook(assessment, frames, units, path, progress, costed)
 
         def chosen(path: Path) -> None:
             self._jobs.start("workbook", "Writing the workbook", partial(work, path), self._open)
@@ -140,14 +147,25 @@ class Exports:
 
     def line_report(self) -> None:
         assessment, units = self._assessment(), self._document.units
-        sweep, check = self._studies.sweep, self._studies.check
+        sweep, check, plan = self._studies.sweep, self._studies.check, self._plan()
 
         def make(project: Project, revision: int | None) -> "Document":
             from engine.reports.line_report import line_report
 
-            return line_report(_under(assessment, project), units, sweep, check, revision=revision)
+            under = _under(assessment, project)
+            return line_report(under, units, sweep, check, revision=revision, plan=plan)
 
         self._offer(_Report("Line report", _line_name(assessment.project), assessment, make))
+
+    def plan_report(self) -> None:
+        assessment, units, plan = self._assessment(), self._document.units, self._plan()
+
+        def make(project: Project, revision: int | None) -> "Document":
+            from engine.reports.plan_report import plan_report
+
+            return plan_report(plan, project, units, revision)
+
+        self._offer(_Report("Plan report", _line_name(assessment.project), assessment, make))
 
     def dig_sheets(self) -> None:
         assessment, units = self._assessment(), self._document.units

@@ -1,5 +1,7 @@
 """The user's decisions on the selected repairs."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
@@ -9,6 +11,9 @@ from engine.model.settings import HORIZON_YEARS
 from engine.strength.acceptance import Verdict
 from ui.dialogs.records import MoveDialog
 from ui.document import NOTHING, Document
+
+if TYPE_CHECKING:
+    from engine.assessment import Assessment
 
 
 class Repairs:
@@ -41,10 +46,10 @@ class Repairs:
         dig = self._document.results.assessment.plan.schedule.dig
         self._document.select(np.flatnonzero(np.isin(dig, self.digs())))
 
-    def move(self) -> None:
+    def move(self, under_plan: "Assessment | None" = None) -> None:
         """Of a whole dig only its repairs are moved: the rest of the joint follows them."""
         assert self._document.results
-        found, chosen = self._document.results.assessment, self.open_ones()
+        found, chosen = under_plan or self._document.results.assessment, self.open_ones()
         timeline, schedule = found.line.timeline, found.plan.schedule
         heads = np.unique(found.clusters.standing_for[chosen])
         if schedule.listed[heads].any():

@@ -70,6 +70,10 @@ class SettingField(QWidget):
             self.editor.view().setMinimumWidth(self.editor.view().sizeHintForColumn(0) + 24)
             self.editor.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
+    def show_unit(self, unit: str) -> None:
+        """One that the declaration cannot know, such as a currency."""
+        self._unit.setText(unit)
+
     def mark(self, is_wrong: bool) -> None:
         style = f"QLineEdit {{ border: 2px solid {RED} }}" * is_wrong
         if style != self.editor.styleSheet():

@@ -5,11 +5,13 @@ from collections.abc import Iterable
 
 from engine.model.flaw_settings import FlawSettings
 from engine.model.mapping import Topic
+from engine.model.planning import PlanSettings
 from engine.model.settings import DECLARED, INSPECTION_DATE
 
 # By name, since a user's own words, as a reason that is quoted, may have two hyphens too.
 _NAMES = {
     *(s.option for s in (*DECLARED.values(), *FlawSettings.declared.values(), INSPECTION_DATE)),
+    *(setting.option for setting in PlanSettings.declared.values()),
     *(topic.option for topic in Topic),
     *("--axial", "--columns", "--position-unit", "--spacing", "--unit", "--values", "--zeros"),
 }

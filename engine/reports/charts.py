@@ -23,6 +23,8 @@ def _draw(chart: Chart, canvas: Any) -> None:
         axes.set(**{f"{side}label": label, f"{side}scale": "log" if log else "linear"})
         if not log:
             axes.ticklabel_format(axis=side, style="plain", useOffset=False)
+    if not (sideways or chart.log_x):
+        _no_half_years(axes.xaxis, [each.x for each in chart.drawn])
     if chart.heat:
         _heat(chart, axes, canvas)
     else:
@@ -59,12 +61,20 @@ def _legend(canvas: Any, signs: list[Any], labels: list[str]) -> None:
         legend.remove()
 
 
+def _no_half_years(axis: Any, values: list[Any]) -> None:
+    """Whole numbers get whole ticks."""
+    if values and all(np.array_equal(each, np.round(each)) for each in values):
+        axis.get_major_locator().set_params(integer=True, steps=[1, 2, 5, 10])
+
+
 def _heat(chart: Chart, axes: Any, canvas: Any) -> None:
     assert chart.heat
     low, high = chart.heat.scale
     look = {"norm": "log" if chart.heat.log else "linear", "cmap": "viridis", "rasterized": True}
     values = np.clip(chart.heat.values, low, high)
     cells = axes.pcolormesh(*chart.cell_edges, values, vmin=low, vmax=high, **look)
+    if not chart.log_y:
+        _no_half_years(axes.yaxis, [chart.heat.y])
     canvas.colorbar(cells, label=chart.heat.label)
 
 

@@ -34,6 +34,14 @@ def _whole(value: float) -> str:
     return f"{value:.0f}"
 
 
+def _money(value: float) -> str:
+    return f"{value:,.0f}"
+
+
+def _risk(value: float) -> str:
+    return _money(float(f"{value:.3g}"))
+
+
 def _date(days: float) -> str:
     return str(np.datetime64(int(days), "D"))
 
@@ -161,6 +169,19 @@ COLUMNS = {
     "change": Column("Change", help="Whether the growth passes what tool error explains."),
     "old_m": Column("Old distance", Quantity.DISTANCE),
     "new_m": Column("New distance", Quantity.DISTANCE),
+    "rank": Column("Rank", show=_whole),
+    "consequence_class": Column("Class", help="Of consequence: A costs most."),
+    "set_by": Column("Set by"),
+    "leak_cost": Column("Leak", show=_money),
+    "rupture_cost": Column("Rupture", show=_money),
+    "dig_cost": Column("Dig cost", show=_money),
+    "risk": Column("Risk", show=_risk, help=f"The expected cost of failure. {_NEXT}"),
+    "risk_repaired": Column("With the plan", show=_risk),
+    "risk_so_far_pct": Column("So far", Quantity.PERCENT, help="Of the risk, down to this rank."),
+    "risk_per_cost": Column("Risk per cost", show=two_digits, help="Without mobilisation."),
+    "dig_year": Column("Dig year", show=_whole, help="When its joint is opened."),
+    "pof_per_km": _pof("Annual PoF per km", "In its worst year, if not repaired."),
+    "pof_per_km_repaired": _pof("With the plan"),
     "segment": Column("Segment", show=_whole),
     "from_m": Column("From", Quantity.DISTANCE, _whole),
     "to_m": Column("To", Quantity.DISTANCE, _whole),

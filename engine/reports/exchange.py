@@ -95,13 +95,18 @@ def write_json(
         file.write(b"\n}\n")
 
 
+def _for_map(defects: pd.DataFrame) -> pd.DataFrame:
+    of_plan = [name for name in ("consequence_class", "risk", "currency") if name in defects]
+    return defects[[*MAP_COLUMNS, *of_plan, *GEOGRAPHIC]]
+
+
 def _most_urgent(defects: pd.DataFrame) -> pd.DataFrame:
     """Of those that have coordinates."""
     placed = np.flatnonzero(defects[GEOGRAPHIC[0]].notna())
     order = np.lexsort(
         (-defects["erf"].to_numpy()[placed], defects["verdict"].cat.codes.to_numpy()[placed])
     )
-    return defects[[*MAP_COLUMNS, *GEOGRAPHIC]].take(placed[order[:_MOST_PLACEMARKS]])
+    return _for_map(defects).take(placed[order[:_MOST_PLACEMARKS]])
 
 
 def _stretches(segments: pd.DataFrame, route: Route) -> dict[int, Floats]:
@@ -135,14 +140,16 @@ def write_geojson(
         if (chunk := chunk[chunk[GEOGRAPHIC[0]].notna()]).empty:
             return memoryview(b"")
         x, y = (_json_values(name, chunk[name]) for name in GEOGRAPHIC)
-        return features(chunk[MAP_COLUMNS], "defects", "Point", "[", x, ",", y, "]")
+        return features(
+            chunk.drop(columns=list(GEOGRAPHIC)), "defects", "Point", "[", x, ",", y, "]"
+        )
 
     def every() -> Iterator[memoryview]:
         if lines := _stretches(segments, route):
             points = pd.Series([json.dumps(line.tolist()) for line in lines.values()])
             rows = segments.iloc[list(lines)]
             yield features(rows, "segments", "LineString", _rows.texts(points, str))
-        yield from _rows.in_chunks(defects[[*MAP_COLUMNS, *GEOGRAPHIC]], of_defects, progress)
+        yield from _rows.in_chunks(_for_map(defects), of_defects, progress)
 
     with path.open("wb") as file:
         file.write(b'{"type":"FeatureCollection","features":')

@@ -42,6 +42,9 @@ from engine.reports.line_report import (
 )
 from engine.reports.pdf import Chapter, status_text, write_pdf
 from engine.reports.places import with_coordinates
+from engine.reports.plan import CostedPlan, possible_plan
+from engine.reports.plan_report import plan_report, plan_summary
+from engine.reports.plan_tables import plan_json, plan_tables, with_risk
 from engine.reports.records import record_table
 from engine.reports.render import to_json
 from engine.storage.audit import revision_table, trail_table
@@ -58,7 +61,9 @@ _ASIDE = (_DIG_SHEETS, "report.xlsx")
 _OPTIONAL = (
     "sweep.csv", "check.csv", "report.pdf", _DIG_SHEETS, "report.xlsx", "results.json",
     "map.geojson", "map.kml", _PROJECT, "records.csv", "welds.csv", "matches.csv", "aligned.csv",
-    "lost.csv", "unity.csv", "forecast.csv", "coalescence.csv", "cracks.csv",
+    "lost.csv", "unity.csv", "forecast.csv", "coalescence.csv", "cracks.csv", "plan.json",
+    "plan.pdf", "plan-intervals.csv", "plan-years.csv", "plan-defects.csv", "plan-joints.csv",
+    "plan-segments.csv", "plan-consequence.csv", "plan-what-ifs.csv",
 )  # fmt: skip
 _SHEET_NAMES = {"pof": "Probability", "segment-pof": "Segment probability"}
 _IN_JSON = ("defects", "schedule", "segments", "pof", "not-assessed", "clusters", "cracks")
@@ -68,10 +73,14 @@ _Writer = Callable[..., object]
 
 
 def result_tables(
-    assessment: Assessment, sweep: Sequence[SweepPoint] = (), check: Check | None = None
+    assessment: Assessment,
+    sweep: Sequence[SweepPoint] = (),
+    check: Check | None = None,
+    plan: CostedPlan | None = None,
 ) -> dict[str, pd.DataFrame]:
     """By the names of their CSV files, without the suffix."""
-    return _tables(assessment, _defects(assessment), sweep, check)
+    frames = _tables(assessment, _defects(assessment), sweep, check)
+    return frames | plan_tables(plan) if plan else frames
 
 
 def _defects(assessment: Assessment) -> pd.DataFrame:
@@ -114,48 +123,64 @@ def write_results(
     digs: Sequence[int] | None = None,
     extra_chapters: Sequence[Chapter] = (),
     extra_tables: Mapping[str, pd.DataFrame] | None = None,
+    plan: CostedPlan | None = None,
+    spare_project: bool = False,
 ) -> list[Path]:
     """All files or none, so that the folder never holds a mix of two assessments.
 
     The CSV files and summary.json are in mm and MPa. `reports` adds the PDFs and the workbook,
-    which are in `units`, and results.json, the map layers and the project.
+    which are in `units`, and results.json, the map layers and the project; `spare_project` leaves
+    the folder's project as it is. The plan's files are of `plan`, or else of the project's own.
     """
+    given, plan = plan, plan or possible_plan(assessment)
     head, project = summary(assessment, check.seed if check else 0), assessment.project
     if reports:
         findings(project.run, units)  # They are kept, and now there is more room to work them out.
     release_memory()
     defects = _defects(assessment)
-    frames = _tables(assessment, defects, sweep, check) | dict(extra_tables or {})
+    frames = _tables(assessment, defects, sweep, check)
+    frames |= (plan_tables(plan) if plan else {}) | dict(extra_tables or {})
     writers: dict[str, _Writer] = {
         f"{name}.csv": partial(exchange.write_csv, frame) for name, frame in frames.items()
     }
     writers["summary.json"] = lambda path, progress: path.write_bytes(f"{to_json(head)}\n".encode())
+    if plan:
+        text = f"{to_json(plan_json(plan))}\n"
+        writers["plan.json"] = lambda path, progress: path.write_bytes(text.encode())
     if reports:
-        report = line_report(assessment, units, sweep, check, extra_chapters, defects=defects)
+        report = line_report(
+            assessment, units, sweep, check, extra_chapters, defects=defects, plan=plan
+        )
         documents = {"report.pdf": report}
+        if given:
+            documents["plan.pdf"] = plan_report(given, project, units)
         if digs or planned_digs(assessment):
             documents[_DIG_SHEETS] = dig_sheets(assessment, units, digs, defects=defects)
         for name, document in documents.items():
             writers[name] = partial(write_pdf, document=document, letterhead=project.letterhead)
-        writers["report.xlsx"] = partial(write_line_workbook, assessment, frames, units)
+        writers["report.xlsx"] = partial(write_line_workbook, assessment, frames, units, plan=plan)
         in_json = {name.replace("-", "_"): frames[name] for name in _IN_JSON if name in frames}
         writers["results.json"] = partial(exchange.write_json, {"summary": head}, in_json)
-        writers |= _map_writers(assessment, frames | {"defects": defects}, units)
-        writers[_PROJECT] = partial(save_result, project, assessment)
+        writers |= _map_writers(assessment, defects, frames["segments"], plan, units)
+        if not spare_project:
+            writers[_PROJECT] = partial(save_result, project, assessment)
     release_memory()
-    return _write_all(writers, folder, assessment, progress)
+    return _write_all(writers, folder, assessment, spare_project, progress)
 
 
 def _map_writers(
-    assessment: Assessment, frames: Mapping[str, pd.DataFrame], units: UnitSystem
+    assessment: Assessment,
+    defects: pd.DataFrame,
+    segments: pd.DataFrame,
+    plan: CostedPlan | None,
+    units: UnitSystem,
 ) -> dict[str, _Writer]:
     route, title = Route.of(assessment.project.run), _front.subject_of(assessment.project)
-    defects = frames["defects"]
     if GEOGRAPHIC[0] not in defects:
         if len(route.points) < 2:
             return {}
         defects = defects.assign(**dict.fromkeys(GEOGRAPHIC, np.nan), position="")
-    layers = defects, frames["segments"], route
+    layers = *(with_risk(plan, defects, segments) if plan else (defects, segments)), route
     return {
         "map.geojson": partial(exchange.write_geojson, *layers),
         "map.kml": lambda path, progress: exchange.write_kml(title, *layers, path, units),
@@ -168,6 +193,7 @@ def write_line_workbook(
     units: UnitSystem,
     path: Path,
     progress: Progress = silent,
+    plan: CostedPlan | None = None,
 ) -> Path:
     from engine.reports.workbook import Sheet, write_workbook
 
@@ -184,6 +210,8 @@ def write_line_workbook(
         ]
     }
     for name, frame in frames.items():
+        if plan and name.startswith("plan-") and "Plan" not in sheets:
+            sheets["Plan"] = plan_summary(plan, units)
         sheets[_SHEET_NAMES.get(name, name.replace("-", " ").capitalize())] = frame
     if found := findings(project.run, units):
         rows = [each.rows.drop(columns="position").assign(finding=each.title) for each in found]
@@ -197,11 +225,16 @@ def write_line_workbook(
 
 
 def _write_all(
-    writers: Mapping[str, _Writer], folder: Path, assessment: Assessment, progress: Progress
+    writers: Mapping[str, _Writer],
+    folder: Path,
+    assessment: Assessment,
+    spare_project: bool,
+    progress: Progress,
 ) -> list[Path]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         old = _replaced(writers, folder, assessment)
+        old = [path for path in old if not (spare_project and path.name == _PROJECT)]
         with tempfile.TemporaryDirectory(dir=folder, prefix=".writing-") as scratch:
             _write_each(writers, Path(scratch), progress)
             for path in old:

@@ -109,6 +109,12 @@ def _plan(assessment: Assessment, counts: dict[Verdict, int], units: UnitSystem)
             0 < urgent < first and not plan.schedule.late.any()
         )
     text += "."
+    if adopted := assessment.project.planning.adopted:
+        text += (
+            f" The schedule follows the plan of {adopted.recorded}."
+            if adopted.inspected == timeline.inspected
+            else f" The plan of {adopted.recorded} lapsed with this inspection."
+        )
     if counts[Verdict.REVIEW]:
         text += f" {count(counts[Verdict.REVIEW], 'defect needs', 'defects need')} review."
     if plan.schedule.late.any():

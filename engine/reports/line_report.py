@@ -23,6 +23,8 @@ from engine.reports.headline import headline, key_assumptions, verdict_counts, y
 from engine.reports.inputs import inputs_of
 from engine.reports.line_cracks import crack_chapter, crack_methods
 from engine.reports.pdf import Block, Chapter, Conclusion, Document
+from engine.reports.plan import CostedPlan
+from engine.reports.plan_report import plan_chapter
 from engine.reports.quality import quality_sections
 from engine.reports.reading import reading_sections
 from engine.reports.records import record_table
@@ -63,6 +65,7 @@ def line_report(
     extra: Sequence[Chapter] = (),
     revision: int | None = None,
     defects: pd.DataFrame | None = None,
+    plan: CostedPlan | None = None,
 ) -> Document:
     """Further analyses give `extra` chapters, which follow the schedule."""
     project = assessment.project
@@ -93,6 +96,7 @@ def line_report(
         Chapter(
             "Schedule", _schedule(assessment, judged, urgent, units), new_page=bool(len(urgent))
         ),
+        plan_chapter(assessment, plan, units),
         Chapter("Clusters", _clusters(assessment, units)),
         Chapter("Cracks", crack_chapter(assessment, defects, units)),
         Chapter("Field measurements and overrides", _records(assessment, units)),

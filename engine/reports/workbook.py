@@ -63,7 +63,8 @@ _LABELS = {
     "pof": Column("PoF"),
     "annual_pof": Column("Annual PoF"),
 }
-_PROBABILITY = re.compile(r"(annual_)?pof|leak|rupture|(expected_)?failures")
+_PROBABILITY = re.compile(r"(annual_|highest_)?pof|(leak|rupture)(?!_cost)|(expected_)?failures")
+_MONEY = re.compile(r"(?!risk_per)(\w+_)?cost|budget|risk(_repaired|_year_\d+)?")
 
 Sheet: TypeAlias = pd.DataFrame | Sequence[Section]
 
@@ -158,6 +159,8 @@ def _number_format(name: str, values: pd.Series, units: UnitSystem) -> str:
         return "General"
     if _PROBABILITY.match(name) or column.show is probability_text:
         return "0.0E+00"
+    if _MONEY.fullmatch(name):
+        return "#,##0"
     if column.quantity:
         is_coarse = column.quantity in (Quantity.PERCENT, Quantity.LENGTH)
         return f"{0:.{units.decimals(column.quantity) + is_coarse}f}"

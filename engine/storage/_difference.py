@@ -1,6 +1,7 @@
 """Which inputs differ between two projects. It walks any dataclass, so new fields are covered."""
 
 import dataclasses
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, zip_longest
@@ -11,10 +12,11 @@ import numpy as np
 from engine.model.dossier import Change, Stamp, Subject, Value
 from engine.model.grid import Region, Scan
 from engine.model.manual import ManualAssessment
+from engine.model.planning import AdoptedPlan
 from engine.model.project import Project
 from engine.model.setting import SettingGroup
 from engine.model.units import Quantity
-from engine.storage._values import is_record, label_of, setting_value, value_of
+from engine.storage._values import fingerprint, is_record, label_of, setting_value, value_of
 
 _MOST_LISTED = 500
 """Of one list in one step. The project itself holds the rest."""
@@ -86,6 +88,8 @@ class _Walk:
         elif isinstance(old, Scan) and isinstance(new, Scan) and old.grid is new.grid:
             yield from self.differences(old.crop, new.crop, "crop", (*place, "crop"))
             yield from _corrections(old, new, place)
+        elif isinstance(old, AdoptedPlan) or isinstance(new, AdoptedPlan):
+            yield Change("The schedule follows", _followed(old), _followed(new))
         elif name == "lstm_weights":
             was, now = (self._summary(name, "retrained" if w else "as shipped") for w in (old, new))
             yield Change("The LSTM", was, now)
@@ -134,7 +138,7 @@ class _Walk:
             label = f"'{own_name}'" if isinstance(own_name, str) and own_name else f"{number + 1}"
             if about := _subject_of(item):
                 label = label if own_name else f"on {self.subject(about)}"
-            here = (*place[:-1], f"{place[-1].removesuffix('s')} {label}")
+            here = (*place[:-1], f"{re.sub('(?<=ch)es$|s$', '', place[-1])} {label}")
             if isinstance(item, ManualAssessment) and own_name:
                 here = (own_name,)
             if before is _ABSENT and after is None:
@@ -197,6 +201,15 @@ class _Walk:
                     self._rows |= {k: f"row {r}{where}" for k, r in zip(keys, rows, strict=True)}
                     wanted -= self._rows.keys()
         self._rows |= {key: f"anomaly {key}, not in the listing" for key in wanted}
+
+
+def _followed(plan: AdoptedPlan | None) -> tuple[Value, ...]:
+    """One line, whose hash tells two plans of one day apart."""
+    if plan is None:
+        return (Value(text="due dates"),)
+    digest = fingerprint(repr((plan.anomaly_ids, plan.years, [*map(str, plan.reasons)])).encode())
+    moved = f"{len(plan.years):,} repair{'s' * (len(plan.years) != 1)}"
+    return (Value(text=f"the plan of {plan.recorded}, which moves {moved} ({digest})"),)
 
 
 def _corrections(old: Scan, new: Scan, place: Place) -> Iterator[Change]:

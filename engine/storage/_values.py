@@ -28,7 +28,8 @@ _WORDS = {
     "runs": "inspection", "manual": "manual assessment", "file_name": "file", "sha256": "SHA-256",
     "code": "code deadlines", "level3": "Level 3", "scan": "grid", "grid": "", "dossier": "",
     "records": "", "subject": "about", "anomaly_id": "anomaly", "old_id": "old", "new_id": "new",
-    "settings": "", "pipe": "", "flaw": "", "od": "outside diameter",
+    "planning": "plan", "consequence_class": "class", "latitude_deg": "latitude",
+    "longitude_deg": "longitude", "settings": "", "pipe": "", "flaw": "", "od": "outside diameter",
     "smys": "SMYS", "smts": "SMTS", "maop": "MAOP", "erf": "ERF", "rsf": "RSF", "fpr": "FPR",
 }  # fmt: skip
 
@@ -74,14 +75,14 @@ def value_of(name: str, value: Any) -> Value:
         case str() | datetime.date():
             return Value(text=str(value))
         case bytes():
-            return Value(text=f"{len(value):,} bytes, {_fingerprint(value)}")
+            return Value(text=f"{len(value):,} bytes, {fingerprint(value)}")
         case np.ndarray():
             size = " × ".join(map(str, value.shape))
-            return Value(text=f"{size} values, {_fingerprint(np.ascontiguousarray(value).data)}")
+            return Value(text=f"{size} values, {fingerprint(np.ascontiguousarray(value).data)}")
     return Value(text=f"{len(value):,} {'rows' if hasattr(value, 'equals') else 'entries'}")
 
 
-def _fingerprint(content: bytes | memoryview) -> str:
+def fingerprint(content: bytes | memoryview) -> str:
     return f"SHA-256 {hashlib.sha256(content).hexdigest()[:12]}"
 
 

@@ -12,6 +12,7 @@ from ui.cli.assess import assess, demo
 from ui.cli.crack import crack, policy
 from ui.cli.defect import defect, grid
 from ui.cli.growth import monitor
+from ui.cli.plan import plan
 from ui.cli.pof import pof
 from ui.cli.project import project
 from ui.cli.read import read
@@ -20,7 +21,20 @@ from ui.log import fault_message
 
 
 @click.group(
-    commands=[assess, crack, defect, demo, grid, monitor, pof, policy, project, read, selftest],
+    commands=[
+        assess,
+        crack,
+        defect,
+        demo,
+        grid,
+        monitor,
+        plan,
+        pof,
+        policy,
+        project,
+        read,
+        selftest,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(engine.__version__, prog_name="wallwise")

@@ -36,14 +36,14 @@ if TYPE_CHECKING:
     from engine.model.run import Run
     from engine.storage.project_file import Saved
 
-_out_option = click.option(
+out_option = click.option(
     "--out", required=True, type=Path, metavar="DIR", help="The folder for the result files."
 )
 
 
 @click.command()
 @click.argument("listings", nargs=-1, required=True, metavar="LISTING[#SHEET]...")
-@_out_option
+@out_option
 @setting_option(INSPECTION_DATE, multiple=True)
 @setting_options(DECLARED)
 @listing_options
@@ -97,7 +97,7 @@ def assess(listings: Sequence[str], date: Sequence[datetime.date], **options: An
         project = with_options(saved.project, project, date)
     project = replace(project, cracks=crack_basis_from(options, project.cracks))
     project = with_comparison(project, options)
-    project = project.with_decisions(_decisions(project, options["move"], options["done"]))
+    project = project.with_decisions(decisions_from(project, options["move"], options["done"]))
     project = with_growth(with_records(project, options), options)
     if saved:
         project = replace(project, letterhead=letterhead_from(options, project.letterhead))
@@ -106,7 +106,7 @@ def assess(listings: Sequence[str], date: Sequence[datetime.date], **options: An
 
 
 @click.command()
-@_out_option
+@out_option
 @no_report_option
 @digs_option
 @letterhead_options
@@ -152,7 +152,7 @@ def _positions(project: Project, option: str, rows: Sequence[str | int]) -> list
     return [known[str(row).strip()] for row in rows]
 
 
-def _decisions(project: Project, moves: Sequence[str], done: Sequence[int]) -> list[Decision]:
+def decisions_from(project: Project, moves: Sequence[str], done: Sequence[int]) -> list[Decision]:
     ids, today = project.run.assessed_rows()["id"], datetime.date.today()
     first = (project.settings.assessed or project.run.date or today).year
     last = (project.run.date or today).year + HORIZON_YEARS

@@ -194,7 +194,7 @@ def note(
     for item in photos or [Note(text.strip(), stamp, subject)]:
         after = notes.with_item(after, None, item)
     after = audit.recorded(saved.project, after, "Add photos" if photos else "Add a note", stamp)
-    _warn_if_open(file)
+    warn_if_open(file)
     save_project(after, file, terminal_progress("Saving"), saved.outcomes, stamp)
 
 
@@ -241,7 +241,7 @@ def issue(file: Path, out: Path, manual: str | None, by: str, **options: Any) ->
     outcomes = saved.outcomes or outcomes_of(held, line)
     # The project gets the revision first, so that no file bears a number that it lacks.
     held = audit.with_revision(held, revision)
-    _warn_if_open(file)
+    warn_if_open(file)
     save_project(held, file, terminal_progress("Saving"), outcomes, stamp)
     click.echo(f"Issued revision {revision.number}: {revision.title}")
     try:
@@ -250,7 +250,7 @@ def issue(file: Path, out: Path, manual: str | None, by: str, **options: Any) ->
         raise InputError(f"{error} The revision is kept: run wallwise project extract.") from None
 
 
-def _warn_if_open(file: Path) -> None:
+def warn_if_open(file: Path) -> None:
     if file.with_name(f".{file.name}.lock").exists():
         warn([f"{file.name} seems to be open in a window. Open it again there before you save."])
 
