@@ -2,12 +2,13 @@
 
 from functools import partial
 
-from PySide6.QtCore import QByteArray, QObject, QSettings
+from PySide6.QtCore import QByteArray, QObject, QSettings, QTimer
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QToolBar, QWidget
 
 from ui.shell import Shell
 from ui.workspace import Workspace
+from widgets.background import LONG
 
 _LAYOUT_VERSION = 2
 
@@ -60,6 +61,7 @@ class Switcher(QObject):
         if self.current:
             state = self._shell.window.saveState(_LAYOUT_VERSION)
             QSettings().setValue(f"workspaces/{self.current.name}", state)
+            QSettings().setValue(f"workspaces/{self.current.name}-docks", _names(self.current))
 
     def _want(self, name: str, _: bool = False) -> None:
         self._wanted = name
@@ -80,6 +82,9 @@ class Switcher(QObject):
 
     def _turn_to(self, workspace: Workspace | None) -> None:
         self.remember_layout()
+        layout = self._shell.window.layout()
+        assert layout
+        layout.setEnabled(False)  # Or each dock that comes or goes would lay out all the others.
         if self.current:
             self.current.put_away()
         self.current = workspace
@@ -88,7 +93,39 @@ class Switcher(QObject):
             action.setVisible(workspace is not None and banner is workspace.banner)
         self.answer.setVisible(workspace is not None)
         if workspace:
+            self._lay_out(workspace)
+        layout.setEnabled(True)
+        layout.invalidate()
+        results = self._shell.document.results
+        if workspace and results and len(results.defects) > LONG:
+            self._paint_in_turn(workspace)
+
+    def _lay_out(self, workspace: Workspace) -> None:
+        """A layout that was saved with other docks is laid over the standard one."""
+        key, window = f"workspaces/{workspace.name}", self._shell.window
+        saved, has_all = (
+            QSettings().value(key),
+            QSettings().value(f"{key}-docks") == _names(workspace),
+        )
+        if not has_all:
             workspace.arrange()
-            saved = QSettings().value(f"workspaces/{workspace.name}")
-            if isinstance(saved, QByteArray):
-                self._shell.window.restoreState(saved, _LAYOUT_VERSION)
+        is_restored = isinstance(saved, QByteArray) and window.restoreState(saved, _LAYOUT_VERSION)
+        if has_all and not is_restored:
+            workspace.arrange()
+
+    def _paint_in_turn(self, workspace: Workspace) -> None:
+        """Painting a long line's panels all at once would stall the window."""
+        waiting = [dock.widget() for dock in workspace.docks.values()]
+        for panel in waiting:
+            panel.setUpdatesEnabled(False)
+
+        def paint_one() -> None:
+            waiting.pop(0).setUpdatesEnabled(True)
+            if waiting:
+                QTimer.singleShot(5, self, paint_one)
+
+        QTimer.singleShot(5, self, paint_one)
+
+
+def _names(workspace: Workspace) -> str:
+    return " ".join(workspace.docks)

@@ -51,7 +51,8 @@ class Workspace(QObject):
 
     def put_away(self) -> None:
         for dock in self.docks.values():
-            dock.setFloating(False)
+            if dock.isFloating():
+                dock.setFloating(False)
             dock.hide()
             self.shell.window.removeDockWidget(dock)
 

@@ -11,6 +11,7 @@ _REST_S = 0.15
 def day(window, listing, folder):
     """Yields each step's name and, to wait for, its end."""
     from ui.dialogs.line_data import LineDataDialog
+    from widgets.form_dialog import FormDialog
 
     def idle():
         return window.jobs.is_idle and window.panels.is_drawn
@@ -27,7 +28,10 @@ def day(window, listing, folder):
 
     yield "warm up", idle
     window.files.open(listing)
-    yield "read the file", lambda: window.findChild(LineDataDialog)
+    yield "read the file", lambda: window.findChild(FormDialog)
+    if not window.findChild(LineDataDialog):
+        window.findChild(FormDialog).accept()
+        yield "pass the reader's question", idle
     from tests.benchmarks._long_line import DATE, SETTINGS
 
     form = window.findChild(LineDataDialog)
