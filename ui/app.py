@@ -3,18 +3,21 @@
 import gc
 import os
 import sys
+import time
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import resources
 from engine.model.progress import Progress
 
 if TYPE_CHECKING:
-    from PySide6.QtWidgets import QApplication
+    from PySide6.QtWidgets import QApplication, QMainWindow
 
     from ui.main_window import MainWindow
 
 # The GUI thread needs the GIL for each cell that it paints; a worker must hand it over promptly.
 _SWITCH_INTERVAL_S = 1e-4
+_EXPOSED_WITHIN_S = 0.2
 
 
 def run_window(source: str | None = None) -> int:
@@ -27,9 +30,10 @@ def run_window(source: str | None = None) -> int:
     return application.exec()
 
 
-def start() -> "tuple[QApplication, MainWindow]":
+def start(shown: Callable[[], object] = lambda: None) -> "tuple[QApplication, MainWindow]":
+    """The start page shows before the workspaces are built. Clicks and keys wait for them."""
     gc.disable()  # Collections among the imports would delay the window. The collector takes over.
-    from PySide6.QtCore import QByteArray, QSettings, Qt
+    from PySide6.QtCore import QByteArray, QEventLoop, QSettings, Qt
     from PySide6.QtGui import QIcon
     from PySide6.QtWidgets import QApplication
 
@@ -47,20 +51,31 @@ def start() -> "tuple[QApplication, MainWindow]":
     # Collected on a worker, a Qt object would be destroyed on the wrong thread.
     collector = GarbageCollector()
     application.setProperty("collector", collector)
-    window = MainWindow()
+    collector.timer.stop()
+
+    def meanwhile(frame: "QMainWindow") -> None:
+        if is_first := not frame.isVisible():
+            geometry = QSettings().value("geometry")
+            if isinstance(geometry, QByteArray) and frame.restoreGeometry(geometry):
+                frame.show()
+            else:
+                frame.showMaximized()
+        last = time.monotonic() + _EXPOSED_WITHIN_S * is_first
+        while not frame.windowHandle().isExposed() and time.monotonic() < last:
+            application.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+            time.sleep(0.002)
+        application.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        if is_first:
+            shown()
+
+    window = MainWindow(meanwhile)
     sys.excepthook = lambda kind, error, trace: window.report_fault(error)
-    geometry = QSettings().value("geometry")
-    if isinstance(geometry, QByteArray) and window.restoreGeometry(geometry):
-        window.show()
-    else:
-        window.showMaximized()
 
     def warm(_: object) -> None:
         """Libraries stay for good. Frozen before any collection, they never lengthen one."""
         gc.freeze()
         collector.timer.start()
 
-    collector.timer.stop()
     window.jobs.start("warm-up", "", _warm_up, warm, warm)
     return application, window
 

@@ -288,4 +288,4 @@ def _holder(panel: QWidget) -> QWidget:
 def _focus(results: "Results", selection: Ints, progress: Progress) -> "Focus":
     from ui.results import focus_of
 
-    return focus_of(results, selection)
+    return focus_of(results, selection, progress)

@@ -49,13 +49,18 @@ def _study(
     """With no mapping, a saved template may be recognised."""
     from engine.readers.listing import SheetChoiceError
     from engine.readers.templates import saved_templates
+    from engine.reports.reading import reading_sentence, stated_in
 
     known = saved_templates() if mapping is None else ()
     work = partial(_study_in_child, mapping=mapping, templates=known)
     try:
-        return child.call(progress, work, path, sheet)
+        reading: Reading = child.call(progress, work, path, sheet)
     except SheetChoiceError as error:
         return _Sheets(error.sheets)
+    if reading.run:  # These are kept for the dialogs, which a long line would stall.
+        reading_sentence(reading.run)
+        stated_in(reading.run, reading.run.units)
+    return reading
 
 
 class Listings:

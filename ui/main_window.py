@@ -1,8 +1,10 @@
 """The main window: the start page, and then the answer above the workspace's docks."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox, QToolBar
+from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QToolBar
 
 import engine
 from engine.model.units import UnitSystem
@@ -77,7 +79,8 @@ _ABOUT = (
 
 
 class MainWindow(QMainWindow):
-    def __init__(self) -> None:
+    def __init__(self, meanwhile: Callable[[QMainWindow], object] = lambda window: None) -> None:
+        """`meanwhile` is called once the start page stands, and again after each workspace."""
         super().__init__(dockNestingEnabled=True, animated=False)
         self.setAcceptDrops(True)
         self.jobs = Jobs(self)
@@ -85,14 +88,19 @@ class MainWindow(QMainWindow):
         self.shell = shell = Shell(self, self.document, self.jobs)
         self.commands = shell.commands
         self.start_page, self.status = StartPage(), JobStatus()
+        self.units = choice_box("Units")
+        self._make_frame()
+        meanwhile(self)
         self.repairs = Repairs(self.document, self)
         shell.add_commands(self._make_commands())
         self.listings = Listings(shell)
         self.files = Files(shell, self.listings)
         self.panels = LineWorkspace(shell)
         self.headline = self.panels.headline
+        meanwhile(self)
         self.by_hand = ByHand(shell)
         self.defect, self.files.open_grid = self.by_hand.workspace, self.by_hand.open_grid
+        meanwhile(self)
         self.level3 = Level3Runner(shell)
         self.cracks = Cracks(shell, self.by_hand)
         self.studies = Studies(self.document, self.jobs, self.panels)
@@ -103,23 +111,36 @@ class MainWindow(QMainWindow):
         self.dossiers = Dossiers(shell)
         self.quality = Quality(shell)
         self.joint_view = JointView(shell)
+        meanwhile(self)
         self.compare = CompareWorkspace(shell, self.listings, self.files)
         self.files.add_run = self.compare.commands.add
+        meanwhile(self)
         self.reliability = Reliability(shell)
         self.files.open_case = self.reliability.open
+        meanwhile(self)
         self.growth = GrowthWorkspace(shell)
         Overview(shell, self.defect)
         self.switcher = Switcher(shell, self.start_page)
         self.help = Help(shell, lambda: self.switcher.current)
         add_selftest(shell)
-        self.units = choice_box("Units")
         self._may_close = False
-        self.setCentralWidget(self.start_page)
         self._make_bars()
         self._connect()
         self.document.started.connect(self._show_first)
         shell.is_built = True
         self._show_project()
+
+    def _make_frame(self) -> None:
+        """The bars take their room now, so that nothing moves when they are filled."""
+        self._menus = {title: self.menuBar().addMenu(title) for title in _MENUS}
+        self._tools = QToolBar("Tools", self, movable=False)
+        self._tools.setObjectName("tools")
+        for system, name in _UNITS.items():
+            self.units.addItem(name, system.value)
+        self._tools.addWidget(self.units)
+        self._tools.addWidget(self.status)
+        self.addToolBar(self._tools)
+        self.setCentralWidget(self.start_page)
         self.start_page.show_recent(recent_sources())
         self.setMinimumSize(640, 400)  # No panel may push the window off the screen.
         self.resize(1366, 768)
@@ -164,16 +185,19 @@ class MainWindow(QMainWindow):
         # fmt: on
 
     def _make_bars(self) -> None:
-        tools = QToolBar("Tools", self, movable=False)
-        tools.setObjectName("tools")
-        menus = {title: self.menuBar().addMenu(title) for title in _MENUS}
-        bars: list[tuple[QMenu | QToolBar, tuple[str | None, ...]]] = [(tools, _TOOLBAR)]
-        for bar, names in [*bars, *((menus[title], names) for title, names in _MENUS.items())]:
+        tools, menus = self._tools, self._menus
+        units = tools.actions()[0]
+        for name in _TOOLBAR:
+            if name:
+                tools.insertAction(units, self.commands[name])
+            else:
+                tools.insertSeparator(units)
+        for title, names in _MENUS.items():
             for name in names:
                 if name:
-                    bar.addAction(self.commands[name])
+                    menus[title].addAction(self.commands[name])
                 else:
-                    bar.addSeparator()
+                    menus[title].addSeparator()
         titles = {title.replace("&", ""): title for title in _MENUS}
         for name, command in self.shell.declared.items():
             title = command.menu and titles[command.menu.replace("&", "")]
@@ -182,11 +206,6 @@ class MainWindow(QMainWindow):
         menus["&File"].insertMenu(self.commands["demo"], self.files.recent_menu)
         self.switcher.fill(menus["&View"])
         self.commands["redo"].setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
-        for system, name in _UNITS.items():
-            self.units.addItem(name, system.value)
-        tools.addWidget(self.units)
-        tools.addWidget(self.status)
-        self.addToolBar(tools)
         spare = [self.commands[name] for name in ("rules", "export")]
         self.narrow_bars = NarrowBars(self, self.switcher.tabs, tools, spare)
         self.addToolBarBreak()

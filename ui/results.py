@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from engine.assessment import Assessment, assess
-from engine.model.arrays import Bools, Ints
-from engine.model.progress import Progress, part
+from engine.model.arrays import Bools, Ints, distinct
+from engine.model.lean import release_memory
+from engine.model.progress import Progress, part, silent
 from engine.model.project import Project
 from engine.model.sections import Section, Text
 from engine.model.units import UnitSystem
@@ -17,6 +18,7 @@ from engine.reports.clusters import cluster_table, interaction_sentence
 from engine.reports.details import basis_sections, defect_sections
 from engine.reports.headline import Headline, headline, key_assumptions, yearly_work
 from engine.reports.pof_chart import PofChart, line_chart, segment_chart, selection_chart
+from engine.reports.reading import stated_in
 from engine.reports.records import record_table
 from engine.studies.acceptance_chart import AcceptanceChart, acceptance_chart
 from widgets.defect_table import FIRST_BY
@@ -71,6 +73,8 @@ def results_of(
     schedule, defects = tables.schedule_table(found, frame), TableData.of(frame, is_outlook)
     defects.sorted_by(FIRST_BY)
     clusters = cluster_table(found, _MOST_PROFILES, part(progress, 0.92, 0.95))
+    stated_in(project.run, units)  # It is kept for the settings, whose opening it would stall.
+    release_memory()
     records, held = record_table(found), found.applied.records
     return Results(
         assessment=found,
@@ -84,9 +88,9 @@ def results_of(
         interaction=interaction_sentence(found).replace(" (--interaction)", ""),
         records=TableData.of(records.reset_index(drop=True)),
         record_positions=records.index.to_numpy(),
-        has_record=line.table["id"]
-        .isin([*held.measurements_in_force(), *held.overrides_in_force()])
-        .to_numpy(),
+        has_record=np.isin(
+            line.table["id"], [*held.measurements_in_force(), *held.overrides_in_force()]
+        ),
         line_map=MapData(
             clock_h=line.table["clock_h"].to_numpy(),
             welds_m=project.run.welds["distance_m"].to_numpy(),
@@ -110,17 +114,17 @@ class Focus:
     details: list[Section]
 
 
-def focus_of(results: Results, selection: Ints) -> Focus:
+def focus_of(results: Results, selection: Ints, progress: Progress = silent) -> Focus:
     found, units = results.assessment, results.units
     charts = {LINE: line_chart(found, units)}
     if not len(selection):
         return Focus(charts, [])
-    segments = np.unique(found.plan.outlook.segment_of[selection])
+    segments = distinct(found.plan.outlook.segment_of[selection])
     if len(segments) == 1 and segments[0] < len(results.segments):
         charts[SEGMENT] = segment_chart(found, int(segments[0]), units)
-    if chart := selection_chart(found, selection, units):
+    if chart := selection_chart(found, selection, units, progress):
         charts[SELECTION] = chart
-    heads = np.unique(found.clusters.standing_for[selection])
+    heads = distinct(found.clusters.standing_for[selection])
     if len(heads) == 1:
         position = selection[0] if len(selection) == 1 else heads[0]
         return Focus(charts, defect_sections(found, results.frame, int(position), units))

@@ -6,6 +6,8 @@ import numpy as np
 
 from engine.model.arrays import Floats, Ints
 
+_AT_ONCE = 2000
+
 
 @dataclass(frozen=True, eq=False)
 class Groups:
@@ -40,7 +42,13 @@ class Groups:
         return self.rows[self.starts[group] : end]
 
     def reduce(self, function: np.ufunc, by_row: np.ndarray) -> np.ndarray:
-        return function.reduceat(by_row[self.rows], self.starts)
+        """In pieces, since `reduceat` holds the GIL."""
+        found = []
+        for first in range(0, max(len(self), 1), _AT_ONCE):
+            starts = self.starts[first : first + _AT_ONCE + 1]
+            begin, end = starts[0] if first else 0, starts[-1] if len(starts) > _AT_ONCE else None
+            found.append(function.reduceat(by_row[self.rows[begin:end]], starts[:_AT_ONCE] - begin))
+        return np.concatenate(found)
 
     def first_by(self, *keys: np.ndarray) -> Ints:
         """For each group, the row with the lowest key; ties go by the next."""

@@ -24,7 +24,10 @@ def offer_words(offer: "Offer", units: UnitSystem) -> tuple[str, str]:
 
 def offers_for(settings: Settings, run: "Run") -> list["Offer"]:
     """Those that fill a gap: neither the user nor the listing's own rows have given that value."""
-    loss = run.assessed_rows()
+    if not run.offers:
+        return []
+    asked = ["smys_mpa", "grade", "design_mpa", *(offer.key for offer in run.offers)]
+    loss = run.anomalies[run.anomalies.columns.intersection(asked)][run.is_assessed()]
     has_steel = bool((loss["smys_mpa"].notna() | (loss["grade"] != "")).all())
 
     def is_needed(key: str) -> bool:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from engine.model.case import Workbench
 from engine.model.comparison import Comparison
 from engine.model.crack import CrackBasis
@@ -113,6 +115,6 @@ class Project:
 
     def orphans(self) -> list[Decision]:
         """Decisions on anomalies that the assessed run does not have."""
-        in_force, ids = self.decisions_in_force(), self.run.anomalies["id"]
-        found = set(ids[ids.isin(list(in_force))])
+        in_force, ids = self.decisions_in_force(), self.run.anomalies["id"].to_numpy()
+        found = set(ids[np.isin(ids, list(in_force))].tolist())
         return [decision for key, decision in in_force.items() if key not in found]

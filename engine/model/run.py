@@ -4,7 +4,7 @@ import datetime
 import weakref
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -133,6 +133,9 @@ class Run:
             found[found] = is_sized & ~rows["event"].str.contains(_ROUND_THE_PIPE)
         return found
 
+    def is_assessed(self) -> np.ndarray:
+        return self.anomalies["kind"].isin(METAL_LOSS_KINDS).to_numpy() | self._is_axial_crack()
+
     def assessed_rows(self) -> pd.DataFrame:
         """The metal loss, and after it the axial cracks that have a size."""
         if (kept := _ASSESSED.get(self)) and (rows := kept()) is not None:
@@ -147,11 +150,14 @@ class Run:
 
     def other_anomalies(self) -> pd.DataFrame:
         """Dents, other cracks, weld anomalies and the like, which are listed as not assessed."""
-        is_loss = self.anomalies["kind"].isin(METAL_LOSS_KINDS)
-        return self.anomalies[~(is_loss | self._is_axial_crack())]
+        return self.anomalies[~self.is_assessed()]
 
     def counts(self) -> dict[str, int]:
         """Rows of each kind. They add up to the data rows, with those of other sheets."""
+        return dict(self._counts)
+
+    @cached_property
+    def _counts(self) -> dict[str, int]:
         kind = self.anomalies["kind"]
         metal_loss, cracks = int(kind.isin(METAL_LOSS_KINDS).sum()), int((kind == Kind.CRACK).sum())
         return {

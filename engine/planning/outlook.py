@@ -8,7 +8,7 @@ import numpy as np
 from engine.model.arrays import Floats, Ints, chunks
 from engine.model.line import Line
 from engine.model.parallel import side_by_side
-from engine.model.progress import Progress
+from engine.model.progress import Progress, silent
 from engine.model.timeline import YEARS
 from engine.reliability.fast import Probabilities
 from engine.reliability.measures import annual, hazard, series
@@ -99,11 +99,16 @@ def outlook_of(
 
 
 def curves_of(
-    line: Line, probabilities: Probabilities, index: Ints, repair_year: Floats
+    line: Line,
+    probabilities: Probabilities,
+    index: Ints,
+    repair_year: Floats,
+    progress: Progress = silent,
 ) -> tuple[Curves, Curves]:
     """Some defects as one system: without, and with, their repairs."""
     sums = np.zeros((2, 5, len(YEARS)))
-    for part in chunks(index, _CHUNK):
+    for done, part in enumerate(chunks(index, _CHUNK)):
+        progress(done * _CHUNK / len(index))
         sums += _terms(probabilities, part, repair_year, line.timeline.this_year).sum(axis=2)
     return _curves(sums[0], line), _curves(sums[1], line)
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.assessment import Assessment
-from engine.model.arrays import Floats, Ints
+from engine.model.arrays import Floats, Ints, distinct
+from engine.model.progress import Progress, silent
 from engine.model.timeline import YEARS
 from engine.model.units import Quantity, UnitSystem
 from engine.planning.outlook import Curves, curves_of
@@ -51,16 +52,18 @@ def segment_chart(assessment: Assessment, segment: int, units: UnitSystem) -> Po
     return _chart(assessment, title, index, both, end - start, units)
 
 
-def selection_chart(assessment: Assessment, index: Ints, units: UnitSystem) -> PofChart | None:
+def selection_chart(
+    assessment: Assessment, index: Ints, units: UnitSystem, progress: Progress = silent
+) -> PofChart | None:
     """None if none of them has a probability. A member brings its whole cluster, once."""
     line, clusters, plan = assessment.line, assessment.clusters, assessment.plan
-    index = np.unique(clusters.standing_for[index[clusters.live[index]]])
+    index = distinct(clusters.standing_for[index[clusters.live[index]]])
     if not len(index):
         return None
     title = count(len(index), "defect") if len(index) > 1 else f"Row {line.table['row'][index[0]]}"
     if len(index) == 1 and clusters.of[index[0]] >= 0:
         title = f"Cluster {clusters.of[index[0]] + 1}"
-    both = curves_of(line, assessment.probabilities, index, plan.schedule.year)
+    both = curves_of(line, assessment.probabilities, index, plan.schedule.year, progress)
     return _chart(assessment, title, index, both, np.nan, units)
 
 

@@ -11,7 +11,7 @@ from engine.model.arrays import Floats
 from engine.model.fields import FIELDS
 from engine.model.mapping import CHOICES, UNUSED, Answer, Topic
 from engine.model.offers import offer_words
-from engine.model.run import OtherSheet, Run
+from engine.model.run import OtherSheet, Run, kept_by_run
 from engine.model.seams import SEAM_TYPES
 from engine.model.sections import Section, Table
 from engine.model.units import Quantity, UnitSystem
@@ -79,6 +79,7 @@ def reading_summary(run: Run) -> dict[str, Any]:
     }
 
 
+@kept_by_run
 def reading_sentence(run: Run) -> str:
     counts, deepest = run.counts(), _deepest_pct(run)
     parts = [f"{count(counts['metal_loss'], 'row')} of metal loss", count(counts["welds"], "weld")]
@@ -154,25 +155,43 @@ def rounded_span(values: Floats, quantity: Quantity, units: UnitSystem) -> str:
     return span_text(values, quantity, units)
 
 
+@kept_by_run
+def _stated(run: Run) -> dict[str, tuple[Any, bool]]:
+    """By column: the distinct values of the metal loss, and whether no row of it is blank."""
+    numbers = (
+        "od_mm",
+        "wall_mm",
+        "smys_mpa",
+        "smts_mpa",
+        "design_factor",
+        "design_mpa",
+        "maop_mpa",
+    )
+    loss, found = _of_loss(run, *numbers, "grade", "seam_type"), {}
+    for name, column in loss.items() if len(loss) else ():
+        values = pd.Series(column[column != column.shift()].dropna().unique())
+        is_whole = column.notna().all() if name in numbers else (values != "").all()
+        found[name] = values[values != ""].to_numpy(), bool(is_whole)
+    return found
+
+
 def stated_in(run: Run, units: UnitSystem) -> dict[str, tuple[str, bool]]:
     """By the setting that would stand in for them: the listing's own values, in words, and whether
     every metal-loss row has one. Empty if there is no metal loss to ask about."""
-    loss = run.metal_loss()
-    if loss.empty:
+    if not (stated := _stated(run)):
         return {}
 
     def numbers(column: str, quantity: Quantity) -> tuple[str, bool]:
-        values = loss[column].dropna().to_numpy()
-        text = rounded_span(values, quantity, units) if len(values) else ""
-        return text, len(values) == len(loss)
+        values, is_whole = stated[column]
+        return rounded_span(values, quantity, units) if len(values) else "", is_whole
 
     def words(column: str, names: Mapping[str, str]) -> tuple[str, bool]:
-        found = set(loss[column].unique())
-        return listing(names.get(word, word) for word in sorted(found - {""})), "" not in found
+        values, is_whole = stated[column]
+        return listing(names.get(word, word) for word in sorted(values)), is_whole
 
     smys = numbers("smys_mpa", Quantity.STRESS)
     factor = numbers("design_factor", Quantity.NUMBER)
-    has_design = bool(loss["design_mpa"].notna().any())
+    has_design = bool(len(stated["design_mpa"][0]))
     return {
         "od_mm": numbers("od_mm", Quantity.WALL),  # For its decimals: 8.625 in.
         "wall_mm": numbers("wall_mm", Quantity.WALL),

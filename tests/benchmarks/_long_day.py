@@ -18,11 +18,12 @@ def day(window, listing, folder):
 
     def at_rest():
         """Some panels wait a moment before they start their work."""
-        since = [time.perf_counter()]
+        since = []
 
         def is_over():
-            since[0] = since[0] if idle() else time.perf_counter()
-            return time.perf_counter() - since[0] > _REST_S
+            since[:] = since[:1] if idle() else []
+            since.append(time.perf_counter())
+            return since[-1] - since[0] > _REST_S
 
         return is_over
 
@@ -82,6 +83,8 @@ def _in_the_table(window):
     yield "scroll to the end"
     view.selectAll()
     yield "select all"
+    header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+    yield "sort as at first"
 
 
 def _in_the_plots(window):

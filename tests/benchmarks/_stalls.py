@@ -13,13 +13,16 @@ def watch(folder, steps_of, launched=None):
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
     from ui.app import start
 
-    application, window = start()
+    shown = []
+    application, window = start(lambda: shown.append(time.time()))
     sys.excepthook = lambda *error: (sys.__excepthook__(*error), os._exit(1))
     while not window.windowHandle().isExposed():
         application.processEvents()
     application.processEvents()
     if launched:
-        print(f"  shown after {time.time() - launched:.2f} s")
+        print(
+            f"  shown after {shown[0] - launched:.2f} s, ready after {time.time() - launched:.2f} s"
+        )
 
     steps = steps_of(window)
     name, is_over = next(steps)
