@@ -224,6 +224,7 @@ class CompareWorkspace(Workspace):
             self.joint,
             self.drift.plot,
             self.unity.plot,
+            self.unity.summary,
             self.pairs,
             self.welds,
             self.lost,

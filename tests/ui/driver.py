@@ -80,6 +80,14 @@ class Driver:
                     return self.settle()
         raise AssertionError(f"No tab '{title}' is in view")
 
+    def workspace(self, title):
+        """By its button, or from the list that a narrow window has in their place."""
+        [tab] = (tab for tab in self.window.switcher.tabs.values() if tab.text() == title)
+        assert tab.isEnabled()
+        self.clicks += 1
+        tab.trigger()
+        self.settle()
+
     def reveal(self, title):
         """A panel, by its tab if it has one."""
         docks = self.window.switcher.current.docks.values()

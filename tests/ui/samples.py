@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.model.units import clock_text
 
+RIVER = "Position [mm],Depth [mm]\n0,0\n50,4\n120,3\n200,0\n"
 _HEADERS = {
     "distance_m": "Distance [m]", "event": "Event", "clock": "Clock", "wall_mm": "wall [mm]",
     "length_mm": "length [mm]", "width_mm": "width [mm]", "depth_pct": "Depth [%]",

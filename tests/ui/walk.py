@@ -50,7 +50,7 @@ _HELD = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
 _CHECK_EVERY = 50
 _LONG = {
     "retrain", "case-study", "case-sampler", "case-level3", "case-segment", "level3-check",
-    "export",
+    "export", "selftest",
 }  # fmt: skip
 """They take many seconds, so the walk always breaks them off."""
 _COSTLY = _LONG | {
@@ -105,7 +105,7 @@ def _write_files(folder: Path):
         "case.toml": _CASE,
         "digs.csv": f"Row,Field depth [%]\n{line.runs[-1].anomalies['row'][0]},45\n",
         "heat.csv": "Distance [m],Heat [C]\n0,60\n600,20\n",
-        "river.csv": "Position [mm],Depth [mm]\n0,0\n50,4\n120,3\n200,0\n",
+        "river.csv": samples.RIVER,
         "pressure.csv": "Distance [m],Pressure [bar]\n0,68\n700,50\n",
         "empty.csv": "",
     }
