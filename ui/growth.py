@@ -38,8 +38,8 @@ _FORECASTS = (
     "distance_m",
 )  # fmt: skip
 _JOINING = (
-    "row", "verdict", "repair_year", "erf", "erf_apart", "pits", "depth_pct", "length_mm", "joint",
-    "why",
+    "row", "verdict", "repair_year", "erf_joined", "erf_apart", "pits", "depth_pct", "length_mm",
+    "joint", "why",
 )  # fmt: skip
 
 
@@ -70,7 +70,7 @@ class GrowthWorkspace(Workspace):
         self.traces = ChartPanel("Only the Bayesian model has chains.")
         self.point_plots = ChartPanel("No point is monitored.")
         self.forecasts = ArrayTable(_FORECASTS, ("-forecast_pct",), "There is no metal loss.")
-        self.joining = ArrayTable(_JOINING, ("-erf",), "No pits are expected to join.")
+        self.joining = ArrayTable(_JOINING, ("-erf_joined",), "No pits are expected to join.")
         self.model, self.spread = TextPanel(), TextPanel("Working…")
         self.back_test = TextPanel(
             "Back-test hides the newest run, and forecasts it by each model."

@@ -48,12 +48,15 @@ def view_of(assessment: Assessment, units: UnitSystem, progress: Progress) -> Vi
     progress(0.5)
     joining, years = growth_words.joining(assessment), growth_words.years_ahead(assessment)
     summary = growth_words.growth_summary(assessment, units)
+    doubts = (
+        growth_words.doubt_sentence(assessment),
+        growth_words.under_call_caution(assessment, units),
+    )
     return View(
         assessment=assessment,
         units=units,
         summary=f"{summary} Forecasts are for {years:.1f} years after the inspection.",
-        doubt=growth_words.doubt_sentence(assessment)
-        or growth_words.under_call_caution(assessment, units),
+        doubt=" ".join(filter(None, doubts)),
         model=growth.posterior_sections(assessment, units),
         rates=[
             growth_charts.along_chart(assessment, units),

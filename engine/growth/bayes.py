@@ -17,8 +17,8 @@ from engine.growth.evidence import (
     Evidence,
     Readings,
 )
-from engine.growth.hamiltonian import Chains, sample
-from engine.growth.neighbours import Neighbours, neighbours_of
+from engine.growth.hamiltonian import Chains, mode_of, sample
+from engine.growth.neighbours import TWO_MODES_COST, Neighbours, neighbours_of
 from engine.growth.population import Levels, Population, below
 from engine.model.arrays import Floats, Ints, chunks
 from engine.model.growth import Covariate
@@ -26,7 +26,7 @@ from engine.model.progress import Progress, part, silent
 
 _POINTS, _CHUNK, _KEPT = 24, 2048, 8
 """A defect's posterior is averaged over so many draws of the tools and the population."""
-_sampled: dict[bytes, Chains] = {}
+_sampled: dict[bytes, tuple[Population, Chains]] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,22 +147,25 @@ def _first_level(
     return population.joint(_points(chains), kind, levels, patterns), which.ravel()
 
 
-def _chains_of(population: Population, progress: Progress) -> Chains:
+def _sampled_of(evidence: Evidence, progress: Progress) -> tuple[Population, Chains]:
     """The latest are kept: most edits, and the back-test's repeats, leave the data as they were."""
-    key = population.fingerprint
-    chains = _sampled.get(key) or sample(population, len(population.mean), 0, progress)
-    _sampled[key] = chains
+    one = Population(evidence)
+    if not (found := _sampled.get(one.fingerprint)):
+        two = Population(evidence, two_modes=True)
+        plain, richer = (mode_of(each, np.zeros(len(each.mean)))[1] for each in (one, two))
+        chosen = two if richer - plain > TWO_MODES_COST else one
+        found = _sampled[one.fingerprint] = chosen, sample(chosen, len(chosen.mean), 0, progress)
     for old in list(_sampled)[:-_KEPT]:
         _sampled.pop(old, None)
-    return chains
+    return found
 
 
 def posterior_of(
     evidence: Evidence, covariates: Sequence[Covariate] = (), progress: Progress = silent
 ) -> Posterior:
     """It needs some matched defects that are not from the mill."""
-    population, tracks = Population(evidence), evidence.tracks
-    chains = _chains_of(population, part(progress, 0.0, 0.8))
+    population, chains = _sampled_of(evidence, part(progress, 0.0, 0.8))
+    tracks = evidence.tracks
     listed = 1e-6 + np.array(
         [
             np.mean([population.listed_rates(point, kind) for point in _points(chains)], axis=0)

@@ -37,6 +37,8 @@ PRIORS: dict[str, tuple[Any, Any]] = {
     "mill spread": ([np.log(0.35)], 0.5),
 }
 """The mean and standard deviation of each normal prior. Rates and depths are in the log."""
+SECOND_MODE: dict[str, tuple[Any, Any]] = {"gap": ([np.log(0.8)], 0.4), "fast odds": ([0.0], 1.2)}
+_LEAST_GAP = 0.6
 
 Slopes = Callable[[Floats], dict[str, Any]]
 """From the nodes' counts, less those expected, to the log-likelihood's slope by parameter."""
@@ -61,14 +63,33 @@ def _from_the_mill(values: dict[str, Floats]) -> tuple[Floats, Slopes]:
     return _LOG_WIDTHS - score**2 / 2, slopes
 
 
+def _log_rates(values: dict[str, Floats], apart: Floats, spread: float) -> tuple[Floats, Slopes]:
+    """Normal, or with two modes. They are placed as they lie when weighted by the rate, as listing
+    roughly weighs them: the data fix that place, whatever the spread, and so the chains mix."""
+    has_two = "gap" in values
+    gap = _LEAST_GAP + np.exp(values["gap"][0]) if has_two else 0.0
+    slow, fast = (apart + gap / 2) / spread, (apart - gap / 2) / spread
+    odds = values.get("fast odds", 0.0) + (slow**2 - fast**2) / 2
+    share = expit(odds)
+
+    def slopes(excess: Floats) -> dict[str, Any]:
+        by_slow, by_fast = excess * (1 - share) * slow / spread, excess * share * fast / spread
+        found = {
+            "rate": by_slow.sum() + by_fast.sum(),
+            "spread": (by_slow @ slow + by_fast @ fast) * (spread - _LEAST_SD),
+        }
+        if has_two:
+            found["gap"] = (by_fast - by_slow).sum() / 2 * (gap - _LEAST_GAP)
+            found["fast odds"] = excess @ share
+        return found
+
+    return np.logaddexp(0.0, odds) - slow**2 / 2 - apart, slopes
+
+
 def _growing(values: dict[str, Floats], inside: bool) -> tuple[Floats, Slopes]:
     """Depth follows the rate to a power, which is 1 if fast and slow defects are equally old. What
     is left is the log of age, whose density is skewed: there are young defects, and none older
-    than the pipe.
-
-    The log rate is normal. It is placed by its mean when weighted by the rate, as listing roughly
-    weighs it: the data fix that, whatever the spread, and so the chains mix well.
-    """
+    than the pipe."""
     spread, of_ages = (_LEAST_SD + np.exp(values[n][0]) for n in ("spread", "spread of ages"))
     above = np.exp(values["rate"][0] + inside * values["rate inside"][0])
     apart = LOG_RATES - np.log(_LEAST_RATE + above)
@@ -78,18 +99,17 @@ def _growing(values: dict[str, Floats], inside: bool) -> tuple[Floats, Slopes]:
     side = np.tanh(_TURN * age)
     stretch = 1 + _MOST_SKEW * skew * side
     score = age * stretch / of_ages
-    by_rate = -apart - (apart / spread) ** 2 / 2
+    by_rate, slopes_of_rates = _log_rates(values, apart, spread)
 
     def slopes(excess: Floats) -> dict[str, Any]:
         excess = excess.reshape(age.shape)
-        pull, of_rates = excess * score / of_ages, excess.sum(0)
+        pull, of_rates = excess * score / of_ages, slopes_of_rates(excess.sum(0))
         by_usual = (pull * (stretch + _MOST_SKEW * skew * _TURN * age * (1 - side**2))).sum(0)
-        rate = of_rates @ apart / spread**2 - _MOST_POWER * share * by_usual.sum()
+        rate = of_rates["rate"] - _MOST_POWER * share * by_usual.sum()
         rate *= above / (_LEAST_RATE + above)
-        return {
+        return of_rates | {
             "rate": rate,
             "rate inside": rate * inside,
-            "spread": of_rates @ (apart / spread) ** 2 * (1 - _LEAST_SD / spread),
             "depth": by_usual.sum(),
             "depth inside": by_usual.sum() * inside,
             "depth by rate": by_usual @ apart * _MOST_POWER * share * (1 - share),

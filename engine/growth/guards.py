@@ -13,7 +13,7 @@ from engine.model.arrays import Bools, Floats
 from engine.model.line import Line
 
 _SURE = float(ndtri(0.95))
-_MOST_SDS = 3.0
+_MOST_SDS, _NOTABLE_PCT = 3.0, 1.0
 _SHORTEST_YEARS = 1.0
 """Over less, a step is mostly tool error or a miss, and counts only as far as it is proven."""
 
@@ -28,22 +28,29 @@ class Allowance:
     """By row."""
     shortfall_pct: float
     """The newest depths under the earlier runs' trend; zero if tools commonly differ as much."""
+    shallower_pct: float
+    """Than the earlier tools, as digs, mill anomalies or shrinking depths show; or zero."""
 
 
-def allowance_of(evidence: Evidence) -> Allowance:
+def allowance_of(evidence: Evidence, knows_tools: bool = True) -> Allowance:
     """The 95 % bound of the tools' difference, or the shortfall if that is more.
 
-    Where growth is not shown the bound shrinks with it, since the fall back then takes over.
+    Where growth is not shown the bound shrinks with it, since the fall back then takes over. A
+    model that knows nothing of the tools is also given the difference that has been measured.
     """
     step, rows, shortfall = evidence.step, evidence.rows, _shortfall_pct(evidence)
     if step.pairs < 2:
-        return Allowance(0.0, np.zeros(len(rows)), 0.0)
+        return Allowance(0.0, np.zeros(len(rows)), 0.0, 0.0)
     bound = _SURE * float(np.clip(step.growth_pct / 2, 0.0, step.sd_pct))
     depth = max(bound, min(shortfall, _MOST_SDS * step.sd_pct))
+    depth += 0.0 if knows_tools else max(-step.tools_pct, 0.0)
     usual = np.median(evidence.matched.depth_pct[:, -1])
     own, usual = (np.hypot(OFFSET_SD_PCT, GAIN_SD * d) for d in (rows.depth_pct[:, -1], usual))
     rate = depth * own / usual * rows.wall_mm / 100 / max(step.years, _SHORTEST_YEARS)
-    return Allowance(depth, np.nan_to_num(rate), shortfall * (shortfall > _SURE * step.sd_pct))
+    measured, shrunk = -step.tools_pct, -step.seen_pct * (step.pairs >= ENOUGH)
+    shallower = max(measured * (measured > _SURE * step.sd_pct), shrunk * (shrunk > _NOTABLE_PCT))
+    shortfall *= shortfall > _SURE * step.sd_pct
+    return Allowance(depth, np.nan_to_num(rate), shortfall, shallower)
 
 
 def _shortfall_pct(evidence: Evidence) -> float:

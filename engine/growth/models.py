@@ -165,7 +165,8 @@ def growth_of(
     unfounded, log_sd = unfounded | unknown, np.nan_to_num(log_sd, nan=usual_sd)
     length_rate = lengths.share_a_year * line.length_mm
     length_rate = np.fmax(length_rate, (unfounded | (not lengths.is_shown)) * age_length_rate)
-    allowance, own = allowance_of(evidence), by_own_readings(evidence, line, rate, age_rate)
+    allowance = allowance_of(evidence, knows_tools=model != "lstm")
+    own = by_own_readings(evidence, line, rate, age_rate)
     by_model = rate if model in TWO_POINT else rate + allowance.rate_mm_yr
     by_own = if_sudden(evidence, line, rate, age_rate).rate_mm_yr
     by_own = by_own if model in TWO_POINT else np.maximum(by_own, own.rate_mm_yr)

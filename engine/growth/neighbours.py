@@ -20,7 +20,7 @@ SEGMENT_M = 500.0
 _CENTRES = np.linspace(LOG_RATES[0], LOG_RATES[-1], 63)
 _LEAST_SD, _EFFECT_SD = 0.07, 0.5
 _SDS = (0.2, 1.4)
-_TWO_MODES_COST = 6.0
+TWO_MODES_COST = 6.0
 """In log-likelihood: what a second mode must gain."""
 
 
@@ -51,7 +51,7 @@ def _likeliest(merit: Callable[[Shape], float]) -> Shape:
         method="Nelder-Mead", bounds=(_SDS, (0.9, 2.6), (0.02, 0.7)),
         options={"xatol": 0.02, "fatol": 0.2, "maxfev": 70},
     )  # fmt: skip
-    is_two = one.fun - two.fun > _TWO_MODES_COST
+    is_two = one.fun - two.fun > TWO_MODES_COST
     return Shape(*two.x.tolist()) if is_two else Shape(float(one.x))
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import expit
 
 from engine.growth._kernels import expected_counts
-from engine.growth.defects import DEPTHS, PRIORS, RATES, USUAL_PCT, chance_of_nodes
+from engine.growth.defects import DEPTHS, PRIORS, RATES, SECOND_MODE, USUAL_PCT, chance_of_nodes
 from engine.growth.evidence import OFFSET_SD_PCT, Evidence, Readings
 from engine.model.arrays import Floats, Ints
 
@@ -105,7 +105,7 @@ def _thinned(tracks: Readings) -> Readings:
 class Population:
     """The posterior density of the parameters, each scaled to a standard normal prior."""
 
-    def __init__(self, evidence: Evidence) -> None:
+    def __init__(self, evidence: Evidence, two_modes: bool = False) -> None:
         self.runs = runs = len(evidence.years)
         self.levels = Levels(evidence.threshold_pct, 0.12)
         tracks, older = _thinned(evidence.tracks), runs - 1
@@ -119,6 +119,7 @@ class Population:
             "detection": (np.full(runs, 1.5), 1.0),
             "detection slope": ([1.5], 0.7),
             **PRIORS,
+            **(SECOND_MODE if two_modes else {}),
         }
         sizes = [len(mean) for mean, _ in priors.values()]
         self.at = {
@@ -220,7 +221,10 @@ class Population:
         total: Floats = np.zeros((), np.float32)
         for point in points:
             values = self.values(point)
-            chance = self._chances(self.tools(values), levels)[0].astype(np.float32)
+            chance = self._chances(self.tools(values), levels)[0]
+            # An earlier reading may be another pit's, but the newest is never set aside as stray.
+            chance[-1, :-2] -= _STRAY * (1 - 1e-6)
+            chance = chance.astype(np.float32)
             weight = (1e12 * chance_of_nodes(values, kind)[0] + 1e-3).astype(np.float32)
             for run, place in enumerate(self._places[kind]):
                 weight = weight * chance[run][:, place][patterns[:, run]] + np.float32(1e-20)

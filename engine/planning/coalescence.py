@@ -73,12 +73,12 @@ def coalescence(
             "depth_pct": 100 * depth[head] / pits.wall_mm[head],
             "length_mm": span,
             "burst_mpa": strength.burst_mpa,
-            "erf": np.fmax(strength.erf(groups.reduce(np.fmax, pits.pressure_mpa)), worst),
+            "erf_joined": np.fmax(strength.erf(groups.reduce(np.fmax, pits.pressure_mpa)), worst),
             "erf_apart": worst,
         }
         is_new = groups.reduce(np.minimum, today) != groups.reduce(np.maximum, today)
         found.append(pd.DataFrame(table, index[head])[is_new | (why == DENSE)])
-    return pd.concat(found).sort_values("erf", ascending=False, kind="stable")
+    return pd.concat(found).sort_values("erf_joined", ascending=False, kind="stable")
 
 
 def action_of(project: Project) -> str:
@@ -121,7 +121,7 @@ def joined_of(
 
     def failing(groups: pd.DataFrame) -> Bools:
         heads = np.zeros(len(line), bool)
-        heads[groups.index[groups["erf"] > 1]] = True
+        heads[groups.index[groups["erf_joined"] > 1]] = True
         return clusters.groups.spread(clusters.groups.reduce(np.maximum, heads), heads)
 
     groups = coalescence(line, forecast, settings, until_years, clusters.live)

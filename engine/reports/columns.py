@@ -162,6 +162,7 @@ COLUMNS = {
     "forecast_pct": Column("Forecast", Quantity.PERCENT, help="What a tool would report."),
     "rate_from": Column("Rate from", help="What set the rate that the schedule uses."),
     "pits": Column("Pits", show=_whole),
+    "erf_joined": Column("ERF joined", show=_erf, help="Of the group as one defect, on that date."),
     "erf_apart": Column("ERF apart", show=_erf, help="Of the worst pit alone, on that date."),
     "growth_mm": Column("Growth", Quantity.WALL, help="Of a group: from deepest to deepest."),
     "growth_mm_yr": Column("Apparent rate", Quantity.RATE, help="Tool error included."),

@@ -161,12 +161,12 @@ def tried_back_test(assessment: Assessment, progress: Progress = silent) -> list
 
 
 def coalescence_sentence(assessment: Assessment, found: pd.DataFrame, units: UnitSystem) -> str:
-    rule = rule_of(assessment.project.settings)
+    rule, failing = rule_of(assessment.project.settings), (found["erf_joined"] > 1).sum()
     return (
         f"{count(len(found), 'group')} of pits may join within {years_ahead(assessment):.1f} years "
         f"of the inspection: they grow into the {rule} rule, or {DENSE_PITS} or more lie within "
-        f"{units.text(DENSE_M, Quantity.DISTANCE)}. Joined, {(found['erf'] > 1).sum():,} would "
-        "pass an ERF of 1. If a group would do so before the next inspection, "
+        f"{units.text(DENSE_M, Quantity.DISTANCE)}. Joined, {failing:,} would pass an ERF of 1. "
+        "If a group would do so before the next inspection, "
         f"{joining_outcome(assessment)}."
     )
 

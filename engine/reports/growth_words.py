@@ -66,11 +66,16 @@ def allowance_sentence(assessment: Assessment, units: UnitSystem) -> str:
 
 
 def under_call_caution(assessment: Assessment, units: UnitSystem) -> str:
-    """Empty where digs or mill anomalies check the newest tool, and its depths keep to trend."""
+    """Empty where digs or mill anomalies clear the newest tool, and its depths keep to trend."""
     growth = assessment.growth
     if growth.allowance is None or growth.evidence is None:
         return ""
-    if shortfall := growth.allowance.shortfall_pct:
+    if shallower := growth.allowance.shallower_pct:
+        why = (
+            f"The newest tool calls about {shallower:.1f} % of the wall shallower than the "
+            "earlier ones. If they were right, today's pressures are too high."
+        )
+    elif shortfall := growth.allowance.shortfall_pct:
         why = (
             f"The newest depths are {shortfall:.1f} % of the wall below the trend of the earlier "
             "runs. Either corrosion has slowed, or that tool calls too shallow, and then today's "
@@ -86,7 +91,8 @@ def under_call_caution(assessment: Assessment, units: UnitSystem) -> str:
     done = allowance_sentence(assessment, units)
     if growth.model in TWO_POINT:
         done = "The two-point rates that you chose do not allow for that."
-    return " ".join(filter(None, (why, done, "Digs would settle it.")))
+    cure = "" if assessment.project.comparison.digs else "Digs would settle it."
+    return " ".join(filter(None, (why, done, cure)))
 
 
 def growth_summary(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> str:
@@ -139,7 +145,7 @@ def joining_outcome(assessment: Assessment) -> str:
 
 def _joining_caution(assessment: Assessment) -> Iterator[str]:
     found = joining(assessment, until := assessment.plan.verdicts.until_years)
-    found = found[(found["erf"] > 1) & found["repair_year"].isna()]
+    found = found[(found["erf_joined"] > 1) & found["repair_year"].isna()]
     if len(heads := found["row"].unique().tolist()):
         yield (
             f"{count(len(heads), 'group')} of pits, outside the planned digs, would pass an ERF of "

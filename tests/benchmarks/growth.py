@@ -70,7 +70,8 @@ def real(data):
     failing = (result.own_condition.erf > 1) & ~line.repaired
     joints = set(line.table["joint"][failing])
     groups = coalescence(growth.line, growth.forecast, REAL, found.years)
-    for name, some in (("flagged", groups), ("over ERF 1 when joined", groups[groups["erf"] > 1])):
+    worst = groups[groups["erf_joined"] > 1]
+    for name, some in (("flagged", groups), ("over ERF 1 when joined", worst)):
         flagged = set(some["joint"])
         print(f"{name} from 2015: {len(flagged & joints)} of {len(joints)}, among {len(flagged)}")
     print(f"{growth.line.table['joint'].nunique()} joints have metal loss in 2015")
@@ -80,7 +81,7 @@ def four(data):
     _show("year 7", back_test(assess(Project(four_runs(data), FOUR))))
 
 
-def recovery(lines=3):
+def recovery(lines=2):
     cases = {
         "plain": {},
         "biased tools, slow inside": {"bias": (3.0, -2.0, 0.0), "inside": 0.6},
@@ -107,7 +108,7 @@ def recovery(lines=3):
                 f"{scatter.round(1)}, per degree "
                 f"{np.quantile(found.neighbours.effects[..., 0], [0.05, 0.95]).round(3)}, "
                 f"{modes if shape.gap else 'one mode'}, rates and depths held "
-                f"{np.round(known.held(found, truth), 2)}, R-hat {found.r_hat:.4f}"
+                f"{np.round(known.held(found, truth), 2)}, R-hat {found.r_hat:.5f}"
             )
 
 

@@ -29,8 +29,9 @@ def test_diagnostics_see_a_stray_chain_and_autocorrelation():
     assert Chains(noise).effective_size == pytest.approx(16_000 * 0.2 / 1.8, rel=0.2)
 
 
-def test_the_gradient_is_that_of_the_density():
-    density = Population(synthetic(300).evidence)
+@pytest.mark.parametrize("two_modes", [False, True])
+def test_the_gradient_is_that_of_the_density(two_modes):
+    density = Population(synthetic(300).evidence, two_modes)
     point = np.random.default_rng(1).normal(0, 0.4, len(density.mean))
     steps = 0.01 * np.eye(len(point))
     by_differences = [(density(point + h)[0] - density(point - h)[0]) / 0.02 for h in steps]
@@ -47,6 +48,9 @@ def test_rates_and_a_covariate_are_recovered():
     assert 0 < heat[0] < 0.03 < heat[1] and acidity[0] < 0 < acidity[1]
     assert all(0.8 < share < 0.97 for share in held(found, truth))
     assert not (found.rates @ RATES)[truth.rate_pct == 0].any()
+    # A lone deep reading is not put down to a stray call of a shallow pit.
+    found.evidence.rows.depth_pct[:] = np.nan, 95.0
+    assert found.band(0.0, np.flatnonzero(truth.rate_pct)[:1], reported=False).low > 50
 
 
 def test_mill_anomalies_tell_a_step_of_the_tool_from_growth():

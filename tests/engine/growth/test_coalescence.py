@@ -35,7 +35,8 @@ def test_the_deepest_is_put_up_for_review_in_every_output():
     assert np.flatnonzero(table["verdict"] != "accept").tolist() == [DEEPEST]
     assert table["reason"][DEEPEST].startswith(f"passes, but {JOINS}")
     assert group["verdict"] == "review" and group["erf_apart"] < 1 and not found.plan.planned.any()
-    assert group["erf"] == pytest.approx(modified_b31g(37, 830) / modified_b31g(40, 830), rel=1e-3)
+    by_hand = modified_b31g(37, 830) / modified_b31g(40, 830)
+    assert group["erf_joined"] == pytest.approx(by_hand, rel=1e-3)
     assert any("if joined" in text for text in cautions(found))
     assert "review" in growth_sections(found)[-1].rows[0]
 

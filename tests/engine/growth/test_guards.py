@@ -45,6 +45,14 @@ def test_a_third_run_shows_the_shortfall():
     assert allowance_of(low).depth_pct == allowance_of(low).shortfall_pct
 
 
+def test_mill_anomalies_show_a_newest_tool_that_calls_shallower():
+    fair, low = (synthetic(bias=(0, 0, bias), mill=0.2).evidence for bias in (0.0, -4.0))
+    assert not allowance_of(fair).shallower_pct
+    assert allowance_of(low).shallower_pct == pytest.approx(4, abs=1.2)
+    unaware = allowance_of(low, knows_tools=False).depth_pct - allowance_of(low).depth_pct
+    assert unaware == pytest.approx(4, abs=1.2)
+
+
 def test_mill_anomalies_narrow_the_allowance():
     unchecked, checked = (synthetic(mill=mill).evidence for mill in (0.0, 0.1))
     assert checked.step.is_checked and not unchecked.step.is_checked

@@ -72,7 +72,8 @@ def test_a_tool_that_reads_shallower_never_eases_the_schedule(model):
     alone = assess(with_model(project, "half-life"))
     found = assess(with_model(project, model), previous=alone)
     assert found.growth.doubt is Doubt.TOOL_BIAS
-    assert any("cannot be told from tool bias" in text for text in cautions(found))
+    for words in ("cannot be told from tool bias", "shallower than the earlier ones"):
+        assert any(words in text for text in cautions(found))
     assert (found.condition.depth_rate_mm_yr >= alone.condition.depth_rate_mm_yr - 1e-9).all()
     assert (found.plan.verdicts.due_years <= alone.plan.verdicts.due_years + 1e-6).all()
 
