@@ -28,6 +28,7 @@ from ui.listings import Listings
 from ui.log import fault_message
 from ui.manual.help import Help
 from ui.overview import Overview
+from ui.plan import PlanWorkspace
 from ui.quality import Quality
 from ui.repairs import Repairs
 from ui.selftest import add_selftest
@@ -53,8 +54,10 @@ _MENUS = {
                  "break-match", "reset-match", None, "review-lost", "reopen-lost", None),
     "Re&liability": (),
     "&Growth": (),
-    "Re&port": ("line-report", "dig-sheets", "calculation-sheet", "workbook", "save-plot",
-                "letterhead", None),
+    "Pla&n": ("plan-inputs", "stretches", "places", "import-consequence", None, "scenarios",
+              "replacements", "take-option", None, "pin-repair", "adopt", "withdraw-plan"),
+    "Re&port": ("line-report", "plan-report", "dig-sheets", "calculation-sheet", "workbook",
+                "save-plot", "letterhead", None),
     "&View": ("layout", None),
     "&Help": ("help", "manual", "tutorial", None, "selftest", "about"),
 }  # fmt: skip
@@ -119,6 +122,8 @@ class MainWindow(QMainWindow):
         self.files.open_case = self.reliability.open
         meanwhile(self)
         self.growth = GrowthWorkspace(shell)
+        meanwhile(self)
+        self.plan = PlanWorkspace(shell, self.repairs)
         Overview(shell, self.defect)
         self.switcher = Switcher(shell, self.start_page)
         self.help = Help(shell, lambda: self.switcher.current)

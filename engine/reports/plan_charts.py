@@ -3,8 +3,9 @@
 import numpy as np
 
 from engine.model.arrays import Floats, Ints, chunks
-from engine.model.chart import Chart, HeatMap, Mark, Series
+from engine.model.chart import Chart, HeatMap, Mark, Series, Style
 from engine.model.units import Quantity, UnitSystem
+from engine.planning.risk.programme import Programme
 from engine.reports._colours import BLUE, GREEN, GREY, ORANGE, RED
 from engine.reports.plan import CostedPlan
 from engine.reports.plan_tables import consequence_table
@@ -14,7 +15,7 @@ from engine.studies.plan import RiskPlan
 
 PARTS = ("Inspection", "Repair", "Lost production", "Failure")
 _INKS = (GREY, BLUE, "#9467bd", ORANGE)
-_UNREPAIRED, _PLANNED = "No repair or inspection", "This plan"
+_UNREPAIRED, _PLANNED = "Left alone", "This plan"
 _MOST_COLUMNS, _MOST_POINTS, _HEAT_DECADES = 300, 400, 5
 _LEAST_PROBABILITY = 1e-8
 
@@ -79,21 +80,25 @@ def budget_chart(costed: CostedPlan) -> Chart:
 def probability_chart(costed: CostedPlan) -> Chart:
     plan, years = costed.plan, _years(costed.plan)
     by_segment = plan.planning.settings.target_scope == "segment"
-    curves = [
-        (_UNREPAIRED, judged_per_km(plan, plan.unrepaired), RED),
-        ("Deterministic", judged_per_km(plan, plan.deterministic), ORANGE),
-        (_PLANNED, judged_per_km(plan, costed.programme), BLUE),
-        *[("Its unseen defects", costed.programme.unseen_per_km, BLUE)] * (not by_segment),
-    ]
-    styles = "dashed", "dotted", "solid", "dotted"
+
+    def curve(label: str, programme: Programme, ink: str, style: Style) -> Series:
+        values = np.maximum(judged_per_km(plan, programme), _LEAST_PROBABILITY)
+        if year := plan.crossing_year(programme):
+            label += f", over in {year}"
+        return Series(label, years, values, ink, style)
+
+    unseen = np.maximum(costed.programme.unseen_per_km, _LEAST_PROBABILITY)
+    series = (
+        curve(_UNREPAIRED, plan.unrepaired, RED, "dashed"),
+        curve("Deterministic", plan.deterministic, ORANGE, "dotted"),
+        curve(_PLANNED, costed.programme, BLUE, "solid"),
+        *[Series("Its unseen defects", years, unseen, BLUE, "dotted")] * (not by_segment),
+    )
     return Chart(
         f"Annual probability per km{', in the worst segment' * by_segment}",
         "Year",
         "Per km and year",
-        tuple(
-            Series(label, years, np.maximum(values, _LEAST_PROBABILITY), ink, style)  # type: ignore[arg-type]
-            for (label, values, ink), style in zip(curves, styles, strict=False)
-        ),
+        series,
         log_y=True,
         marks=(
             Mark("Target", GREEN, y=plan.planning.settings.target_per_km),

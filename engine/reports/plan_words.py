@@ -121,7 +121,7 @@ def why_not(plan: RiskPlan, programme: Programme) -> str:
             case Unmet.LINE_TARGET:
                 return (
                     f"The target of {target_text(plan)} is passed in {year}, and at worst "
-                    f"{two_digits(programme.worst)} times over{_by_unseen(plan, programme)}."
+                    f"{two_digits(programme.worst)} times over."
                 )
             case Unmet.DEFECT_TARGET:
                 return f"From {year}, a repair waits past the target probability for one defect."
@@ -129,16 +129,37 @@ def why_not(plan: RiskPlan, programme: Programme) -> str:
                 return f"In {year}, digs that cannot wait pass the limit of {listing(limits)}."
         return f"A repair that must be done in {year} is pinned to a later year."
 
-    return " ".join(
+    found = [
         sentence(kind, int(timeline.calendar_year(year))) for kind, year in programme.unmet.items()
+    ]
+    missed = [programme.unmet.get(kind) for kind in (Unmet.LINE_TARGET, Unmet.DEFECT_TARGET)]
+    if Unmet.YEARLY_LIMIT not in programme.unmet and any(
+        year is not None and _is_full(plan, programme, year) for year in missed
+    ):
+        found.append(f"The yearly limit of {listing(limits)} allows no more digs.")
+    if Unmet.LINE_TARGET in programme.unmet and (first := _by_unseen(plan, programme)):
+        found.append(f"In {first}, the unseen defects alone pass the target: no dig mends those.")
+    return " ".join(found)
+
+
+def _is_full(plan: RiskPlan, programme: Programme, year: int) -> bool:
+    """Whether every season up to that year, or else the first, has no room for another dig."""
+    settings, seasons = plan.planning.settings, plan.seasons
+    until = seasons.year_of[: max(int((seasons.times < year + 1).sum()), 1)]
+    most, budget = (
+        np.inf if limit is None else limit
+        for limit in (settings.yearly_digs, settings.yearly_budget)
     )
+    with_one_more = np.maximum(programme.budgeted, settings.mobilisation_cost) + settings.dig_cost
+    return bool(((programme.joints_dug >= most) | (with_one_more > budget))[until].all())
 
 
-def _by_unseen(plan: RiskPlan, programme: Programme) -> str:
+def _by_unseen(plan: RiskPlan, programme: Programme) -> int | None:
+    """The first calendar year in which they alone pass the target."""
     basis = plan.basis
     unseen = basis.grouped(basis.unseen_hazard(programme.interval_years, judged=True))
-    is_hopeless = bool((unseen > basis.allowed[:, None]).any())
-    return ": the unseen defects alone pass it, and no dig mends those" * is_hopeless
+    over = plan.seasons.year_of[(unseen > basis.allowed[:, None]).any(axis=0)]
+    return int(plan.calendar_years[over[0]]) if len(over) else None
 
 
 def _cost(costed: CostedPlan) -> str:
@@ -175,16 +196,21 @@ def _standing(costed: CostedPlan) -> str:
 def _assumed(costed: CostedPlan) -> str:
     """The assumed values that bear most on the answer. The inputs list them all."""
     plan, settings = costed.plan, costed.plan.planning.settings
-    used = [CONSEQUENCE_CLASSES[each] for each in np.unique(plan.consequence.classes)]
-    costs = {f"rupture_cost_{letter.lower()}": f"a class {letter} failure" for letter in used}
-    costs |= {"dig_cost": "a dig", "inspection_cost": "an inspection"}
-    costs["production_per_day"] = "a day's production"
-    found = ["natural gas"] * ("service" not in settings.given) + [
-        f"{words} {amount(getattr(settings, key), costed.currency)}"
-        for key, words in costs.items()
-        if key not in settings.given
-    ]
-    found += ["no yearly limit"] * (settings.yearly_budget is None and settings.yearly_digs is None)
+    used = [CONSEQUENCE_CLASSES[each].lower() for each in np.unique(plan.consequence.classes)]
+    costs = {
+        "a failure": [f"rupture_cost_{letter}" for letter in used],
+        "a dig": ["dig_cost"],
+        "an inspection": ["inspection_cost"],
+        "a day's production": ["production_per_day"],
+    }
+    found = ["natural gas"] * ("service" not in settings.given)
+    currency = costed.currency
+    for words, keys in costs.items():
+        if values := [getattr(settings, key) for key in keys if key not in settings.given]:
+            ends = [amount(value, currency).strip() for value in sorted({min(values), max(values)})]
+            currency = ""  # Once is enough.
+            found.append(f"{words} {' to '.join(ends)}")
+    found += ["no yearly limit"] * (settings.yearly_budget is settings.yearly_digs is None)
     return f"Assumed: {'; '.join(found)}." if found else ""
 
 
