@@ -134,7 +134,7 @@ class Exports:
             from engine.reports.files import result_tables, write_line_workbook
             from engine.reports.plan import possible_plan
 
-            costed = plan or possible_plan(assessment)
+            costed = plan or possible_plan(assessment, progress)
             frames = result_tables(assessment, sweep, check, costed)
             return write_line_workbook(assessment, frames, units, path, progress, costed)
 

@@ -164,8 +164,10 @@ class PlanWorkspace(Workspace):
         self._show_state()
 
     def _follow(self) -> None:
-        if self._document.results is None:
-            self._forget()
+        results, view = self._document.results, self.view
+        is_left = view and results and view.costed.plan.assessment is not results.assessment
+        if results is None or (is_left and not self.headline.isVisible()):
+            self._forget()  # Or it would keep an old assessment in memory.
         if self._inputs != self._asked:
             self._jobs.drop("plan")
             self._asked, self._failure = (), ""

@@ -132,7 +132,7 @@ def write_results(
     which are in `units`, and results.json, the map layers and the project; `spare_project` leaves
     the folder's project as it is. The plan's files are of `plan`, or else of the project's own.
     """
-    given, plan = plan, plan or possible_plan(assessment)
+    given, plan = plan, plan or possible_plan(assessment, part(progress, 0.0, 0.0))
     head, project = summary(assessment, check.seed if check else 0), assessment.project
     if reports:
         findings(project.run, units)  # They are kept, and now there is more room to work them out.

@@ -91,9 +91,9 @@ def own_plan(assessment: Assessment, progress: Progress = silent) -> CostedPlan 
     return costed_plan(plan, assessment.project, progress=part(progress, 0.9, 1.0))
 
 
-def possible_plan(assessment: Assessment) -> CostedPlan | None:
+def possible_plan(assessment: Assessment, progress: Progress) -> CostedPlan | None:
     """Inputs that allow no plan hold up none of the line's files. Its report says what is wrong."""
     try:
-        return own_plan(assessment)
+        return own_plan(assessment, progress)
     except InputError:
         return None

@@ -87,7 +87,9 @@ def plan_headline(costed: CostedPlan) -> PlanHeadline:
     elif plan.best.is_feasible:
         answer = f"This plan is not feasible: i{answer}"
     else:
-        answer = f"No plan is feasible. {'The nearest' if costed.is_best else 'This'}: i{answer}"
+        answer = (
+            f"No plan is feasible. {'The nearest' if costed.is_best else 'This one'}: i{answer}"
+        )
     return PlanHeadline(
         answer, why_not(plan, programme), _cost(costed), _standing(costed), _assumed(costed)
     )

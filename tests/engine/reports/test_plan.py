@@ -89,8 +89,10 @@ def test_where_nothing_is_feasible_it_says_why():
 
 
 def test_it_names_the_limit_that_holds_the_digs_back():
-    defects = [(50, 220, {"distance_m": 100.0 * n}) for n in range(6)]
-    unlimited, limited = (costed_of(with_plan_inputs(*defects, yearly_digs=n), 1) for n in (6, 1))
+    defects = [(25, 150, {"distance_m": 100.0 * n}) for n in range(6)]
+    unlimited, limited = (
+        costed_of(with_plan_inputs(*defects, yearly_digs=n, line_target=1e-5), 1) for n in (6, 1)
+    )
     assert "limit" not in plan_headline(unlimited).why_not
     assert "The yearly limit of 1 joint allows no more digs." in plan_headline(limited).why_not
 
