@@ -11,6 +11,7 @@ from engine.growth.models import Growth, growth_of
 from engine.inspection.calibration import calibrated
 from engine.inspection.compared import Compared, compare
 from engine.inspection.legacy import Legacy, legacy_of
+from engine.model.lean import release_memory
 from engine.model.line import Line, line_of
 from engine.model.progress import Progress, part, silent
 from engine.model.project import Project
@@ -144,7 +145,9 @@ def _from_growth(
         clustered = old.clustered
     else:
         clustered = clustered_of(clusters, forecast, settings, part(progress, 0.7, 0.85))
+    release_memory()
     plan = plan_of(project, clustered, forecast, condition, probabilities, part(progress, 0.85, 1))
+    release_memory()
     shown = clustered.over_outlines(condition)
     return Assessment(
         given, line, forecast, problem, probabilities, condition, clustered, shown, plan,

@@ -122,15 +122,18 @@ def schedule_of(
 
 
 def _digs(line: Line, year: Floats, listed: Bools, urgency: Floats, gap_m: float) -> Ints:
+    rows = np.flatnonzero(np.isfinite(year))
+    start = np.where(listed[rows], line.distance_m[rows], np.nan)
     visits = pd.DataFrame(
         {
-            "year": year,
-            "joint": line.joint_index,
-            "urgency": urgency,
-            "start": np.where(listed, line.distance_m, np.nan),
-            "end": np.where(listed, line.distance_m + np.nan_to_num(line.length_mm) / 1e3, np.nan),
-        }
-    )[np.isfinite(year)]
+            "year": year[rows],
+            "joint": line.joint_index[rows],
+            "urgency": urgency[rows],
+            "start": start,
+            "end": start + np.nan_to_num(line.length_mm[rows]) / 1e3,
+        },
+        copy=False,
+    )
     by_visit = visits.groupby(["year", "joint"])
     spans = by_visit.agg({"start": "min", "end": "max", "urgency": "min"}).reset_index()
     joins = (spans["year"].diff() == 0) & (spans["start"] - spans["end"].shift() <= gap_m)
@@ -138,5 +141,5 @@ def _digs(line: Line, year: Floats, listed: Bools, urgency: Floats, gap_m: float
     digs = spans.groupby(along)[["year", "urgency"]].min()
     number = np.argsort(np.lexsort((digs["urgency"], digs["year"]))) + 1
     dig = np.zeros(len(line), np.int64)
-    dig[visits.index] = number[along[by_visit.ngroup().to_numpy()]]
+    dig[rows] = number[along[by_visit.ngroup().to_numpy()]]
     return dig

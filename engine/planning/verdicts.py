@@ -83,9 +83,10 @@ def verdicts_of(
     verdict = np.where(repaired, Verdict.REPAIRED, np.minimum(verdict, by_time))
     due = np.select([repaired, fails_today], [np.inf, now], np.maximum(due, now))
     life = np.where(fails_today, 0.0, np.where(line.assessable, np.maximum(life - now, 0), np.nan))
+    reason = np.where(repaired, Reason.NONE, np.select(list(today.values()), list(today), later))
     return Verdicts(
-        verdict=verdict,
-        reason=np.where(repaired, Reason.NONE, np.select(list(today.values()), list(today), later)),
+        verdict=verdict.astype(np.int8),
+        reason=reason.astype(np.int8),
         due_years=due,
         life_years=np.where(repaired, np.nan, life),
         overdue=overdue,

@@ -68,7 +68,8 @@ _WORDS = {
 
 def exceeded(tests: Mapping[Limit, Any]) -> Ints:
     """The bits of the limits whose test is true, row by row."""
-    return sum((np.where(test, int(limit), 0) for limit, test in tests.items()), np.array(0))
+    bits = (np.where(test, np.int32(limit), 0) for limit, test in tests.items())
+    return sum(bits, np.array(0, np.int32))
 
 
 def limit_words(bits: int) -> list[str]:
