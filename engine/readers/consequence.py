@@ -120,6 +120,7 @@ def _entry(row: dict[str, str], columns: _Columns, number: int) -> Stretch | Pla
             f"'{row['class']}' is no consequence class. A location class does not say what a "
             "failure costs: give A (the dearest), B, C or D."
         )
+    name = " ".join(row.get("name", "").replace("\0", "").split())
     if _OF_STRETCH & row.keys() and _OF_PLACE & row.keys():
         raise InputError(
             "it is both a stretch (from, to, dig cost) and a place (distance, offset, coordinates, "
@@ -127,7 +128,7 @@ def _entry(row: dict[str, str], columns: _Columns, number: int) -> Stretch | Pla
         )
     if _OF_PLACE & row.keys():
         return Place(
-            name=row.get("name", f"The place in row {number}"),
+            name=name or f"The place in row {number}",
             consequence_class=letter,
             distance_m=metres("distance"),
             offset_m=metres("offset") or 0.0,
@@ -139,4 +140,4 @@ def _entry(row: dict[str, str], columns: _Columns, number: int) -> Stretch | Pla
     if start is None or end is None:
         raise InputError("a stretch needs its start and its end. Fill in both.")
     cost = PlanSettings.dig_cost.parse(row["dig cost"]) if "dig cost" in row else None
-    return Stretch(start, end, letter, row.get("name", ""), cost)
+    return Stretch(start, end, letter, name, cost)

@@ -25,28 +25,40 @@ def _take(slack: Floats, use: Floats, joint: int, first: int, last: int, sign: f
 
 
 @compiled
+def _by_key(joints: Ints, keys: Floats, hazard: Floats, need: float, all_fit: bool) -> Ints:
+    """From the lowest key. Where all fit, those that are surely not needed are not sorted."""
+    if all_fit and len(keys) > 1000:
+        for bound in np.sort(keys[:: len(keys) // 32])[::4]:
+            if hazard[joints[keys <= bound]].sum() > need:
+                joints, keys = joints[keys <= bound], keys[keys <= bound]
+                break
+    return joints[np.argsort(keys)]
+
+
+@compiled
 def plan_for(
     is_open: Bools, cost: Floats, due: Ints, hazard: Floats, starts: Ints,
-    limit: Floats, campaign: Floats, use: Floats, room: Floats, order: Ints, thrift: float,
-    option: Ints,
+    limit: Floats, campaign: Floats, use: Floats, room: Floats, order: Ints, thrift: Floats,
+    cheapest: Floats, option: Ints,
 ) -> tuple[float, float, float]:  # fmt: skip
     """Fills in a good plan that digs only in the open seasons, and returns its score.
 
     Each joint gets a deadline: its firm one, then its own target's, then what its group's limit
     needs, each as far as the yearly room allows. Then each takes its cheapest option. Joints are
     brought forward by hazard over extra cost; `thrift` is added to that cost, to prefer few digs.
+    `cheapest` is room to work in, of the shape of the costs.
     """
     joints, never = hazard.shape
-    cheapest = np.empty((never + 1, joints))
+    options, no_limit = np.flatnonzero(is_open), len(room) == 0
     latest, deadline = np.empty(never + 1, np.int64), np.empty(joints, np.int64)
     for k in range(never + 1):
         latest[k] = k if is_open[k] else latest[k - 1] if k else -1
     for j in range(joints):
         least, deadline[j] = 10 * _BARRED, -1
-        for k in range(never + 1):
-            if is_open[k] and cost[j, k] < _BARRED:
+        for k in options:
+            if cost[j, k] < _BARRED:
                 least, deadline[j] = min(least, cost[j, k]), k
-            cheapest[k, j] = least
+            cheapest[j, k] = least
         if deadline[j] < 0:
             return _BARRED, _BARRED, _BARRED
 
@@ -65,50 +77,57 @@ def plan_for(
 
     for j in order:
         for k in range(max(latest[due[j]], 0), deadline[j]):
-            if is_open[k] and cost[j, k] < _BARRED and _fits(slack, use, j, k, deadline[j]):
+            if not is_open[k] or cost[j, k] >= _BARRED:
+                continue
+            if no_limit or _fits(slack, use, j, k, deadline[j]):
                 _take(slack, use, j, k, deadline[j], 1.0)
                 deadline[j] = k
                 break
 
     keys, found = np.empty(joints), np.empty(joints, np.int64)
+    load = np.empty(never)
     for g in range(len(limit)):
+        load[:] = 0.0
+        for j in range(starts[g], starts[g + 1]):
+            for k in range(deadline[j]):
+                load[k] += hazard[j, k]
         for period in range(never):
-            k, need, count = latest[period], -limit[g, period], 0
-            for j in range(starts[g], starts[g + 1]):
-                if deadline[j] > period:
-                    need += hazard[j, period]
+            k, count, need = latest[period], 0, load[period] - limit[g, period]
             if need <= 0 or k < 0:
                 continue
             small = 1e-2 * limit[g, period] / (starts[g + 1] - starts[g])
             for j in range(starts[g], starts[g + 1]):
                 if deadline[j] > period and hazard[j, period] > small and cost[j, k] < _BARRED:
-                    extra = cheapest[k, j] - cheapest[deadline[j], j] + thrift * use[j].sum()
+                    extra = cheapest[j, k] - cheapest[j, deadline[j]] + thrift[j]
                     keys[count], found[count] = (extra + _SLACK) / min(hazard[j, period], need), j
                     count += 1
-            for j in found[:count][np.argsort(keys[:count])]:
+            for j in _by_key(found[:count], keys[:count], hazard[:, period], need, no_limit):
                 if _fits(slack, use, j, k, deadline[j]):
                     _take(slack, use, j, k, deadline[j], 1.0)
-                    deadline[j], need = k, need - hazard[j, period]
-                    if need <= 0:
+                    for later in range(k, deadline[j]):
+                        load[later] -= hazard[j, later]
+                    deadline[j] = k
+                    if load[period] <= limit[g, period]:
                         break
 
     for j in order:
         best = -1
-        for k in range(deadline[j] + 1):
-            if not is_open[k] or cost[j, k] > (_BARRED if best < 0 else cost[j, best]):
+        for k in options:
+            if k > deadline[j] or cost[j, k] > (_BARRED if best < 0 else cost[j, best]):
                 continue
-            if _fits(free, use, j, k, k + 1) and _fits(slack, use, j, k, deadline[j]):
+            if no_limit or (_fits(free, use, j, k, k + 1) and _fits(slack, use, j, k, deadline[j])):
                 best = k
         option[j] = best = deadline[j] if best < 0 else best
         _take(slack, use, j, best, deadline[j], 1.0)
         _take(free, use, j, best, best + 1, 1.0)
 
     over, short, total = 0.0, 0.0, 0.0
-    used, load = np.zeros((len(room), never + 1)), np.empty(never)
+    used, is_used = np.zeros((len(room), never + 1)), np.zeros(never + 1, np.bool_)
     for g in range(len(limit)):
         load[:] = 0.0
         for j in range(starts[g], starts[g + 1]):
             total += cost[j, option[j]]
+            is_used[option[j]] = True
             _take(used, use, j, option[j], option[j] + 1, -1.0)
             for k in range(option[j]):
                 load[k] += hazard[j, k]
@@ -116,7 +135,7 @@ def plan_for(
         for k in range(never):
             short += max(load[k] - limit[g, k] * (1 + _SLACK), 0.0)
     for k in range(never):
-        total += campaign[k] if used[0, k] > 0 else 0.0
+        total += campaign[k] if is_used[k] else 0.0
         for r in range(len(room)):
             over += max(used[r, k] - room[r, k] - _SLACK, 0.0)
     return round(over, 6), short, total

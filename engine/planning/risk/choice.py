@@ -55,7 +55,9 @@ class Choice:
         """Group × season: the hazard that is left."""
         left = self.hazard * (option[:, None] > np.arange(self.seasons))
         load = np.zeros_like(self.limit)
-        np.add.at(load, self.group, left)
+        present, starts = np.unique(self.group, return_index=True)
+        if len(present):
+            load[present] = np.add.reduceat(left, starts)
         return load
 
     def used(self, option: Ints) -> Floats:

@@ -5,17 +5,18 @@ Where no plan meets everything, the answer is the nearest: see Score.
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from engine.model.arrays import Bools, Ints
+from engine.model.arrays import Bools, Floats, Ints
 from engine.model.progress import Progress, part
 from engine.planning.risk import _kernels
 from engine.planning.risk._exact import exact
 from engine.planning.risk.choice import BARRED, Choice, Score
 
 _EXACT_OPTIONS, _EXACT_GAP, _EXACT_NODES = 250, 1e-3, 300
-_EFFORT = 2_000_000
+_EFFORT = 1_000_000
 """Joints times trial plans, for one search."""
 
 
@@ -51,11 +52,12 @@ def search(choice: Choice, progress: Progress, like: Ints | None = None) -> Ints
     every = np.ones(choice.seasons + 1, bool)
     season = np.arange(choice.seasons + 1)
     starts = [every, *(season % step == 0 for step in range(2, 9)), season == 0]
-    starts += [] if like is None else [_opened(like, choice)]
+    if like is not None:
+        starts = [_opened(like, choice), *starts][: trials.most // 2]
     starts.sort(key=trials.score)
-    ends = sorted((trials.descend(start) for start in starts[:3]), key=trials.score)
-    plans = [_polished(choice, trials.plan(ends[0], thrift)[0]) for thrift in trials.thrifts]
-    return min(plans, key=choice.score)
+    best = min(map(trials.descend, starts[: 3 if like is None else 2]), key=trials.score)
+    plans = {plan.tobytes(): plan for plan, _ in map(partial(trials.plan, best), trials.thrifts)}
+    return min((_polished(choice, plan) for plan in plans.values()), key=choice.score)
 
 
 def _opened(option: Ints, choice: Choice) -> Bools:
@@ -85,25 +87,30 @@ class _Trials:
         self._always = np.append(choice.campaign == 0, True)
         at_due = np.minimum(choice.due, choice.seasons - 1)
         self._order = np.argsort(-choice.hazard[np.arange(len(at_due)), at_due], kind="stable")
+        binds = (choice.room < choice.use.sum(axis=0)[:, None]).any(axis=1)
+        self._limits = np.ascontiguousarray(choice.use[:, binds]), choice.room[binds]
+        if not binds.any():
+            self._order.sort()  # No joint takes another's room, and memory is read in order.
+        self._scratch = np.empty_like(choice.cost)
         self._scores: dict[bytes, Score] = {}
-        self._most = max(_EFFORT // len(choice.cost), 12)
+        self.most = max(_EFFORT // len(choice.cost), 6)
         first = choice.cost[:, 0]
         dig = float(np.median(first[first < BARRED])) if (first < BARRED).any() else 0.0
-        self.thrifts = [share * (dig + 1) for share in (1e-4, 0.03, 1e3)]
+        self.thrifts = [share * (dig + 1) * choice.use.sum(axis=1) for share in (1e-4, 0.03, 1e3)]
 
-    def plan(self, is_open: Bools, thrift: float) -> tuple[Ints, Score]:
+    def plan(self, is_open: Bools, thrift: Floats) -> tuple[Ints, Score]:
         choice, option = self._choice, np.zeros(len(self._order), np.int64)
         score = _kernels.plan_for(
             is_open | self._always, choice.cost, choice.due, choice.hazard,
-            self._starts, choice.limit, choice.campaign, choice.use, choice.room, self._order,
-            thrift, option,
+            self._starts, choice.limit, choice.campaign, *self._limits, self._order,
+            thrift, self._scratch, option,
         )  # fmt: skip
         return option, Score(*score)
 
     def score(self, is_open: Bools) -> Score:
         key = (is_open | self._always).tobytes()
         if key not in self._scores:
-            self._progress(min(len(self._scores) / self._most, 1.0))
+            self._progress(min(len(self._scores) / self.most, 1.0))
             least, *_, most = self.thrifts
             score = self.plan(is_open, least)[1]
             if score.short and score.over < BARRED / 100:
@@ -116,7 +123,7 @@ class _Trials:
         while True:
             best = is_open
             for other in self._neighbours(is_open):
-                if len(self._scores) >= self._most:
+                if len(self._scores) >= self.most:
                     return best
                 best = min(best, other, key=self.score)
             if best is is_open:
@@ -136,4 +143,6 @@ class _Trials:
                 for step in (-1, 1):
                     moved = chosen.copy()
                     moved[first:last] += step
-                    yield np.isin(np.arange(seasons + 1), moved)
+                    other = np.zeros(seasons + 1, bool)
+                    other[moved[moved >= 0]] = True
+                    yield other
