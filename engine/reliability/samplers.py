@@ -101,7 +101,19 @@ def _answers(
 ) -> list[Answer]:
     is_alone = len(years) == 1 or sampler not in _SHARING
     states = [corrosion.in_year(year, is_alone) for year in years]
-    return sample_years(states, sampler, effort, progress)
+    answers = sample_years(states, sampler, effort, progress)
+    if sampler not in SURROGATES:
+        return answers
+    return [_doubted_if_pinhole(corrosion.case, *each) for each in zip(years, answers, strict=True)]
+
+
+def _doubted_if_pinhole(case: Case, year: int, answer: Answer) -> Answer:
+    """It bursts in the last sliver of the wall, too thin for a surrogate's tests to hit."""
+    length = case.length_mm.mean + year * case.length_rate_mm_yr.mean
+    if answer.pof < 1e-4 and 0 < length < 0.25 * (case.od_mm.mean * case.wall_mm.mean) ** 0.5:
+        doubt = "A surrogate can misjudge how a pinhole bursts, just before it leaks."
+        return replace(answer, doubts=(*answer.doubts, doubt))
+    return answer
 
 
 def _warnings(rows: Sequence[YearEstimate]) -> tuple[str, ...]:

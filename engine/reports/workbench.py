@@ -207,7 +207,7 @@ def cautions(case: Case, year: int) -> list[str]:
     passed = limit_words(int(method.assess(box).limits))
     if case.method in API_METHODS:
         least = max(api579.MIN_REMAINING_RATIO * wall, api579.LEAST_PIPE_WALL_MM)
-        passed = ["less wall is left than API 579 asks for"] * (wall - box.depth_mm < least)
+        passed = ["less wall is left than API 579 asks for"] * bool(wall - box.depth_mm < least)
         found.append("API 579 gives no burst pressure: the one that is used here is derived by us.")
     if limits := "; ".join(passed):
         found.append(f"In year {year}, the mean defect is outside the method's limits: {limits}.")

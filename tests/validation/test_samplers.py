@@ -57,3 +57,8 @@ def test_a_search_that_leaps_off_a_pinholes_cliff_leaves_no_false_design_point()
     assert estimate(case, "form", case.years).years[0].pof == pytest.approx(pof, rel=0.9)
     [row] = estimate(case, "importance", case.years, Effort(1, 0.007)).years
     assert row.pof == pytest.approx(pof, rel=4 * math.hypot(row.cov, cov))
+
+
+def test_a_surrogate_doubts_itself_on_a_pinhole_that_seldom_fails():
+    case = random_case(96)
+    assert "pinhole" in estimate(case, "kriging", case.years).warnings[-1]
