@@ -11,6 +11,8 @@ def main() -> int:
     multiprocessing.freeze_support()
     # Our matrices are small: more threads gain nothing, and spin on the core that the window needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Arrow's own allocator keeps much of what reading a long listing has freed.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     arguments = sys.argv[1:]
     if not arguments or (len(arguments) == 1 and _is_file(arguments[0])):
         from ui.app import run_window

@@ -112,7 +112,7 @@ def _answer(pipe: Any, function: Callable[..., Any], arguments: tuple[Any, ...])
 class _Pickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         """A column that holds one value in no room arrives as such."""
-        if type(value) is np.ndarray and value.size > 1 and not any(value.strides):
+        if type(value) is np.ndarray and value.size > 1 and not any(value.squeeze().strides):
             return np.broadcast_to, (value.flat[:1], value.shape)
         return NotImplemented
 

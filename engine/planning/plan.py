@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.growth.forecast import Forecast
 from engine.model.arrays import Bools, Floats, Ints
+from engine.model.lean import release_memory
 from engine.model.progress import Progress
 from engine.model.project import Project
 from engine.model.settings import Settings
@@ -77,6 +78,7 @@ def plan_of(
     schedule = schedule_of(clusters, verdicts, firm, erf, moved_to, planned, settings.dig_gap_m)
     restriction = _restriction(clustered, forecast, condition, verdicts, schedule, settings)
     at_risk = np.flatnonzero(clusters.live & clusters.counted)
+    release_memory()
     counted = clustered.over_heads(probabilities)
     outlook = outlook_of(line, counted, at_risk, schedule.year, settings.segment_m, progress)
     return Plan(

@@ -100,6 +100,7 @@ def _tables(
     }
     if cracks := int(assessment.line.is_crack.sum()):
         frames |= {"defects": defects.iloc[:-cracks], "cracks": crack_table(assessment, defects)}
+    release_memory()
     frames["clusters"] = cluster_table(assessment)
     if len(records := record_table(assessment)):
         frames["records"] = records

@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-_REST_S = 0.15
+_REST_S, _LONGEST_S = 0.15, 25
 
 
 def day(window, listing, folder):
@@ -18,9 +18,12 @@ def day(window, listing, folder):
 
     def at_rest():
         """Some panels wait a moment before they start their work."""
-        since = []
+        since, last = [], time.perf_counter() + _LONGEST_S
 
         def is_over():
+            if time.perf_counter() > last and window.status.cancel.isVisible():
+                print(f"  (cancelled after {_LONGEST_S} s: {window.jobs.current[0]})")
+                window.status.cancel.click()
             since[:] = since[:1] if idle() else []
             since.append(time.perf_counter())
             return since[-1] - since[0] > _REST_S
@@ -45,6 +48,8 @@ def day(window, listing, folder):
     for steps in (_in_the_table, _in_the_plots, _elsewhere):
         for name in steps(window):
             yield name, idle if steps is _in_the_table else at_rest()
+    window.units.setCurrentIndex(2)
+    yield "switch units", idle
     window.panels.defects.view.selectRow(0)
     window.commands["done"].trigger()
     yield "mark a repair done", idle
@@ -112,8 +117,6 @@ def _elsewhere(window):
     for name in (*ready[1:], ready[0]):
         window.shell.show(name)
         yield f"turn to {name}"
-    window.units.setCurrentIndex(2)
-    yield "switch units"
 
 
 def _choose(window, path):

@@ -55,6 +55,8 @@ def _assess(listing, folder, title=""):
 def _run(arguments, folder, output=None):
     """Seconds by the clock and of processor, and the peak memory in GB. Linux only."""
     environment = os.environ | {"XDG_STATE_HOME": str(folder), "OPENBLAS_NUM_THREADS": "1"}
+    environment["ARROW_DEFAULT_MEMORY_POOL"] = "system"  # Both as main.py.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     if "DISPLAY" not in environment:
         environment["QT_QPA_PLATFORM"] = "offscreen"
     start = time.perf_counter()
