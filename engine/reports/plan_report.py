@@ -145,7 +145,7 @@ def plan_report(
         _front.signatures(project.letterhead),
     ]
     of_line = Text("Of the line's assessment", all_for_client(cautions(found, units)) or ("None.",))
-    inputs = [*plan_sections.input_sections(plan, units), *input_sections(plan.assessment, units)]
+    inputs = [*plan_sections.input_sections(plan, units), *input_sections(found, units)]
     history = _front.history(project.dossier, project.dossier.trail, units)
     chapters = [
         Chapter("", first),

@@ -1,6 +1,7 @@
 """A plan by risk as sections, which the window, the terminal and the documents each render."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from engine.model.planning import Money, Place, PlanSettings
 from engine.model.sections import Section, Table, Text
@@ -63,6 +64,8 @@ def budget_sections(costed: CostedPlan) -> list[Section]:
         "mobilisation. Other is new pipe, and digs for defects that later inspections find. "
         "Production is what shutdowns and a lower pressure lose. Risk is the expected cost of "
         "failures. A year in brackets comes after the next inspection, and is provisional."
+        + " The repairs on replaced pipe count among the digs, but not among the joints."
+        * bool(costed.plan.basis.replaced)
     )
     return [budget_table(costed), Text("", (about,))]
 
@@ -87,49 +90,48 @@ def interval_table(plan: RiskPlan) -> Table:
 
 
 def comparison_sections(costed: CostedPlan) -> list[Section]:
-    plan, currency, horizon = costed.plan, costed.currency, len(costed.plan.seasons.years)
+    """Over the same years for each: until the sooner next inspection, and then further."""
+    plan, horizon = costed.plan, len(costed.plan.seasons.years)
     plans = {
         "This plan": costed.programme,
         "By due dates": plan.by_due_dates,
         "Deterministic": plan.deterministic,
     }
-    scale = Scale.of([each.costs.total for each in plans.values()], currency)
-    first = min(
-        plan.basis.until(plan.deterministic.interval_years) - plan.seasons.years[0], horizon
+    scale = Scale.of([each.costs.total for each in plans.values()], costed.currency)
+    usual = int((plan.seasons.years < plan.basis.until(plan.deterministic.interval_years)).sum())
+    firm = min(usual, int(costed.is_planned.sum()))
+
+    def line(name: str, measure: Callable[[Programme], object] = lambda _: "") -> tuple[str, ...]:
+        return name, *(str(measure(each)) for each in plans.values())
+
+    def money(name: str, measure: Callable[[Programme], Any]) -> tuple[str, ...]:
+        return line(name, lambda each: scale.text(float(measure(each))))
+
+    def within(years: int) -> list[tuple[str, ...]]:
+        return [
+            line(f"Over {count(years, 'year')}{', provisionally' * (years > firm)}:"),
+            line("Joints dug", lambda each: f"{each.joints_dug[:years].sum():,}"),
+            money("Budget", lambda each: (each.yearly.total - each.yearly.failure)[:years].sum()),
+            money("Risk", lambda each: each.yearly.failure[:years].sum()),
+            line("Highest probability per km", lambda each: highest_text(plan, each, years)),
+            line("Expected failures", lambda each: two_digits(each.failures[years - 1])),
+        ]
+
+    lines = (
+        line("Years between inspections", lambda each: each.interval_years),
+        line("Feasible", lambda each: "yes" if each.is_feasible else "no"),
+        line("First year over the target", lambda each: plan.crossing_year(each) or "–"),
+        *(each for years in sorted({firm, usual, horizon}) for each in within(years)),
+        money("Discounted cost", lambda each: each.costs.total),
     )
-
-    def cost(number: int) -> Callable[[Programme], str]:
-        return lambda each: scale.text(float(each.costs[number]))
-
-    def heading(_: Programme) -> str:
-        return ""
-
-    measures: dict[str, Callable[[Programme], str]] = {
-        "Years between inspections": lambda each: str(each.interval_years),
-        "Feasible": lambda each: "yes" if each.is_feasible else "no",
-        f"In the first {count(int(first), 'year')}:": heading,
-        "Joints dug": lambda each: f"{each.joints_dug[:first].sum():,}",
-        f"Budget ({scale.unit})": lambda each: scale.text(
-            (each.yearly.total - each.yearly.failure)[:first].sum()
-        ),
-        f"Risk ({scale.unit})": lambda each: scale.text(each.yearly.failure[:first].sum()),
-        "Highest probability per km and year": lambda each: highest_text(plan, each, first),
-        "Expected failures": lambda each: two_digits(each.failures[first - 1]),
-        f"Over {horizon} years, provisionally:": heading,
-        "Joints dug in all": lambda each: f"{each.joints_dug.sum():,}",
-        f"Discounted cost ({scale.unit})": lambda each: scale.text(float(each.costs.total)),
-        **{f"– {name.lower()}": cost(number) for number, name in enumerate(PARTS)},
-        "Expected failures in all": lambda each: two_digits(each.failures[-1]),
-        "First year above the target": lambda each: str(plan.crossing_year(each) or "–"),
-    }
     about = (
         "The deterministic plan digs a joint when it reaches the code's deadline, ERF 1 or 80 % of "
         "the wall. By due dates, it is dug at the target probability for one defect too. The later "
         "years take no credit for what inspections will tell of the listed defects, which is hard "
         "on the deterministic plan."
     )
-    lines = tuple((name, *map(measure, plans.values())) for name, measure in measures.items())
-    return [Table("Beside the deterministic plan", ("", *plans), lines), Text("", (about,))]
+    title = f"Beside the deterministic plan, in {scale.unit}"
+    return [Table(title, ("", *plans), lines), Text("", (about,))]
 
 
 def alternative_sections(

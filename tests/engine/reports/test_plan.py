@@ -53,6 +53,14 @@ def test_the_budget_adds_up_from_the_unit_costs():
     assert table.title.endswith("thousand USD")
     assert float(table.rows[5][3]) == pytest.approx(spent[:5].sum() / 1e3, abs=0.006)
     assert all(digs["reason"] != "")
+    compared = plan_sections.comparison_sections(costed)[0].rows
+    spans = [row[0] for row in compared if row[0].startswith("Over")]
+    assert spans == [
+        "Over 3 years:",
+        "Over 5 years, provisionally:",
+        "Over 20 years, provisionally:",
+    ]
+    assert compared[4][:2] == ("Joints dug", str(counted[:3].sum()))
 
 
 def test_a_defects_risk_is_its_probability_times_its_class():
