@@ -78,3 +78,5 @@ class HeadlineBar(QWidget):
     def _fit(self) -> None:
         """A tool bar does not ask for the height that wrapped text needs at its width."""
         self.setFixedHeight(max(self.heightForWidth(max(self.width(), 600)), 0))
+        if layout := self.layout():  # It keeps the row heights of the last width that it had.
+            layout.invalidate()
