@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QToolBar, QWidget
 
 from ui.shell import Shell
+from ui.small_screen import is_small
 from ui.workspace import Workspace
 from widgets.background import LONG
 
@@ -18,7 +19,7 @@ class Switcher(QObject):
         super().__init__(shell)
         self._shell, self._start_page = shell, start_page
         self.current: Workspace | None = None
-        self._wanted = ""
+        self._wanted = self._key = ""
         self.answer = QToolBar("Answer", shell.window, movable=False)
         self.answer.setObjectName("answer")
         self.answer.hide()
@@ -55,13 +56,18 @@ class Switcher(QObject):
 
     def reset_layout(self) -> None:
         if self.current:
+            self._key = self._key_of(self.current)
             self.current.arrange()
 
     def remember_layout(self) -> None:
         if self.current:
             state = self._shell.window.saveState(_LAYOUT_VERSION)
-            QSettings().setValue(f"workspaces/{self.current.name}", state)
-            QSettings().setValue(f"workspaces/{self.current.name}-docks", _names(self.current))
+            QSettings().setValue(self._key, state)
+            QSettings().setValue(f"{self._key}-docks", _names(self.current))
+
+    def _key_of(self, workspace: Workspace) -> str:
+        """A laptop's own screen and a large one each have their layout."""
+        return f"workspaces/{workspace.name}" + "-small" * is_small(self._shell.window)
 
     def _want(self, name: str, _: bool = False) -> None:
         self._wanted = name
@@ -102,7 +108,8 @@ class Switcher(QObject):
 
     def _lay_out(self, workspace: Workspace) -> None:
         """A layout that was saved with other docks is laid over the standard one."""
-        key, window = f"workspaces/{workspace.name}", self._shell.window
+        key = self._key = self._key_of(workspace)
+        window = self._shell.window
         saved, has_all = (
             QSettings().value(key),
             QSettings().value(f"{key}-docks") == _names(workspace),

@@ -374,3 +374,15 @@ def test_a_rule_set_is_saved_and_loaded_and_an_edited_rule_is_renamed(opened, tm
     opened.confirm(dialog)
     opened.settle()
     assert column(opened.panels.schedule.view, "reason")[1].endswith(": deeper than 35 %")
+
+
+def test_a_small_screen_and_a_large_one_each_keep_their_layout(opened):
+    window = opened.window
+
+    def panels_in(*size):
+        window.shell.show("growth")
+        window.resize(*size)
+        opened.workspace("Line")
+        return sum(not dock.visibleRegion().isEmpty() for dock in opened.panels.docks.values())
+
+    assert [panels_in(910, 441), panels_in(1366, 697), panels_in(910, 441)] == [2, 4, 2]

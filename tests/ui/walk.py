@@ -78,8 +78,8 @@ pressure_mpa = { dist = "gumbel", mean = 6.7, cov = 0.03 }
 """
 _WANTED = {
     "inspection": "2016.csv", "grid": "grid.csv", "history": "scada.csv", "case": "case.toml",
-    "digs": "digs.csv", "Covariates": "heat.csv", "measurements": "river.csv",
-    "profile": "pressure.csv",
+    "digs": "digs.csv", "covariates": "heat.csv", "measurements": "river.csv",
+    "profile": "pressure.csv", "consequence": "houses.csv",
 }  # fmt: skip
 """The file for a dialog with that word in its title."""
 
@@ -107,6 +107,7 @@ def _write_files(folder: Path):
         "heat.csv": "Distance [m],Heat [C]\n0,60\n600,20\n",
         "river.csv": samples.RIVER,
         "pressure.csv": "Distance [m],Pressure [bar]\n0,68\n700,50\n",
+        "houses.csv": "Name,Class,From [m],To [m]\nFarm,A,80,250\n",
         "empty.csv": "",
     }
     for name, text in texts.items():
@@ -426,7 +427,7 @@ class Walk:
         elif dialog.acceptMode() == QFileDialog.AcceptMode.AcceptSave:
             path = self.folder / f"out-{next(self._names)}"
         else:
-            name = next((name for word, name in _WANTED.items() if word in title), None)
+            name = next((name for word, name in _WANTED.items() if word in title.lower()), None)
             is_right = name and self.random.random() < 0.9
             path = self.folder / (name if is_right else self._any_file())
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))

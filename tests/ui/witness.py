@@ -121,6 +121,8 @@ def _follow(witness, window, project):
     _select_alike(witness, window)
     witness.shell.show(window.switcher.current.name)
     settle(witness)
+    if window.switcher.current is window.plan and window.plan.is_current:
+        _look_alike(witness.plan.banner, window.plan.banner)
     if window.switcher.current is window.compare:
         _look_alike(witness.compare.banner, window.compare.banner)
         settle(witness)
@@ -152,6 +154,7 @@ def _is_on_request(window, space, dock):
 def _says_why(panel):
     """A calculation was stopped, or what is typed is refused."""
     words = " ".join(label.text() for label in in_view(panel, QLabel))
+    words += " ".join(text.toPlainText()[:60] for text in in_view(panel, QTextBrowser))
     words += " ".join(table.empty_text for table in in_view(panel, ArrayTable))
     return "cancelled" in words or "was stopped" in words or _is_mistyped(panel.window())
 
