@@ -67,7 +67,10 @@ class RunCommands:
     def _ask_dates(self, title: str, text: str, runs: tuple["Run", ...], chosen: int) -> None:
         """That of the chosen run, and of any that has none."""
         asked = {
-            f"date{k}": (Date(label=run.name, default=None, option="", group=""), run.date)
+            f"date{k}": (
+                Date(label=f"Date of {run.name}", default=None, option="", group=""),
+                run.date,
+            )
             for k, run in enumerate(runs)
             if k == chosen % len(runs) or run.date is None
         }

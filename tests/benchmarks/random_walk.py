@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from unittest import mock
 
@@ -17,9 +18,15 @@ _AT_A_TIME = 250
 
 
 def main(data):
-    legs = [[sys.executable, "-m", __name__, str(seed), "1000"] for seed in range(1, 6)]
-    failed = sum(subprocess.run(leg, check=False).returncode != 0 for leg in legs)
-    print(f"5,000 actions: {failed} of 5 walks met a fault")
+    def is_clean(seed):
+        command = [sys.executable, "-m", __name__, str(seed), "1000"]
+        ended = subprocess.run(command, check=False, capture_output=True, text=True)
+        print(ended.stdout, ended.stderr * bool(ended.returncode), sep="", flush=True)
+        return ended.returncode == 0
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        clean = sum(pool.map(is_clean, range(1, 6)))
+    print(f"{clean} of 5 walks of 1,000 actions met no crash, hang or stale result")
 
 
 def walk(folder, seed, actions):

@@ -1,6 +1,6 @@
-"""A field engineer's five tasks, by the words on the buttons, on a laptop at 100 % and 150 %.
+"""A field engineer's five tasks, by the words on the buttons, on a laptop's screen at 150 %.
 
-With WALLWISE_PICTURES set to a folder, each step leaves its picture there.
+With WALLWISE_PICTURES set to a folder they run at 100 % too, and each step leaves a picture there.
 """
 
 import os
@@ -11,25 +11,30 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
 
+from engine.inspection.simulate import simulate
 from engine.model.dossier import Stamp
 from engine.storage import audit
 from engine.storage.project_file import save_project
 from tests.helpers import modified_b31g, project_of
 from tests.pdf_text import pages_of
 from tests.ui.driver import column
-from tests.ui.samples import as_cells, pitted_wall, write_pressures
+from tests.ui.samples import as_cells, pitted_wall, write_pressures, write_run
 from tests.ui.sight import clipped, in_view
 from tests.ui.test_by_hand import methods
+from tests.ui.witness import settle
 from ui.cli import run_command
+from ui.compare_dialogs import FieldsDialog
 from ui.crack_dialogs import HistoryDialog
 from ui.dialogs.grid_import import GridImportDialog
 from ui.dialogs.line_data import LineDataDialog
 from ui.dialogs.records import MeasurementDialog
+from ui.plan_dialogs import PlanDialog
 
 # 1366 × 768, less Windows' task bar and title bar.
 SCREENS = {"100": (1366, 697), "150": (910, 441)}
+PICTURES = os.environ.get("WALLWISE_PICTURES")
 PSI = 0.006894757
 LISTING = """Distance [m],Joint,Event,Depth [%],Length [mm],Width [mm],Clock
 0,10,Girth weld,,,,
@@ -44,7 +49,7 @@ LISTING = """Distance [m],Joint,Event,Depth [%],Length [mm],Width [mm],Clock
 """
 
 
-@pytest.fixture(params=SCREENS)
+@pytest.fixture(params=SCREENS if PICTURES else ["150"])
 def look(request, user, shown):
     """Call it at each step: no word may be cut off."""
     window, size = user.window, SCREENS[request.param]
@@ -53,13 +58,13 @@ def look(request, user, shown):
     cut = []
 
     def check(step, top=None):
-        user.settle()
+        settle(window)
         top = top or QApplication.activeModalWidget() or window
         if top is not window:
             top.resize(top.size().boundedTo(window.size()))
             user.qtbot.wait(1)
-        if folder := os.environ.get("WALLWISE_PICTURES"):
-            top.grab().save(str(Path(folder, f"{step}-{request.param}.png")))
+        if PICTURES:
+            top.grab().save(str(Path(PICTURES, f"{step}-{request.param}.png")))
         cut.extend((step, words) for words in clipped(top))
         if top.width() > size[0] or top.height() > size[1]:
             cut.append((step, top.size()))
@@ -164,6 +169,64 @@ def test_in_the_ditch(user, look, tmp_path):
     table = user.panels.defects.view
     last = [column(table, name)[-1] for name in ("row", "verdict", "depth_pct")]
     assert last == ["4", "repaired", "66"]
+
+
+def test_a_new_run_has_arrived(user, look, tmp_path):
+    window, line = user.window, simulate(joints=50, per_joint=1.5, rate_mm_yr=0.07, seed=4)
+    earlier = replace(line.project(), runs=line.runs[:2])
+    window.document.start(replace(earlier, settings=earlier.settings.replace(growth="half-life")))
+    user.settle()
+    user.menu("File", "Open…")
+    user.choose_file(write_run(line.runs[2], tmp_path / "2026.csv"))
+    user.dialog(QMessageBox)
+    user.button("Add it, and compare")
+    dialog = user.dialog(FieldsDialog)
+    user.fill(dialog, date2="2026-03-12")
+    look("3-date")
+    user.confirm(dialog)
+    look("3-compare")
+    pairs = window.compare.pairs.view
+    old, new = (run.anomalies["row"] for run in line.runs[1:])
+    true = {(str(old[a]), str(new[b])) for a, b in line.true_links(1, 2)}
+
+    def matched():
+        return list(zip(column(pairs, "old_row"), column(pairs, "new_row"), strict=True))
+
+    before = matched()
+    assert len(true.intersection(before)) > 0.9 * len(before) > 0.7 * len(true)
+    user.click_line(pairs, 0)
+    user.button("Break match")
+    look("3-broken")
+    assert set(matched()) == set(before[1:])
+
+    user.workspace("Growth")
+    user.pick(window.growth.model_box, "Gamma")
+    look("3-growth")
+    assert "Gamma" in window.growth.summary.text()
+
+    user.workspace("Plan")
+    look("3-plan")
+    user.button("Costs and targets…")
+    look("3-costs")
+    dialog = user.dialog(PlanDialog)
+    user.fill(dialog, dig_cost="100k", mobilisation_cost="0", production_per_day="0")
+    user.confirm(dialog)
+    user.reveal("Budget")
+    look("3-budget")
+    banner, budget = window.plan.headline, window.plan.texts["budget"].toPlainText()
+    date, years = re.match(r"Inspect again by (\S+), after (\d+)", banner.answer.text()).groups()
+    assert date == f"{2026 + int(years)}-03-12"
+    scale = 1e6 if "in million USD" in budget else 1e3
+    first_five = budget.partition("First 5")[2].replace(",", "").split()[:7]
+    _, joints, total, digging, other, inspection, production = map(float, first_five)
+    assert joints > 0 and digging * scale == pytest.approx(joints * 100e3) and production == 0
+    assert inspection * scale == pytest.approx(4 // int(years) * 350e3)
+    assert total == pytest.approx(digging + other + inspection, rel=0.01)
+    planned = column(window.plan.tables["digs"].view, "row")
+    user.button("Use as the schedule")
+    look("3-adopted")
+    assert column(user.panels.schedule.view, "row") == planned
+    assert f"due by {date}" in window.headline.plan.text()
 
 
 def test_a_crack_and_a_year_of_pressures(user, look, tmp_path):

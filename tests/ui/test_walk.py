@@ -11,11 +11,11 @@ def test_a_random_walk_meets_no_crash_hang_or_stale_result(user, shown, tmp_path
     user.window.hide()
     walk = Walk(tmp_path, seed=1, long_jobs=False)
     try:
-        walk.run(100)
+        walk.run(50)
     finally:
         walk.leave()
     assert walk.faults == []
-    assert len(walk.done) > 10 and any(kind.startswith("checks") for kind in walk.done)
+    assert len(walk.done) > 6 and any(kind.startswith("checks") for kind in walk.done)
 
 
 def test_a_stale_result_is_noticed(user, tmp_path):

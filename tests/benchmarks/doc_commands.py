@@ -1,0 +1,91 @@
+"""Runs each wallwise command and each Python example of the README and the manual.
+
+The files that they name are synthetic. What starts the window, the tests, a benchmark or a build is
+listed, and not run from here.
+"""
+
+import contextlib
+import datetime
+import io
+import shlex
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+from PIL import Image
+
+from engine.inspection.simulate import TOOLS, simulate
+from engine.model.flaw_settings import FlawSettings
+from engine.model.manual import ManualAssessment
+from engine.model.settings import Settings
+from engine.model.units import Depth
+from engine.storage.project_file import save_project
+from tests.doc_commands import blocks, commands
+from tests.helpers import PIPE
+from tests.ui import samples
+from ui.cli import run_command
+
+_DATES = ("2007-06-19", "2015-05-06", "2022-02-23")
+
+
+def write_files():
+    days = map(datetime.date.fromisoformat, _DATES)
+    tools = tuple(replace(tool, date=day) for tool, day in zip(TOOLS, days, strict=True))
+    line = simulate(tools, joints=190, per_joint=4, seed=4)
+    for run in line.runs:
+        table = pd.read_csv(samples.write_run(run, Path("run.csv")))
+        table = table.assign(**{"OD [mm]": 508, "Grade": "X52", "MAOP [MPa]": 6.8})
+        table.to_excel(f"{run.date.year}.xlsx", index=False)
+    loss = table[table["Depth [%]"].notna()]  # So that whichever row a page names is a defect.
+    loss = loss.assign(**{"RSTRENG burst [MPa]": 12.0, "Inspection date": _DATES[-1]})
+    loss.drop(columns="OD [mm]").assign(**{"OD [in]": 24, "wall [mm]": 9.5}).to_excel(
+        "run.xlsx", sheet_name="2022", index=False
+    )
+    flaw = FlawSettings(depth=Depth(40, relative=True), length_mm=120)
+    project = replace(line.project(), runs=line.runs[-1:])
+    project = project.with_manual(ManualAssessment(1, "Pit", Settings(**PIPE), flaw))
+    for name in ("P.wallwise", "line.wallwise"):
+        save_project(project, Path(name))
+    run_command(["project", "issue", "P.wallwise", "--manual", "Pit", "--out", "first.pdf"])
+
+    wall = pd.DataFrame(samples.pitted_wall(7.9, 0.4, 9, 5))
+    wall.to_excel("scan.xlsx", index=False, header=False)
+    wall.index, wall.columns = 10 * wall.index, 10 * wall.columns
+    wall.rename_axis("Position [mm]").to_csv("scan.csv")
+    samples.write_pressures(Path("scada.csv"), "Pressure")
+    Path("river.csv").write_text(samples.RIVER)
+    Path("case.toml").write_text(dict(blocks("toml")[:1])["commands.md"])
+    houses = {"Name": ["Farm"], "Class": ["A"], "From [m]": [200], "To [m]": [450]}
+    pd.DataFrame(houses).to_excel("houses.xlsx", index=False)
+    Image.new("RGB", (120, 40), "navy").save("logo.png")
+
+
+def ran(name, work):
+    """It prints what the work said only if that failed."""
+    said, began = io.StringIO(), time.process_time()
+    with contextlib.redirect_stdout(said), contextlib.redirect_stderr(said):
+        status = work()
+    print(f"{'FAILED' if status else 'ran':6} {time.process_time() - began:5.1f} s  {name}")
+    print(said.getvalue()[-600:] * bool(status), end="", flush=True)
+    return not status
+
+
+def main(data):
+    outcomes, names = [], {}
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        write_files()
+        for command in commands():
+            name, arguments = f"{command.page}: {shlex.join(command.words)}", command.arguments
+            if arguments is None:
+                print(f"{'listed':15} {name}")
+            else:
+                outcomes.append(ran(name, lambda arguments=arguments: run_command(arguments)))
+        run_command(["demo", "--out", "wallwise-demo", "--no-report"])
+        for page, code in blocks("python"):
+            outcomes.append(ran(f"{page}: its Python", lambda code=code: exec(code, names)))
+    print(f"{sum(outcomes)} of {len(outcomes)} ran")
+    if not all(outcomes):
+        sys.exit(1)
