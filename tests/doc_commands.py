@@ -12,8 +12,8 @@ _LAUNCHER = ["python", "installers/launch.py"]
 _PIPE = "--od 508 --wall 7.9 --grade X52 --maop 6"
 _EXAMPLES = {
     "FILE[#SHEET]": "run.xlsx#2022", "FILE": "run.xlsx", "CASE.toml": "case.toml", "DIR": "folder",
-    "COMMAND": "assess", "--sampler NAME": "--sampler form --year 5", "--manual NAME": "--manual Pit",
-    "--revision N": "--revision 1", "--row N": "--row 520", "TEXT": "Recoated",
+    "COMMAND": "assess", "--sampler NAME": "--sampler form --year 5", "TEXT": "Recoated",
+    "--manual NAME": "--manual Pit", "--revision N": "--revision 1", "--row N": "--row 520",
     "--photo run.xlsx": "--photo logo.png", "run.xlsx.": "file.",
 }  # fmt: skip
 """For the words in capitals, in turn."""

@@ -1,4 +1,4 @@
-"""Follows the tutorial, and takes its pictures. It is not among the tests, since it writes to docs/.
+"""Follows the tutorial, and puts its pictures in docs/images. It runs only when it is named:
 
 python -m pytest tests/ui/screenshots.py
 """

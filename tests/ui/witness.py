@@ -231,9 +231,9 @@ def _arrays(view):
 
 def _value(field):
     try:
-        return repr(field.value())
+        return field.value()
     except InputError:
-        return "None"
+        return None
 
 
 def _curves(view):
