@@ -17,7 +17,7 @@ from engine.growth.evidence import (
     Evidence,
     Readings,
 )
-from engine.growth.hamiltonian import Chains, mode_of, sample
+from engine.growth.hamiltonian import Chains, highest_mode, sample
 from engine.growth.neighbours import TWO_MODES_COST, Neighbours, neighbours_of
 from engine.growth.population import Levels, Population, below
 from engine.model.arrays import Floats, Ints, chunks
@@ -26,6 +26,7 @@ from engine.model.progress import Progress, part, silent
 
 _POINTS, _CHUNK, _KEPT = 24, 2048, 8
 """A defect's posterior is averaged over so many draws of the tools and the population."""
+_STARTS = 8
 _sampled: dict[bytes, tuple[Population, Chains]] = {}
 
 
@@ -147,14 +148,26 @@ def _first_level(
     return population.joint(_points(chains), kind, levels, patterns), which.ravel()
 
 
+def _likeliest(one: Population, two: Population, progress: Progress) -> tuple[Population, Floats]:
+    """And its peak. Where tools differ much, slow and fast growth can each have a peak."""
+
+    def starts() -> Iterator[Floats]:
+        for number in range(_STARTS):
+            progress(0.0)
+            yield np.random.default_rng(number).normal(size=len(one.mean)) * (number > 0)
+
+    plain = highest_mode(one, starts())
+    richer = highest_mode(two, [np.zeros(len(two.mean)), np.append(plain[0], [0.0, 0.0])])
+    return (two, richer[0]) if richer[1] - plain[1] > TWO_MODES_COST else (one, plain[0])
+
+
 def _sampled_of(evidence: Evidence, progress: Progress) -> tuple[Population, Chains]:
     """The latest are kept: most edits, and the back-test's repeats, leave the data as they were."""
     one = Population(evidence)
     if not (found := _sampled.get(one.fingerprint)):
-        two = Population(evidence, two_modes=True)
-        plain, richer = (mode_of(each, np.zeros(len(each.mean)))[1] for each in (one, two))
-        chosen = two if richer - plain > TWO_MODES_COST else one
-        found = _sampled[one.fingerprint] = chosen, sample(chosen, len(chosen.mean), 0, progress)
+        chosen, mode = _likeliest(one, Population(evidence, two_modes=True), progress)
+        chains = sample(chosen, len(mode), 0, progress, mode=mode)
+        found = _sampled[one.fingerprint] = chosen, chains
     for old in list(_sampled)[:-_KEPT]:
         _sampled.pop(old, None)
     return found

@@ -1,6 +1,6 @@
 """Hamiltonian Monte Carlo for a few dozen parameters, and its diagnostics."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -69,6 +69,12 @@ def mode_of(density: Density, start: Floats) -> tuple[Floats, float]:
     return found.x, -float(found.fun)
 
 
+def highest_mode(density: Density, starts: Iterable[Floats]) -> tuple[Floats, float]:
+    """The first start's, unless another's is clearly higher. Chains seldom cross between modes."""
+    first, *others = (mode_of(density, start) for start in starts)
+    return max([first, *(each for each in others if each[1] > first[1] + 1)], key=lambda m: m[1])
+
+
 def _root_at(density: Density, mode: Floats) -> Floats:
     """A square root of the covariance that the curvature there implies."""
     steps = 0.01 * np.eye(len(mode))
@@ -78,10 +84,12 @@ def _root_at(density: Density, mode: Floats) -> Floats:
 
 
 def sample(
-    density: Density, size: int, seed: int, progress: Progress = silent, most_draws: int = 1000
-) -> Chains:
+    density: Density, size: int, seed: int, progress: Progress = silent, most_draws: int = 1000,
+    mode: Floats | None = None,
+) -> Chains:  # fmt: skip
     """Four chains from scattered starts, until R-hat is below 1.01 or each has the most draws."""
-    rng, mode = np.random.default_rng(seed), mode_of(density, np.zeros(size))[0]
+    rng = np.random.default_rng(seed)
+    mode = mode_of(density, np.zeros(size))[0] if mode is None else mode
     root, step = _root_at(density, mode), 0.4
     starts = mode + 1.2 * rng.normal(size=(CHAINS, size)) @ root.T
     states = [(point, *density(point)) for point in starts]

@@ -5,7 +5,7 @@ import pytest
 
 from engine.growth.bayes import posterior_of
 from engine.growth.defects import RATES
-from engine.growth.hamiltonian import Chains, sample
+from engine.growth.hamiltonian import Chains, highest_mode, sample
 from engine.growth.population import Population
 from tests.validation.growth import held, synthetic
 
@@ -18,6 +18,14 @@ def test_the_sampler_finds_a_correlated_normal():
     )
     assert chains.pooled.mean(0) == pytest.approx(mean, abs=0.06)
     assert np.cov(chains.pooled.T) == pytest.approx(covariance, rel=0.2)
+
+
+def test_the_higher_of_two_peaks_is_found():
+    def density(x):
+        return (-((x[0] + 2) ** 2), -2 * (x + 2)) if x[0] < 1 else (9 - (x[0] - 4) ** 2, 8 - 2 * x)
+
+    mode, height = highest_mode(density, [np.zeros(1), np.array([2.0])])
+    assert (mode[0], height) == pytest.approx((4, 9), abs=1e-3)
 
 
 def test_diagnostics_see_a_stray_chain_and_autocorrelation():
