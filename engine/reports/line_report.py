@@ -314,7 +314,7 @@ def _schedule(
         ),
         *_first(
             "To review, the highest ERF first",
-            _with_why(review),
+            _with_doubts(assessment, review),
             [*_PLACE, "erf", "why"],
             _MOST_OTHERS,
             units,
@@ -333,6 +333,13 @@ def _with_why(rows: pd.DataFrame) -> pd.DataFrame:
     reason, limits = (rows[name].astype("str") for name in ("reason", "limits"))
     reason = reason.mask(rows["verdict"] == Verdict.IMMEDIATE.word, "IMMEDIATE: " + reason)
     return rows.assign(why=reason.mask(limits != "", reason + "; outside the limits: " + limits))
+
+
+def _with_doubts(assessment: Assessment, rows: pd.DataFrame) -> pd.DataFrame:
+    why, joined = rows["limits"].astype("str"), assessment.plan.joined
+    if joined:
+        why = why.mask(joined.fails[rows.index], "ERF above 1 if it joins its neighbours; " + why)
+    return rows.assign(why=why.str.removesuffix("; "))
 
 
 def _governing(assessment: Assessment, defects: pd.DataFrame, units: UnitSystem) -> list[Section]:

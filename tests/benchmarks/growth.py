@@ -1,19 +1,13 @@
-"""Forecasts of growth: on hidden real runs, on known truth, against a peer, and their speed."""
-
-import time
-from contextlib import contextmanager
-from dataclasses import replace
+"""Forecasts of growth: on hidden real runs, on known truth, and against a peer."""
 
 import numpy as np
 
 from engine.assessment import assess
 from engine.growth import bayes
 from engine.growth.band import SHARES
-from engine.growth.evidence import evidence_of
 from engine.growth.hamiltonian import sample
 from engine.growth.population import Population
 from engine.growth.rates import two_point_rates
-from engine.inspection.compared import compare
 from engine.inspection.simulate import simulate
 from engine.model.growth import SEVERAL_RUNS
 from engine.model.project import Project
@@ -34,16 +28,6 @@ def main(data):
     peer()
     network()
     fast_path()
-    speed(data)
-
-
-@contextmanager
-def timed(label):
-    start, cpu = time.perf_counter(), time.process_time()
-    yield
-    print(
-        f"{label}: {time.perf_counter() - start:.1f} s ({time.process_time() - cpu:.1f} s of CPU)"
-    )
 
 
 def _show(title, found):
@@ -146,18 +130,3 @@ def fast_path(samples=100_000):
         result = assess(known.with_model(project, model), previous=result)
         fast, sampled = known.fast_and_sampled(result, 20, samples)
         print(f"{model}: fast over sampled at 5, 10 and 20 years {(fast / sampled).round(3)}")
-
-
-def speed(data):
-    evidence = evidence_of(compare(Project(real_runs(data), REAL)), 0.8)
-    bayes._sampled.clear()
-    with timed("the real line's posterior, three runs"):
-        found = bayes.posterior_of(evidence)
-        print(f"R-hat {found.r_hat:.3f}, {len(found.rates):,} rows")
-    project = simulate(joints=1250, rate_mm_yr=0.08).project()
-    matched = assess(known.with_model(project, "half-life"))
-    with timed(f"{len(matched.line):,} defects from matches to schedule"):
-        assess(replace(project), previous=matched)
-    truth = known.synthetic(140_000)
-    with timed(f"{len(truth.evidence.tracks):,} tracks"):
-        print(f"{len(bayes.posterior_of(truth.evidence).rates):,} rows")

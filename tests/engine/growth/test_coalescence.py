@@ -6,6 +6,7 @@ import pytest
 from engine.assessment import assess
 from engine.reports.cautions import cautions
 from engine.reports.growth import growth_sections, growth_tables
+from engine.reports.line_report import line_report
 from engine.reports.tables import defect_table
 from tests.helpers import modified_b31g, project_of
 
@@ -39,6 +40,7 @@ def test_the_deepest_is_put_up_for_review_in_every_output():
     assert group["erf_joined"] == pytest.approx(by_hand, rel=1e-3)
     assert any("if joined" in text for text in cautions(found))
     assert "review" in growth_sections(found)[-1].rows[0]
+    assert "ERF above 1 if it joins its neighbours'" in str(line_report(found))
 
 
 def test_it_is_scheduled_for_the_last_year_in_which_the_group_passes():
