@@ -3,10 +3,12 @@
 import io
 import multiprocessing
 import pickle
+import sys
 import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from engine.model.progress import Progress
 
 _POLL_S = 0.03
 _BYTES_AT_ONCE = 1 << 20
+_ROWS_OF_A_LONG_FRAME = 100_000
 
 
 class Child:
@@ -70,7 +73,7 @@ class Child:
             if self._pipe.poll(_POLL_S):
                 kind, content = self._pipe.recv()
                 if kind == "result":
-                    return kind, _received(self._pipe, *content, lambda: progress(1.0))
+                    return kind, _received(self._pipe, lambda: progress(1.0), *content)
                 if kind != "progress":
                     return kind, content
                 fraction = content
@@ -111,9 +114,16 @@ def _answer(pipe: Any, function: Callable[..., Any], arguments: tuple[Any, ...])
 
 class _Pickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
-        """A column that holds one value in no room arrives as such."""
-        if type(value) is np.ndarray and value.size > 1 and not any(value.squeeze().strides):
+        """A column that holds one value in no room arrives as such. pandas would fill it out."""
+        if type(value) is np.ndarray and value.size > 1 and not any(value.strides):
             return np.broadcast_to, (value.flat[:1], value.shape)
+        pandas = sys.modules.get("pandas")
+        if pandas and type(value) is pandas.DataFrame and len(value) > _ROWS_OF_A_LONG_FRAME:
+            columns = {
+                name: column.to_numpy() if isinstance(column.dtype, np.dtype) else column.array
+                for name, column in value.items()
+            }
+            return partial(pandas.DataFrame, copy=False), (columns, value.index)
         return NotImplemented
 
 
@@ -133,7 +143,7 @@ def _send(pipe: Any, result: Any) -> None:
             pipe.send_bytes(each[start : start + _BYTES_AT_ONCE])
 
 
-def _received(pipe: Any, pickled: bytes, sizes: list[int], check: Callable[[], None]) -> Any:
+def _received(pipe: Any, check: Callable[[], None], pickled: bytes, sizes: list[int]) -> Any:
     apart = [np.empty(size, np.uint8).data for size in sizes]
     for each in apart:
         for start in range(0, len(each), _BYTES_AT_ONCE):

@@ -33,6 +33,9 @@ class _Points(NamedTuple):
         return np.flatnonzero(across & (self.y >= box.top()) & (self.y <= box.bottom()))
 
 
+_NO_POINTS = _Points(np.empty(0), np.empty(0), np.empty(0, np.int64))
+
+
 class _Sight(NamedTuple):
     seen: Ints
     layers: list[Ints]
@@ -80,7 +83,7 @@ class DefectScatter(Plot):
         super().__init__(bottom, left, view)
         self.describe: Callable[[int], str] = str
         self.home = QRectF(0, 0, 1, 1)
-        self._points = _Points(np.empty(0), np.empty(0), np.empty(0, np.int64))
+        self._points = _NO_POINTS
         self.seen: Ints = np.empty(0, np.int64)
         """What was in view at the last redrawing, with or without a marker."""
         self._selection: Ints = np.empty(0, np.int64)
@@ -115,7 +118,7 @@ class DefectScatter(Plot):
     def hold_points(self, count: int) -> None:
         """New points are being made. Those of another line must not be picked meanwhile."""
         if count != len(self._points.x):
-            self._points = _Points(*(values[:0] for values in self._points))
+            self._points = _NO_POINTS
             self._redraw_soon()
 
     def show_all(self) -> None:
@@ -183,7 +186,7 @@ class DefectScatter(Plot):
 
     def _clicked(self, point: QPointF, adds: bool) -> None:
         near = self._nearest(point)
-        picked = np.array([] if near is None else [near], np.int64)
+        picked: Ints = np.array([] if near is None else [near], np.int64)
         if adds:
             others = self._selection[~np.isin(self._selection, picked)]
             picked = others if len(others) < len(self._selection) else np.append(others, picked)

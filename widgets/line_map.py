@@ -84,7 +84,7 @@ class LineMap(QWidget):
         markers = DEPTH_MARKERS if by_depth else VERDICT_MARKERS
 
         def work() -> tuple[Floats, Floats, Ints, Ints]:
-            kind = values["verdict"]
+            kind: np.ndarray = values["verdict"]
             if by_depth:
                 depth = values["depth_now_pct"].round(6)
                 kind = np.digitize(depth, [80, 60, 40, 20, 0])

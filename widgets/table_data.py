@@ -113,11 +113,12 @@ def _ranked(name: str, column: "pd.Series") -> tuple[Ints, list[str]]:
 def _widest(values: Floats, labels: list[str] | None) -> list[int]:
     if not len(values) or not values.strides[0]:
         return [0] * bool(len(values))
-    if labels is None:
-        values = np.where(np.isnan(values), 0, values)
-    else:
-        values = np.array([*map(len, labels), 0], np.int32)[_codes(values)]
-    return [int(values.argmin()), int(values.argmax())]
+    sizes = (
+        np.where(np.isnan(values), 0, values)
+        if labels is None
+        else np.array([*map(len, labels), 0], np.int32)[_codes(values)]
+    )
+    return [int(sizes.argmin()), int(sizes.argmax())]
 
 
 def _natural(text: str) -> str:

@@ -27,7 +27,7 @@ def lean(values: _Array) -> _Array:
     if values.strides[0] and (bits[0] != bits[-1] or (bits != bits[0]).any()):
         return values
     repeated: Any = np.broadcast_to(values[:1].copy(), values.shape)
-    return repeated  # type: ignore[no-any-return]
+    return repeated
 
 
 def lean_take(values: _Array, index: Any) -> _Array:

@@ -231,7 +231,7 @@ def _problems(
     od, wall = pipe["od_mm"].values, pipe["wall_mm"].values
 
     def note(faulty: Bools, template: str, *values: Floats) -> None:
-        for i in np.flatnonzero(faulty & is_sound):
+        for i in np.flatnonzero(faulty & is_sound).tolist():
             found[i] = template.format(*(units.exact(v[i], Quantity.WALL) for v in values))
         is_sound[faulty] = False
 
