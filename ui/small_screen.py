@@ -63,14 +63,19 @@ class NarrowBars(QObject):
             tab.toggled.connect(self._name_chooser)
         self._name_chooser()
         window.installEventFilter(self)
+        if window.isVisible():
+            self._fit()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
-            self._fit_workspaces()
-            self._fit_tools()
+            self._fit()
         elif event.type() == QEvent.Type.ChildPolished:
             self._spell_out_tabs()
         return False
+
+    def _fit(self) -> None:
+        self._fit_workspaces()
+        self._fit_tools()
 
     def _spell_out_tabs(self) -> None:
         """Too many tabs scroll. Qt would cut each title down to a letter or two."""

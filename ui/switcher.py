@@ -44,6 +44,7 @@ class Switcher(QObject):
         for bar in (menu, self._bar):
             bar.addActions(list(self.tabs.values()))
         self._shell.window.menuBar().setCornerWidget(self._bar)
+        self._bar.show()  # The window may be in view already.
         menu.addSeparator()
         panels = menu.addMenu("&Panels")
 

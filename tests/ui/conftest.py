@@ -18,9 +18,8 @@ def user(qtbot, qapp, tmp_path):
         QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings")
     )
     gc.disable()  # As in the application, only the GUI thread collects.
-    window, faults = MainWindow(), []
+    window, faults = MainWindow(lambda frame: frame.show()), []  # Shown before it is built.
     window.jobs.crashed.connect(faults.append)
-    window.show()
     driver = Driver(window, qtbot)
     driver.faults = faults
     yield driver

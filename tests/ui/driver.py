@@ -83,9 +83,12 @@ class Driver:
     def workspace(self, title):
         """By its button, or from the list that a narrow window has in their place."""
         [tab] = (tab for tab in self.window.switcher.tabs.values() if tab.text() == title)
-        assert tab.isEnabled()
-        self.clicks += 1
-        tab.trigger()
+        if self.window.narrow_bars.chooser.isVisible():
+            assert tab.isEnabled()
+            self.clicks += 2
+            tab.trigger()
+        else:
+            self.button(title, self.window.menuBar())
         self.settle()
 
     def reveal(self, title):
