@@ -178,7 +178,7 @@ class GrowthWorkspace(Workspace):
             self._jobs.start(name, "", partial(_of_view, name, *inputs), done)
 
     def _show(self, view: "View") -> None:
-        if not self.view or self.view.assessment.comparison is not view.assessment.comparison:
+        if not (self.view and _back_tests_alike(self.view.assessment, view.assessment)):
             self.back_test.show_sections(())
         self.view = view
         self.summary.setText(view.summary)
@@ -276,6 +276,14 @@ class GrowthWorkspace(Workspace):
         self.shell.show(self.name)
         for dock in ("points", "point-plots"):
             self.reveal(dock)
+
+
+def _back_tests_alike(*both: "Assessment") -> bool:
+    """It tries every model, so the choice of one does not outdate it. Other settings may."""
+    old, new = (
+        replace(each.project, settings=each.project.settings.replace(growth=None)) for each in both
+    )
+    return old.assesses_like(new)
 
 
 def _back_test(assessment: "Assessment", progress: Progress) -> Any:

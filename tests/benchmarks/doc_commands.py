@@ -20,8 +20,10 @@ from PIL import Image
 from engine.inspection.simulate import TOOLS, simulate
 from engine.model.flaw_settings import FlawSettings
 from engine.model.manual import ManualAssessment
+from engine.model.project import Project
 from engine.model.settings import Settings
 from engine.model.units import Depth
+from engine.readers.listing import read_listing
 from engine.storage.project_file import save_project
 from tests.doc_commands import blocks, commands
 from tests.helpers import PIPE
@@ -31,24 +33,29 @@ from ui.cli import run_command
 _DATES = ("2007-06-19", "2015-05-06", "2022-02-23")
 
 
+def table_of(run, **columns):
+    table = pd.read_csv(samples.write_run(run, Path("run.csv")))
+    return table.assign(**{"Grade": "X52", "MAOP [MPa]": 6.8}, **columns)
+
+
 def write_files():
     days = map(datetime.date.fromisoformat, _DATES)
     tools = tuple(replace(tool, date=day) for tool, day in zip(TOOLS, days, strict=True))
-    line = simulate(tools, joints=190, per_joint=4, seed=4)
+    line = simulate(tools, joints=50, per_joint=1.5, seed=4)
     for run in line.runs:
-        table = pd.read_csv(samples.write_run(run, Path("run.csv")))
-        table = table.assign(**{"OD [mm]": 508, "Grade": "X52", "MAOP [MPa]": 6.8})
-        table.to_excel(f"{run.date.year}.xlsx", index=False)
-    loss = table[table["Depth [%]"].notna()]  # So that whichever row a page names is a defect.
-    loss = loss.assign(**{"RSTRENG burst [MPa]": 12.0, "Inspection date": _DATES[-1]})
-    loss.drop(columns="OD [mm]").assign(**{"OD [in]": 24, "wall [mm]": 9.5}).to_excel(
-        "run.xlsx", sheet_name="2022", index=False
-    )
+        table_of(run, **{"OD [mm]": 508}).to_excel(f"{run.date.year}.xlsx", index=False)
+    small = replace(line.project(), runs=line.runs[-1:])
+    save_project(small, Path("line.wallwise"))
+
+    stated = {"OD [in]": 24, "wall [mm]": 9.5, "RSTRENG burst [MPa]": 12.0}
+    stated["Inspection date"] = _DATES[-1]
+    table = table_of(simulate(tools[-1:], joints=250, per_joint=4, seed=4).runs[0], **stated)
+    loss = table[table["Depth [%]"].notna()][:530]  # Whichever row a page names is a defect.
+    loss.to_excel("run.xlsx", sheet_name="2022", index=False)
     flaw = FlawSettings(depth=Depth(40, relative=True), length_mm=120)
-    project = replace(line.project(), runs=line.runs[-1:])
-    project = project.with_manual(ManualAssessment(1, "Pit", Settings(**PIPE), flaw))
-    for name in ("P.wallwise", "line.wallwise"):
-        save_project(project, Path(name))
+    project = Project((read_listing("run.xlsx"),)).with_date(tools[-1].date)
+    pit = ManualAssessment(1, "Pit", Settings(**PIPE), flaw)
+    save_project(project.with_manual(pit), Path("P.wallwise"))
     run_command(["project", "issue", "P.wallwise", "--manual", "Pit", "--out", "first.pdf"])
 
     wall = pd.DataFrame(samples.pitted_wall(7.9, 0.4, 9, 5))

@@ -59,6 +59,7 @@ def test_the_workspace_forecasts_monitors_and_saves(user, project, tmp_path):
     user.press("covariates")
     user.choose_file(tmp_path / "heat.csv")
     until(lambda: space.is_current and "Heat [C]" in space.model.toPlainText())
+    assert not space.back_test.toPlainText()  # It was made without the covariates.
 
     user.press("monitor")
     dialog = user.dialog(PointDialog)
