@@ -53,7 +53,7 @@ class SelfTestDialog(QDialog):
         layout = QVBoxLayout(self)
         for widget in (self.answer, self.bar, self.details, self.saved, buttons):
             layout.addWidget(widget)
-        self.resize(760, 560)
+        self.resize(760, 440)
         buttons.rejected.connect(self.reject)
         self.finished.connect(self._end)
         self._jobs.changed.connect(self._show_progress)

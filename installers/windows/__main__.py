@@ -14,7 +14,7 @@ def main() -> int:
     add = parser.add_argument
     add("--work", type=Path, default=contents.ROOT / "build", help="kept, to make builds quick")
     add("--out", type=Path, default=contents.ROOT / "dist", help="for the files that are made")
-    add("--quick", action="store_true", help="compress less, in a quarter of the time")
+    add("--quick", action="store_true", help="do not compress: for a trial")
     add("--verify", action="store_true", help="then try the installer under Wine")
     add("--verify-only", action="store_true", help="try the one that is in --out")
     add("--listing", metavar="FILE#SHEET", help="a real one, to verify with; else WALLWISE_DATA's")

@@ -90,7 +90,7 @@ def pack(work: Path, application: Path, out: Path, quick: bool) -> list[Path]:
     for program in contents.PROGRAMS:
         _sign(application / f"{program}.exe")
     with ThreadPoolExecutor(1) as pool:
-        zipped = pool.submit(_zip, application, portable, 1 if quick else 6)
+        zipped = pool.submit(_zip, application, portable, quick)
         make_installer(work, application, contents.version(), installer, quick)
         zipped.result()
     _sign(installer)
@@ -122,7 +122,7 @@ def make_installer(work: Path, application: Path, version: str, to: Path, quick:
             "REMOVAL": removal,
             "ICON": build_folder(work) / "pyinstaller/wallwise/wallwise.ico",
             "OUT": to,
-            "COMPRESSOR": "zlib" if quick else "lzma",
+            "COMPRESS": "off" if quick else "auto",
             # NSIS for Windows comes with 32-bit parts only, and this Wine runs none.
             "TARGET": "x86-unicode" if IS_WINDOWS else "amd64-unicode",
         }
@@ -142,8 +142,8 @@ def removal_script(application: Path) -> str:
     return "".join(lines)
 
 
-def _zip(application: Path, to: Path, level: int) -> None:
-    with zipfile.ZipFile(to, "w", zipfile.ZIP_DEFLATED, compresslevel=level) as archive:
+def _zip(application: Path, to: Path, quick: bool) -> None:
+    with zipfile.ZipFile(to, "w", zipfile.ZIP_STORED if quick else zipfile.ZIP_DEFLATED) as archive:
         for path in sorted(application.rglob("*")):
             archive.write(path, path.relative_to(application.parent))
 

@@ -29,6 +29,7 @@ _NEVER_LOADED = re.compile(
     | pyside6/plugins/platforms/(qdirect2d|qminimal)\.dll
     | pyside6/plugins/imageformats/qpdf\.dll
     | pyarrow/(arrow_(python_)?flight|arrow_substrait)\.dll
+    | pyarrow/(arrow_(azure|gcs|s3)\.dll|_(azurefs|gcsfs|hdfs|s3fs)\..*)  # Storage on a network.
     | pyarrow/(include|includes|src|tests)/.*
     | matplotlib/mpl-data/(sample_data|images)/.*""",
     re.VERBOSE,
@@ -42,9 +43,8 @@ def traced(work: Path) -> dict[str, Any]:
     return json.loads(out.read_text())
 
 
-def needed_modules(trace: dict[str, Any]) -> set[str]:
-    apart = (*contents.UNANALYSED, *contents.own_packages())
-    names = contents.imported_modules() | set(trace["modules"])
+def needed_modules() -> set[str]:
+    names, apart = contents.imported_modules(), contents.UNANALYSED
     return {n for n in names if contents.is_module(n) and not contents.is_within(n, apart)}
 
 
@@ -68,6 +68,20 @@ def check_analysis(analysis: Any, asked: list[str], needed: set[str], work: Path
     (work / "analysed.json").write_text(json.dumps({"asked": asked, "found": sorted(found)}))
     if missing := needed - found:
         sys.exit(f"The application would lack these modules: {', '.join(sorted(missing))}")
+
+
+def overlooked(analysis: Any, trace: dict[str, Any], work: Path) -> list[Entry]:
+    """What was loaded and no analysis can see: imports by compiled code, by name, or by PyTorch."""
+    from PyInstaller.compat import PY3_BASE_MODULES
+
+    taken = {Path(file) for _, file, _ in (*analysis.pure, *analysis.binaries, *analysis.datas)}
+    folders = [Path(trace["site"]), *(Path(sys.base_prefix, name) for name in ("Lib", "DLLs"))]
+    entries = []
+    for name, file in trace["modules"].items():
+        folder = next(filter(Path(file).is_relative_to, folders), None)
+        if folder and Path(file) not in taken and not contents.is_within(name, PY3_BASE_MODULES):
+            entries += as_files(folder, [Path(file).relative_to(folder)], work)
+    return entries
 
 
 def pruned(entries: Iterable[Entry]) -> list[Entry]:

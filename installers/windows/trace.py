@@ -1,10 +1,11 @@
-"""Writes, as JSON, what PyTorch loads when wallwise uses it. It needs a process of its own."""
+"""Writes, as JSON, what the libraries really load. It needs a process of its own."""
 
 import json
 import sys
+from importlib import import_module
 from pathlib import Path
 
-from installers.windows.contents import LEFT_OUT, UNANALYSED, is_within
+from installers.windows.contents import LEFT_OUT, UNANALYSED, imported_modules, is_within
 
 
 def main(out: Path) -> None:
@@ -12,11 +13,15 @@ def main(out: Path) -> None:
     sys.addaudithook(lambda event, details: opened.add(details[0]) if event == "open" else None)
     sys.modules.update(dict.fromkeys(LEFT_OUT))  # type: ignore[arg-type]  # As when frozen.
 
+    import numba
     import torch
 
     from engine.model.progress import silent
     from engine.selftest.cases import CASES
 
+    for name in imported_modules():
+        import_module(name)
+    numba.njit(lambda: 0)()  # Only now does it load its compiler.
     for case in CASES:
         if case.function.startswith("_pytorch."):
             case.checks(out.parent, silent)
@@ -35,7 +40,7 @@ def main(out: Path) -> None:
         and path.is_file()
         and path.suffix != ".pyc"
     }
-    others = sorted(name for name in modules if not is_within(name, (*UNANALYSED, "installers")))
+    others = {name: file for name, file in modules.items() if not is_within(name, UNANALYSED)}
     out.write_text(json.dumps({"site": str(site), "files": sorted(files), "modules": others}))
 
 

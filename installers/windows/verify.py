@@ -91,10 +91,9 @@ class _Trial:
         self._screenshot("start")
         asked = time.monotonic()
         self._keys(window, "F1")
-        manual = self._window("wallwise manual")
+        self._window("wallwise manual")
         self._say(f"While kernels compile, F1 opens the manual in {time.monotonic() - asked:.1f} s")
         self._screenshot("manual")
-        self._keys(manual, "alt+F4")
         self._keys(window, "alt+f", "d")
         self._window("demo")
         self._screenshot("demo", still_s=12)
@@ -182,14 +181,14 @@ class _Trial:
 
     def _window(self, title: str) -> str:
         search = ("xdotool", "search", "--sync", "--onlyvisible", "--name", title)
-        found = self._windows.run(*search, minutes=4, check=False)
+        found = self._windows.run(*search, minutes=3, check=False)
         if self._windows.status:
             self._screenshot("failure")
             raise RuntimeError(f"No window is named '{title}'. See {self._kept / 'failure.png'}")
         return found.split()[0]
 
     def _keys(self, window: str, *keys: str) -> None:
-        self._windows.run("xdotool", "windowfocus", window, "sleep", "1")
+        self._windows.run("xdotool", "windowraise", window, "windowfocus", window, "sleep", "1")
         self._windows.run("xdotool", "key", "--delay", "500", *keys)
 
     def _quit(self, window: str) -> None:

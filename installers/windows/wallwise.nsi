@@ -1,6 +1,7 @@
 ; build.py defines the names in capitals that are not defined here.
 Target ${TARGET}
-SetCompressor ${COMPRESSOR}
+SetCompressor lzma
+SetCompress ${COMPRESS}
 ManifestDPIAware true
 Name "wallwise ${VERSION}"
 OutFile "${OUT}"

@@ -9,7 +9,7 @@ from installers.windows import contents, freezing, licences
 
 work = Path(workpath)
 trace = freezing.traced(work)
-needed = freezing.needed_modules(trace)
+needed = freezing.needed_modules()
 asked = freezing.to_analyse(needed, work)
 analysis = Analysis(
     ["frozen/start.py"],
@@ -36,7 +36,7 @@ programs = [
 ]
 COLLECT(
     *programs,
-    freezing.pruned([*analysis.binaries, *analysis.datas]),
+    freezing.pruned([*analysis.binaries, *analysis.datas, *freezing.overlooked(analysis, trace, work)]),
     freezing.as_files(contents.ROOT, contents.own_files(), work),
     freezing.as_files(contents.HERE / "frozen", ["kernel_cache.py"], work),
     freezing.as_files(Path(trace["site"]), trace["files"], work),
