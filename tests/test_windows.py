@@ -6,6 +6,7 @@ import tomllib
 from importlib import metadata
 from pathlib import Path
 
+import scipy
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -119,3 +120,10 @@ def test_the_trial_sees_a_number_that_differs_and_a_table_that_is_missing(tmp_pa
     assert differences(tmp_path / "linux", tmp_path / "close") == []
     assert "burst_mpa" in differences(tmp_path / "linux", tmp_path / "wrong")[0]
     assert differences(tmp_path / "linux", tmp_path) and differences(tmp_path, tmp_path)
+
+
+def test_the_data_beside_a_librarys_modules_ships():
+    site = Path(scipy.__file__).parents[1]
+    module = ("scipy.stats", str(site / "scipy/stats/__init__.py"), "PYMODULE")
+    names = [Path(name).name for name, _, _ in freezing.data_beside([module], site)]
+    assert "_sobol_direction_numbers.npz" in names and "__init__.py" not in names

@@ -84,6 +84,17 @@ def overlooked(analysis: Any, trace: dict[str, Any], work: Path) -> list[Entry]:
     return entries
 
 
+def data_beside(modules: Iterable[Entry], site: Path) -> list[Entry]:
+    """The hooks miss some. Without its table, SciPy's Sobol sequence is all zeros, and no error."""
+    folders = {Path(file).parent for _, file, _ in modules if Path(file).is_relative_to(site)}
+    return [
+        (str(path.relative_to(site)), str(path), "DATA")
+        for folder in sorted(folders - {site})
+        for path in sorted(folder.iterdir())
+        if path.suffix not in (".py", ".pyd", ".dll", ".exe", ".typed") and path.is_file()
+    ]
+
+
 def pruned(entries: Iterable[Entry]) -> list[Entry]:
     kept = [
         entry

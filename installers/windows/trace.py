@@ -3,6 +3,7 @@
 import json
 import sys
 from importlib import import_module
+from importlib.util import source_from_cache
 from pathlib import Path
 
 from installers.windows.contents import LEFT_OUT, UNANALYSED, imported_modules, is_within
@@ -33,6 +34,8 @@ def main(out: Path) -> None:
         if (spec := getattr(module, "__spec__", None)) and spec.has_location
     }
     loaded = [Path(each) for each in (*opened, *modules.values()) if isinstance(each, str)]
+    # Some modules put another object in their place, and are known only by their bytecode.
+    loaded += [Path(source_from_cache(path)) for path in loaded if path.match("__pycache__/*.pyc")]
     files = {
         path.relative_to(site).as_posix()
         for path in (*loaded, *site.glob("torch/lib/*.dll"))

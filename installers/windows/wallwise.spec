@@ -34,12 +34,14 @@ programs = [
     )
     for name, has_console in contents.PROGRAMS.items()
 ]
+site = Path(trace["site"])
+more = freezing.overlooked(analysis, trace, work) + freezing.data_beside(analysis.pure, site)
 COLLECT(
     *programs,
-    freezing.pruned([*analysis.binaries, *analysis.datas, *freezing.overlooked(analysis, trace, work)]),
+    freezing.pruned([*analysis.binaries, *analysis.datas, *more]),
     freezing.as_files(contents.ROOT, contents.own_files(), work),
     freezing.as_files(contents.HERE / "frozen", ["kernel_cache.py"], work),
-    freezing.as_files(Path(trace["site"]), trace["files"], work),
+    freezing.as_files(site, trace["files"], work),
     name="wallwise",
 )
 licences.write(Path(DISTPATH, "wallwise"))
