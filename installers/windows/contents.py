@@ -5,6 +5,7 @@ import re
 import sys
 import tomllib
 from collections.abc import Iterable, Iterator
+from functools import cache
 from importlib.machinery import PathFinder
 from pathlib import Path
 
@@ -67,26 +68,29 @@ def own_packages() -> set[str]:
     return {path.parts[0].removesuffix(".py") for path in own_files() if path.suffix == ".py"}
 
 
+@cache
 def imported_modules() -> set[str]:
     """Every module of others that our code names, wherever in a file it does."""
     sources = [ROOT / path for path in own_files() if path.suffix == ".py"]
     own, names = own_packages(), set()
     for source in (*sources, *(HERE / "frozen").glob("*.py")):
         names |= set(imports_of(source.read_text(encoding="utf-8")))
-    return {name for name in names if name.partition(".")[0] not in own}
+    names = {name for name in names if name.partition(".")[0] not in own}
+    # What follows `from a import` may be a module, or only a name in one.
+    return {name for name in names if name.rpartition(".")[0] not in names or is_module(name)}
 
 
 def imports_of(source: str) -> Iterator[str]:
     """
     >>> list(imports_of("def f():\\n from json import tool, loads\\n import_module('csv')"))
-    ['json', 'json.tool', 'csv']
+    ['json', 'json.tool', 'json.loads', 'csv']
     """
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
             yield node.module
-            yield from filter(is_module, (f"{node.module}.{alias.name}" for alias in node.names))
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
         elif isinstance(node, ast.Call) and node.args and isinstance(node.args[0], ast.Constant):
             called = ast.unparse(node.func).rpartition(".")[2]
             if called in ("import_module", "find_spec", "get_cython_function_address"):

@@ -37,10 +37,20 @@ _NEVER_LOADED = re.compile(
 
 
 def traced(work: Path) -> dict[str, Any]:
-    out = work / "traced.json"
-    command = [sys.executable, "-m", "installers.windows.trace", str(out)]
-    subprocess.run(command, cwd=contents.ROOT, check=True)
+    out = work / f"traced-{_trace_key()}.json"
+    if not out.exists():
+        command = [sys.executable, "-m", "installers.windows.trace", str(out)]
+        subprocess.run(command, cwd=contents.ROOT, check=True)
     return json.loads(out.read_text())
+
+
+def _trace_key() -> str:
+    """A trace stands until our imports change, or a file that speaks of PyTorch."""
+    paths = [contents.HERE / "trace.py", *(contents.ROOT / path for path in contents.own_files())]
+    sources = [path.read_bytes() for path in paths if path.suffix == ".py"]
+    users = sorted(source for source in sources if b"torch" in source.lower())
+    state = sorted(contents.imported_modules()), contents.LEFT_OUT, users
+    return hashlib.sha256(repr(state).encode()).hexdigest()[:12]
 
 
 def needed_modules() -> set[str]:

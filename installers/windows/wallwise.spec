@@ -14,7 +14,8 @@ asked = freezing.to_analyse(needed, work)
 analysis = Analysis(
     ["frozen/start.py"],
     hiddenimports=asked,
-    excludes=[*contents.LEFT_OUT, *contents.UNANALYSED, *sorted(contents.own_packages())],
+    # PyInstaller would add __main__ itself, and take that for a change at the next build.
+    excludes=[*contents.LEFT_OUT, *contents.UNANALYSED, *sorted(contents.own_packages()), "__main__"],
     hooksconfig={"matplotlib": {"backends": ["Agg", "SVG", "PDF"]}},
 )
 freezing.check_analysis(analysis, asked, needed, work)
