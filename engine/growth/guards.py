@@ -44,8 +44,8 @@ def allowance_of(evidence: Evidence, knows_tools: bool = True) -> Allowance:
     bound = _SURE * float(np.clip(step.growth_pct / 2, 0.0, step.sd_pct))
     depth = max(bound, min(shortfall, _MOST_SDS * step.sd_pct))
     depth += 0.0 if knows_tools else max(-step.tools_pct, 0.0)
-    usual = np.median(evidence.matched.depth_pct[:, -1])
-    own, usual = (np.hypot(OFFSET_SD_PCT, GAIN_SD * d) for d in (rows.depth_pct[:, -1], usual))
+    depths = rows.depth_pct[:, -1], np.median(evidence.matched.depth_pct[:, -1])
+    own, usual = (np.hypot(OFFSET_SD_PCT, GAIN_SD * each) for each in depths)
     rate = depth * own / usual * rows.wall_mm / 100 / max(step.years, _SHORTEST_YEARS)
     measured, shrunk = -step.tools_pct, -step.seen_pct * (step.pairs >= ENOUGH)
     shallower = max(measured * (measured > _SURE * step.sd_pct), shrunk * (shrunk > _NOTABLE_PCT))
@@ -60,8 +60,8 @@ def _shortfall_pct(evidence: Evidence) -> float:
     if len(thrice) < ENOUGH:
         return 0.0
     depth, first = thrice.depth_pct - evidence.offset_pct, thrice.first
-    grown = np.mean(depth[:, -2] - depth[np.arange(len(depth)), first])
-    trend = max(grown, 0.0) / max(np.mean(years[-2] - years[first]), _SHORTEST_YEARS)
+    grown = float(np.mean(depth[:, -2] - depth[np.arange(len(depth)), first]))
+    trend = max(grown, 0.0) / max(float(np.mean(years[-2] - years[first])), _SHORTEST_YEARS)
     return max(float(trend * -years[-2] - np.mean(depth[:, -1] - depth[:, -2])), 0.0)
 
 

@@ -145,7 +145,7 @@ def growth_of(
     if model in TWO_POINT:
         rate = mean_rates(evidence, line, model == "joint-mean")
         if model == "two-point":
-            rate = np.where(np.isnan(own := two_point_rates(evidence)), rate, own)
+            rate = np.where(np.isnan(each := two_point_rates(evidence)), rate, each)
         rate = np.maximum(rate, settings.min_rate_mm_yr)
     elif model == "bayes":
         found, rate, log_sd = _bayes(found, evidence, project, progress, previous)
