@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.model.arrays import Floats, Ints, Numbers
+from engine.model.arrays import Floats, Ints, Numbers, first_below_zero
 from engine.model.crack import CrackBasis, check_fatigue
 from engine.strength import newman_raju
 from engine.strength.crack import Crack
@@ -105,13 +105,7 @@ class Paths:
 
     def years_until(self, margin: Floats) -> Floats:
         """Until a margin at the nodes first falls below zero, from now on; else infinite."""
-        margin, years = margin[:, _STEPS_BACK:], self.years[:, _STEPS_BACK:]
-        rows, node = np.arange(len(margin)), (margin < 0).argmax(axis=1)
-        last = np.maximum(node - 1, 0)
-        after, before = margin[rows, node], margin[rows, last]
-        back = np.where(node > 0, after / np.minimum(after - before, -1e-300), 0.0)
-        found = years[rows, node] - back * (years[rows, node] - years[rows, last])
-        return np.where(after < 0, found, np.inf)
+        return first_below_zero(margin[:, _STEPS_BACK:], self.years[:, _STEPS_BACK:])
 
 
 def integrate(rates: Rates, depths_mm: Floats, length_mm: Floats) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.growth.forecast import Forecast
 from engine.methods import METHODS, Method
-from engine.model.arrays import Bools, Floats, Ints, chunks
+from engine.model.arrays import Bools, Floats, Ints, chunks, first_below_zero
 from engine.model.lean import lean
 from engine.model.line import Line
 from engine.model.parallel import side_by_side
@@ -152,18 +152,12 @@ def _years_to_limits(
         pressure = line.pressure_mpa[index, None]
         margin = factor[index, None] * method.allowed_mpa(box, settings) / pressure - 1 + ROUNDING
         exempt = method.exempt(box, pressure)
-        erf_years[index] = _first_below_zero(np.where(exempt, np.maximum(margin, 0.0), margin))
-        depth_years[index] = _first_below_zero(DEPTH_LIMIT - sizes.depth_mm / box.wall_mm)
+        erf_years[index] = first_below_zero(
+            np.where(exempt, np.maximum(margin, 0.0), margin), YEARS
+        )
+        depth_years[index] = first_below_zero(DEPTH_LIMIT - sizes.depth_mm / box.wall_mm, YEARS)
         return float(index[0] / len(line))
 
     for done in side_by_side(work, chunks(np.flatnonzero(line.assessable), _CHUNK)):
         progress(done)
     return erf_years, depth_years
-
-
-def _first_below_zero(margin: Floats) -> Floats:
-    """For defect × year. Within the year the margin is taken to fall in a straight line."""
-    rows, year = np.arange(len(margin)), (margin < 0).argmax(axis=1)
-    after, before = margin[rows, year], margin[rows, np.maximum(year - 1, 0)]
-    within = np.where(year > 0, after / np.minimum(after - before, -1e-300), 0.0)
-    return np.where(after < 0, year - within, np.inf)

@@ -1,11 +1,11 @@
 """What a Level 1 method takes and gives: metal loss known by its depth, length and width."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
-from engine.model.arrays import Bools, Floats, Ints, Numbers
+from engine.model.arrays import Bools, Floats, Ints, Numbers, rows_of
 from engine.model.line import Line
 
 
@@ -35,8 +35,7 @@ class Box:
 
     def take(self, index: Any) -> "Box":
         """Some of the rows. An index shaped as a column makes room for a second axis."""
-        arrays = {f.name: getattr(self, f.name) for f in fields(self)}
-        return replace(self, **{k: v[index] for k, v in arrays.items() if np.ndim(v)})
+        return rows_of(self, index)
 
     def possible(self) -> Bools:
         return np.asarray(

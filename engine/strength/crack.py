@@ -1,12 +1,12 @@
 """An axial surface crack in its pipe, and the toughness that Charpy energy stands for."""
 
 import math
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from engine.model.arrays import Bools, Numbers
+from engine.model.arrays import Bools, Numbers, rows_of
 
 MODULUS_MPA = 207_000.0
 CHARPY_AREA_MM2 = 80.0
@@ -37,8 +37,7 @@ class Crack:
 
     def take(self, index: Any) -> "Crack":
         """Some of the rows. An index shaped as a column makes room for a second axis."""
-        arrays = {f.name: getattr(self, f.name) for f in fields(self)}
-        return replace(self, **{k: v[index] for k, v in arrays.items() if np.ndim(v)})
+        return rows_of(self, index)
 
     def sized(self, depth_mm: Numbers, length_mm: Numbers) -> "Crack":
         return replace(self, depth_mm=depth_mm, length_mm=length_mm)
