@@ -1,7 +1,7 @@
 """The options of `assess` that concern several runs, and digs."""
 
 import datetime
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -11,14 +11,14 @@ from engine.model.comparison import AlignmentError, CompareOptions, Pin, Review,
 from engine.model.errors import InputError
 from engine.model.project import Project
 from engine.readers.source import split_source
-from ui.cli.options import setting_option
+from ui.cli.options import setting_option, stacked
 
 if TYPE_CHECKING:
     from engine.assessment import Assessment
     from engine.model.run import Run
 
 _ROWS = "[RUN:]OLD=NEW"
-_OPTIONS = (
+compare_options = stacked(
     click.option("--pin", multiple=True, metavar=_ROWS,
                  help="These rows of two runs are one weld. RUN is the older's number, from 1; "
                  "by default the last but one."),
@@ -31,12 +31,6 @@ _OPTIONS = (
                  help="Depths from digs or a pull test, to check a run's tool (the last)."),
     *map(setting_option, CompareOptions.declared.values()),
 )  # fmt: skip
-
-
-def compare_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
 
 
 def with_comparison(project: Project, options: Mapping[str, Any]) -> Project:

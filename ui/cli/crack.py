@@ -16,11 +16,12 @@ from engine.model.project import Project
 from engine.model.sections import Section
 from engine.model.settings import HORIZON_YEARS, Settings
 from engine.model.units import UnitSystem
-from ui.cli.crack_options import crack_basis_from, crack_options, stacked
+from ui.cli.crack_options import crack_basis_from, crack_options
 from ui.cli.options import (
     json_option,
     setting_option,
     setting_options,
+    stacked,
     terminal_progress,
     units_option,
     warn,

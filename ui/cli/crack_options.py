@@ -1,24 +1,15 @@
 """The options for cracks, which `crack`, `policy` and `assess` share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import click
 
 from engine.model.crack import CrackBasis, CrackSettings
 from engine.readers.source import split_source
-from ui.cli.options import Decorator, setting_option, warn
+from ui.cli.options import Decorator, setting_option, stacked, warn
 
 _CYCLES = ("cycles_per_year", "range_mpa", "weibull_scale_mpa")
-
-
-def stacked(*options: Decorator) -> Decorator:
-    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
 
 
 def crack_options(*without: str) -> Decorator:

@@ -1,7 +1,7 @@
 """The options that say how a grid's file is read, cropped and corrected."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,7 +14,7 @@ from engine.model.grid_source import MEANINGS, POSITION_UNITS, ZEROS, GridOption
 from engine.model.settings import Settings
 from engine.model.units import Quantity, parse_quantity
 from engine.readers.source import split_source
-from ui.cli.options import parsed, terminal_progress, warn
+from ui.cli.options import parsed, stacked, terminal_progress, warn
 
 _UNITS = {"mm": "mm", "in": "in", "inch": "in", "inches": "in", "mil": "mil", "mils": "mil"}
 _UNITS |= {"%": "%", "percent": "%", "pct": "%"}
@@ -36,7 +36,7 @@ def _spacing(text: str) -> str:
 
 
 # fmt: off
-_OPTIONS = (
+grid_options = stacked(
     click.option("--spacing", metavar="S", callback=parsed("--spacing", _spacing),
                  help="Between readings, where the file gives no positions."),
     click.option("--circ-spacing", metavar="S", callback=parsed("--circ-spacing", _spacing),
@@ -61,12 +61,6 @@ _OPTIONS = (
                  help="Give a cell another remaining wall, such as 12,17=8.4mm."),
 )
 # fmt: on
-
-
-def grid_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
 
 
 def scan_from(

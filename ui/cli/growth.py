@@ -12,24 +12,18 @@ from engine.model.growth import SEVERAL_RUNS, PointSizes
 from engine.model.project import Project
 from engine.model.units import UnitSystem
 from engine.readers.source import split_source
-from ui.cli.options import setting_option, terminal_progress, units_option
+from ui.cli.options import setting_option, stacked, terminal_progress, units_option
 
 if TYPE_CHECKING:
     from engine.assessment import Assessment
 
-_OPTIONS = (
+growth_options = stacked(
     click.option("--covariates", metavar="FILE",
                  help="Temperature, CO2, pH or others by distance, for the Bayesian model."),
     click.option("--back-test", is_flag=True,
                  help="Hide the last run, forecast it by every model, and print the scores."),
     click.option("--retrain", is_flag=True, help="Retrain the LSTM on these runs first."),
 )  # fmt: skip
-
-
-def growth_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
 
 
 def with_growth(project: Project, options: Mapping[str, Any]) -> Project:

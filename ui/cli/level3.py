@@ -12,7 +12,7 @@ from engine.model.level3 import Level3, Level3Settings
 from engine.model.manual import ManualAssessment
 from engine.model.progress import Progress
 from engine.model.units import UnitSystem
-from ui.cli.options import parsed, setting_option, terminal_progress, warn
+from ui.cli.options import parsed, setting_option, stacked, terminal_progress, warn
 
 if TYPE_CHECKING:
     from engine.studies.level3 import Level3Result
@@ -48,9 +48,7 @@ def level3_options(command: Callable[..., Any]) -> Callable[..., Any]:
         _file_option("--deck", ".inp", "Write the Level 3 model for Abaqus or CalculiX."),
         _file_option("--vtk", ".vtu", "Write the Level 3 results at the burst, for ParaView."),
     ]
-    for option in reversed(options):
-        command = option(command)
-    return command
+    return stacked(*options)(command)
 
 
 def _given(options: Mapping[str, Any]) -> list[str]:

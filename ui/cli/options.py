@@ -22,6 +22,15 @@ units_option = click.option(
 )
 
 
+def stacked(*options: Decorator) -> Decorator:
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
 def parsed(option: str, parse: Callable[[str], Any]) -> Callable[..., Any]:
     """A click callback whose refusal names the option."""
 
@@ -53,12 +62,7 @@ def setting_option(setting: Setting[Any], multiple: bool = False) -> Decorator:
 
 
 def setting_options(keys: Iterable[str]) -> Decorator:
-    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
-        for key in reversed(list(keys)):
-            command = setting_option(DECLARED[key])(command)
-        return command
-
-    return decorate
+    return stacked(*(setting_option(DECLARED[key]) for key in keys))
 
 
 def settings_from(options: Mapping[str, Any]) -> Settings:

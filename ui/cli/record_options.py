@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -10,11 +10,12 @@ import click
 from engine.model.errors import InputError
 from engine.model.project import Project
 from engine.model.records import Measurement, MeasurementForm
+from ui.cli.options import stacked
 
 _FIELDS = {setting.option: setting for setting in MeasurementForm.declared.values()}
 _REQUIRED = ("date", "depth", "length")
 _EXAMPLE = "520:date=2026-05-04,depth=3.1,length=85"
-_OPTIONS = (
+record_options = stacked(
     click.option(
         "--measured",
         multiple=True,
@@ -28,12 +29,6 @@ _OPTIONS = (
     ),
     click.option("--vendor-reason", metavar="TEXT", help="Why; --vendor-pressure needs it."),
 )
-
-
-def record_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
 
 
 def with_records(project: Project, options: Mapping[str, Any]) -> Project:

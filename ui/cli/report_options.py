@@ -10,7 +10,7 @@ import click
 
 from engine.model.errors import InputError
 from engine.model.letterhead import Letterhead, Paper
-from ui.cli.options import parsed
+from ui.cli.options import parsed, stacked
 
 _NAMES = {
     "company": "Your company, at the head of each page.",
@@ -81,9 +81,7 @@ def letterhead_options(command: Callable[..., Any]) -> Callable[..., Any]:
             help="Default: a4.",
         ),
     ]
-    for option in reversed(options):
-        command = option(command)
-    return command
+    return stacked(*options)(command)
 
 
 def letterhead_from(options: Mapping[str, Any], kept: Letterhead | None = None) -> Letterhead:
