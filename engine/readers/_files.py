@@ -30,7 +30,7 @@ class Source:
     """A workbook, or a text file, whose one sheet is None."""
 
     def __init__(self, path: Path, mapping: ListingMapping) -> None:
-        self.file_name, content = path.name, _content(path)
+        self.file_name, content = path.name, content_of(path)
         pool = ThreadPoolExecutor(1)  # It runs beside the parsing.
         self._hash = pool.submit(hashlib.sha256, content)
         pool.shutdown(wait=False)
@@ -62,7 +62,7 @@ class Source:
             raise InputError(
                 f"{self.file_name} is a text file and has no sheets. Leave out #{sheet}."
             )
-        return _sheet_named(self.file_name, self._book, sheet)
+        return sheet_named(self.file_name, self._book, sheet)
 
     def choose(
         self, sheet: str | None, needs: Needs, mapping: ListingMapping, progress: Progress = silent
@@ -89,7 +89,7 @@ class Source:
         sheets = tuple(each for each in found if not is_aside(each)) or tuple(found)
         if len(sheets) > 1:
             raise SheetChoiceError(
-                f"{self.file_name} has a {needs.what} on each of the sheets {_quoted(sheets)}. "
+                f"{self.file_name} has a {needs.what} on each of the sheets {quoted(sheets)}. "
                 f"Name one as FILE#SHEET, such as {self.name(sheets[-1])}.",
                 sheets,
             )
@@ -113,7 +113,7 @@ def is_aside(sheet: str) -> bool:
     return has(name, "summary") or (is_other and not has(name, "metal_loss", "anomaly", "tally"))
 
 
-def _content(path: Path) -> bytes:
+def content_of(path: Path) -> bytes:
     if path.name.startswith("~$"):
         raise InputError(
             f"{path.name} is the lock file that Excel keeps beside an open workbook. "
@@ -136,12 +136,12 @@ def _content(path: Path) -> bytes:
         ) from error
 
 
-def _quoted(sheets: list[str] | tuple[str, ...]) -> str:
+def quoted(sheets: list[str] | tuple[str, ...]) -> str:
     return ", ".join(f"'{sheet}'" for sheet in sheets)
 
 
-def _sheet_named(name: str, book: Workbook, wanted: str) -> str:
+def sheet_named(name: str, book: Workbook, wanted: str) -> str:
     alike = [s for s in book.sheets if s.strip().casefold() == wanted.strip().casefold()]
     if not alike:
-        raise InputError(f"{name} has no sheet '{wanted}'. Its sheets are {_quoted(book.sheets)}.")
+        raise InputError(f"{name} has no sheet '{wanted}'. Its sheets are {quoted(book.sheets)}.")
     return wanted if wanted in alike else alike[0]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.model.errors import InputError
-from engine.readers._files import _content, _sheet_named
+from engine.readers._files import content_of, sheet_named
 from engine.readers._grid import Grid
 from engine.readers._text_file import TextGrid
 from engine.readers._workbook import OLE_MARK, ZIP_MARK, Workbook
@@ -18,10 +18,10 @@ _MOST_PROBLEMS = 5
 
 def grids(path: Path, sheet: str | None) -> Iterator[tuple[str, Grid]]:
     """The sheet that is named, or else all, each with its name for messages."""
-    content = _content(path)
+    content = content_of(path)
     if content.startswith((ZIP_MARK, OLE_MARK)):
         book = Workbook(path.name, content)
-        for each in [_sheet_named(path.name, book, sheet)] if sheet else book.sheets:
+        for each in [sheet_named(path.name, book, sheet)] if sheet else book.sheets:
             yield f"{path.name}#{each}", book.grid(each)
     elif sheet:
         raise InputError(f"{path.name} is a text file and has no sheets. Leave out #{sheet}.")

@@ -9,9 +9,9 @@ from engine.model.arrays import Floats, Ints
 from engine.model.errors import MissingInputError
 from engine.model.grid_source import MM_PER, Edge, Source, column_letters
 from engine.readers._names import fold
+from engine.readers._scan_block import HEAD_LINES, rows_text
 from engine.readers._scan_cells import BLANK, MOST_CELLS, NUMBER, TEXT, Sheet
 from engine.readers._scan_edges import clock_degrees, is_label, is_unlike_readings
-from engine.readers._scan_matrix import HEAD_LINES, rows_text
 from engine.readers._scan_words import SUMMARY, direction, meaning, read_keys, unit_in
 
 _MOST_COLUMNS = 16

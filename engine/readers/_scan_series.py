@@ -8,9 +8,9 @@ from engine.model.arrays import Floats, Ints
 from engine.model.flaw import Readings, RiverBottom
 from engine.model.grid_source import MM_PER
 from engine.readers._names import fold
+from engine.readers._scan_block import find_block, rows_text
 from engine.readers._scan_cells import BLANK, GAP, NUMBER, Sheet
 from engine.readers._scan_edges import is_even
-from engine.readers._scan_matrix import find_block, rows_text
 from engine.readers._scan_points import Points
 from engine.readers._scan_words import direction, meaning, unit_in
 

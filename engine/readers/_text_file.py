@@ -41,7 +41,7 @@ _ENCODINGS = {
 
 class TextGrid:
     def __init__(self, name: str, content: bytes, encoding: str | None = None) -> None:
-        text = _decoded(name, content, encoding)
+        text = decoded(name, content, encoding)
         self.doubt = None if encoding else _doubt(content)
         try:
             delimiter = _delimiter(text[:_SAMPLE])
@@ -101,7 +101,7 @@ class TextGrid:
             deque(csv.reader(io.StringIO(text), delimiter=delimiter, strict=True), maxlen=0)
 
 
-def _decoded(name: str, content: bytes, encoding: str | None = None) -> str:
+def decoded(name: str, content: bytes, encoding: str | None = None) -> str:
     marked = (code for mark, code in _MARKED.items() if content.startswith(mark))
     encoding = encoding or next(marked, None)
     start = content[:2000]

@@ -26,7 +26,7 @@ class SheetMarkup:
         self._xml, self._percent_styles = b"", set[bytes]()
         try:
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                self._xml = archive.read(_sheet_path(archive, sheet))
+                self._xml = archive.read(sheet_path(archive, sheet))
                 self._percent_styles = _percent_styles(archive)
         except (*_UNREADABLE, zipfile.BadZipFile, zlib.error, ElementTree.ParseError):
             pass
@@ -68,7 +68,7 @@ class SheetMarkup:
         ]
 
 
-def _sheet_path(archive: zipfile.ZipFile, name: str) -> str:
+def sheet_path(archive: zipfile.ZipFile, name: str) -> str:
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     sheet = next(s for s in book.iterfind(".//{*}sheet") if s.get("name") == name)
     link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))

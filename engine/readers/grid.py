@@ -16,14 +16,16 @@ from engine.model.grid import Grid
 from engine.model.grid_source import GridOptions, Source
 from engine.model.progress import Progress, part, silent
 from engine.readers import _scan_series
-from engine.readers._files import SheetChoiceError, _content, _quoted, _sheet_named
-from engine.readers._scan_cells import NUMBER, TEXT, Sheet, text_sheet, workbook_sheet
+from engine.readers._files import SheetChoiceError, content_of, sheet_named
+from engine.readers._scan_block import find_block, is_listing
+from engine.readers._scan_cells import TEXT, Sheet, text_sheet, workbook_sheet
 from engine.readers._scan_edges import is_label
-from engine.readers._scan_matrix import find_block, is_listing, read_matrix
+from engine.readers._scan_file import has_numbers, open_sheet
+from engine.readers._scan_matrix import read_matrix
 from engine.readers._scan_points import ColumnChoiceError, find_points, read_points
-from engine.readers._text_file import _decoded
+from engine.readers._text_file import decoded
 from engine.readers._workbook import OLE_MARK, ZIP_MARK, Workbook
-from engine.readers._xlsx_markup import _sheet_path
+from engine.readers._xlsx_markup import sheet_path
 from engine.readers.grid_meaning import lay_out
 
 __all__ = [
@@ -63,7 +65,7 @@ def read_source(
 ) -> Source:
     """The numbers as they are written, for `grid_meaning.interpret`."""
     path = Path(path)
-    cells, sheet, sha256, notes = _open(path, sheet, _is_grid, part(progress, 0, 0.8))
+    cells, sheet, sha256, notes = open_sheet(path, sheet, _is_grid, part(progress, 0, 0.8))
     source = _source(cells, columns)
     progress(1.0)
     notes = source.notes + notes
@@ -74,7 +76,7 @@ def source_from_text(text: str, columns: tuple[str, ...] = ()) -> Source:
     if not text.strip():
         raise InputError("There is nothing to paste. Copy the grid's cells in Excel first.")
     content = text.encode(errors="replace")
-    source = _source(text_sheet(PASTED, _decoded(PASTED, content)), columns)
+    source = _source(text_sheet(PASTED, decoded(PASTED, content)), columns)
     return replace(source, file_name=PASTED, sha256=hashlib.sha256(content).hexdigest())
 
 
@@ -86,7 +88,7 @@ def read_river_bottom(
     note: Callable[[str], object] = lambda text: None,
 ) -> RiverBottom:
     """Position and depth. `unit` is the depths', where the file has none; `note` hears guesses."""
-    cells, _, _, notes = _open(Path(path), sheet, _has_numbers, silent)
+    cells, _, _, notes = open_sheet(Path(path), sheet, has_numbers, silent)
     for text in notes:
         note(text)
     return _scan_series.river_bottom(cells, wall_mm, unit, note)
@@ -100,7 +102,7 @@ def read_readings(
     note: Callable[[str], object] = lambda text: None,
 ) -> Readings:
     """Remaining wall, in a column, a row or a block."""
-    cells, _, _, notes = _open(Path(path), sheet, _has_numbers, silent)
+    cells, _, _, notes = open_sheet(Path(path), sheet, has_numbers, silent)
     for text in notes:
         note(text)
     return _scan_series.readings(cells, wall_mm, unit, note)
@@ -113,13 +115,13 @@ def looks_like_grid(path: str | Path, sheet: str | None = None) -> bool:
         with path.open("rb") as file:
             start = file.read(_PEEK_BYTES)
         if not start.startswith((ZIP_MARK, OLE_MARK)):
-            text = _decoded(path.name, start)
+            text = decoded(path.name, start)
             if len(start) == _PEEK_BYTES:
                 text = text[: text.rfind("\n", 0, -1) + 1] or text
             return _is_grid(text_sheet(path.name, text))
-        content = _content(path)
+        content = content_of(path)
         book = Workbook(path.name, content)
-        names = [_sheet_named(path.name, book, sheet)] if sheet else book.sheets
+        names = [sheet_named(path.name, book, sheet)] if sheet else book.sheets
         found = False
         for name in names:
             if (is_wide := _peek(content, name)) is False:
@@ -127,7 +129,7 @@ def looks_like_grid(path: str | Path, sheet: str | None = None) -> bool:
             cells = None if is_wide else workbook_sheet(name, book.grid(name))
             if cells is None or _is_grid(cells):
                 found = True
-            elif _has_numbers(cells) and is_listing(cells, find_block(cells)):
+            elif has_numbers(cells) and is_listing(cells, find_block(cells)):
                 return False
     except (InputError, OSError):
         return False
@@ -138,7 +140,7 @@ def _peek(content: bytes, sheet: str) -> bool | None:
     """Of a large sheet: True if it is a wide table of numbers, False if it is one of words."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            start = archive.open(_sheet_path(archive, sheet)).read(_PEEK_BYTES)
+            start = archive.open(sheet_path(archive, sheet)).read(_PEEK_BYTES)
     except Exception:  # Whatever is wrong with it, reading it in full will say so.
         return None
     rows = start.split(b"</row>")[:-1]
@@ -153,10 +155,6 @@ def _source(cells: Sheet, columns: tuple[str, ...]) -> Source:
     if points := find_points(cells, columns):
         return read_points(*points)
     return read_matrix(cells, find_block(cells))
-
-
-def _has_numbers(cells: Sheet) -> bool:
-    return bool((cells.kinds == NUMBER).sum() > 1)
 
 
 def _is_grid(cells: Sheet) -> bool:
@@ -188,37 +186,3 @@ def _is_grid(cells: Sheet) -> bool:
     if np.isnan(least).all():
         return False
     return bool(np.nanmax(least) <= 3 * np.nanmedian(greatest) + 0.1 * np.nanmax(greatest))
-
-
-def _open(
-    path: Path, sheet: str | None, is_wanted: Callable[[Sheet], bool], progress: Progress
-) -> tuple[Sheet, str | None, str, tuple[str, ...]]:
-    """The cells, the sheet's name, the file's digest, and a note of any sheets left unread."""
-    content = _content(path)
-    sha256 = hashlib.sha256(content).hexdigest()
-    progress(0.1)
-    if not content.startswith((ZIP_MARK, OLE_MARK)):
-        if sheet:
-            raise InputError(f"{path.name} is a text file and has no sheets. Leave out #{sheet}.")
-        return text_sheet(path.name, _decoded(path.name, content)), None, sha256, ()
-    book, filled = Workbook(path.name, content), {}
-    names = [_sheet_named(path.name, book, sheet)] if sheet else book.sheets
-    for number, name in enumerate(names, 1):
-        if (grid := book.grid(name)).height:
-            filled[name] = workbook_sheet(f"{path.name}#{name}", grid)
-        progress(0.1 + 0.9 * number / len(names))
-    if not filled:
-        raise InputError(f"{path.name}{f'#{sheet}' if sheet else ''} is empty. Export it again.")
-    found = list(filled)
-    for test in (_has_numbers, is_wanted):
-        if len(found) > 1:
-            found = [name for name in found if test(filled[name])] or found
-    if len(found) > 1:
-        raise SheetChoiceError(
-            f"{path.name} has numbers on each of the sheets {_quoted(found)}. Name one as "
-            f"FILE#SHEET, such as {path.name}#{found[0]}.",
-            tuple(found),
-        )
-    others = [name for name in filled if name != found[0]]
-    notes = (f"Only sheet '{found[0]}' was read, not {_quoted(others)}.",) if others else ()
-    return filled[found[0]], found[0], sha256, notes

@@ -12,7 +12,7 @@ from engine.model.level3 import TensileTest
 from engine.model.progress import silent
 from engine.model.units import Quantity, unit_factor
 from engine.readers._scan_cells import NUMBER, TEXT, Sheet, text_sheet
-from engine.readers.grid import _has_numbers, _open
+from engine.readers._scan_file import has_numbers, open_sheet
 
 __all__ = ["read_tensile_test", "tensile_test_from_text"]
 
@@ -24,7 +24,7 @@ _NAMES = {"strain": r"strain|elongation|ε", "stress": r"stress|σ"}
 
 def read_tensile_test(path: str | Path, sheet: str | None = None) -> TensileTest:
     """Engineering values, unless the headers say 'true'."""
-    cells, _, _, notes = _open(Path(path), sheet, _has_numbers, silent)
+    cells, _, _, notes = open_sheet(Path(path), sheet, has_numbers, silent)
     return _test(cells, list(notes))
 
 
