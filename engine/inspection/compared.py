@@ -72,9 +72,6 @@ class Compared:
         days = [run.date.toordinal() if run.date else np.nan for run in self.runs]
         return (np.array(days, float) - days[-1]) / DAYS_PER_YEAR
 
-    def to_newest(self, run: int, distance_m: Floats) -> Floats:
-        return _to_newest(self.pairs, run, distance_m)
-
     def covered(self) -> np.ndarray:
         """By track and run: whether that run passed through this very pipe."""
         covered, at, same = self.tracks.count > 0, self.tracks.at_m, []

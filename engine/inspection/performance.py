@@ -60,7 +60,6 @@ class Agreement:
     """Of that difference."""
     excess: float
     """The scatter on the side that growth cannot cause, over what the two tolerances allow."""
-    static_pairs: int
     static_step_mm: float
     """The step at manufacturing anomalies, which do not grow: the relative bias alone, or NaN."""
 
@@ -103,7 +102,6 @@ def agreement_of(
         step_error_mm=float(step[used].std(ddof=1) / np.sqrt(used.sum())),
         scatter=fitted_error(depth[used], step[used], "between runs"),
         excess=float(-np.quantile(below, 0.1) / 1.2816),
-        static_pairs=int(static.sum()),
         static_step_mm=float(step[static].mean()) if static.sum() >= _FEW else np.nan,
     )
 

@@ -199,10 +199,10 @@ def crack_advice(result: CrackResult, units: UnitSystem) -> list[Section]:
             )
     rows.append(("Repairs that fit", "pressure-containing sleeve (type B); cut out and replace"))
     sections: list[Section] = [Table("What to do", (), tuple(rows))]
-    return [*sections, _by_year(life, result, units)] if life else sections
+    return [*sections, _by_year(life, units)] if life else sections
 
 
-def _by_year(life: Life, result: CrackResult, units: UnitSystem) -> Table:
+def _by_year(life: Life, units: UnitSystem) -> Table:
     depths, lengths = (each[0] for each in life.paths.at(np.array([_SHOWN_YEARS], float)))
     rows = []
     for year, depth, length in zip(_SHOWN_YEARS, depths, lengths, strict=True):
