@@ -10,8 +10,9 @@ _REST_S, _LONGEST_S = 0.15, 25
 
 def day(window, listing, folder):
     """Yields each step's name and, to wait for, its end."""
+    from PySide6.QtWidgets import QApplication
+
     from ui.dialogs.line_data import LineDataDialog
-    from widgets.form_dialog import FormDialog
 
     def idle():
         return window.jobs.is_idle and window.panels.is_drawn
@@ -32,9 +33,9 @@ def day(window, listing, folder):
 
     yield "warm up", idle
     window.files.open(listing)
-    yield "read the file", lambda: window.findChild(FormDialog)
+    yield "read the file", QApplication.activeModalWidget
     if not window.findChild(LineDataDialog):
-        window.findChild(FormDialog).accept()
+        QApplication.activeModalWidget().accept()
         yield "pass the reader's question", idle
     from tests.benchmarks._long_line import DATE, SETTINGS
 
