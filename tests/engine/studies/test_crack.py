@@ -106,9 +106,9 @@ def test_the_working_gives_todays_growth():
 def test_the_banner_gives_the_first_limit_and_not_the_median_life():
     result = assess_crack(manual_of(2.0, 120.0, 5.0))
     assert result.life.failed[0] > 1e-3 and result.life.repair_years > 30
-    assert "Repair or reinspect it this year" in crack_headline(result).basis
+    assert "Repair or reinspect it this year" in crack_headline(result).answer
     small = assess_crack(manual_of(0.5, 20.0, 2.0))
-    assert "within 30.0 years" in crack_headline(small).basis
+    assert "within 30.0 years" in crack_headline(small).answer
 
 
 def test_a_listings_doubt_of_stress_corrosion_stands_until_its_rate_is_given():
