@@ -11,7 +11,7 @@ from engine.inspection.compared import Compared
 from engine.inspection.landmarks import welds_of
 from engine.inspection.pair import RunPair
 from engine.inspection.readings import diameter_mm
-from engine.model.arrays import Floats, Ints
+from engine.model.arrays import Ints
 from engine.model.progress import Progress
 from engine.model.sections import Section, Text
 from engine.model.units import UnitSystem
@@ -120,20 +120,8 @@ def _unrolled(compared: Compared, pair: RunPair) -> Unrolled:
 
 def _layer(compared: Compared, run: int, onto: int) -> Layer:
     table: pd.DataFrame = compared.readings[run]
-    at: Floats = table["distance_m"].to_numpy()
-    length, clock = table["length_mm"].fillna(10).to_numpy() / 1e3, table["clock_h"].to_numpy()
-    if run < onto:
-        share = compared.pairs[run].learned.frame.to_middle[0]
-        at = at + share * length * (-1 if compared.pairs[run].alignment.opposite else 1)
-    else:
-        at = at + compared.pairs[run - 1].learned.frame.to_middle[1] * length
-    for pair in compared.pairs[run:onto]:
-        at = pair.alignment.to_new(at)
-        clock = pair.learned.frame.old_clock(at, clock)
-    for pair in compared.pairs[onto:run][::-1]:
-        frame = pair.learned.frame
-        clock = (clock - frame.offset_at(at)) * (-1 if frame.mirrored else 1) % 12
-        at = pair.alignment.to_old(at)
+    length = table["length_mm"].fillna(10).to_numpy() / 1e3
+    at, clock = compared.placed(run, onto, length)
     od = diameter_mm(compared.runs, compared.project.settings)
     # A box with no clock may be anywhere round the pipe.
     width = np.where(

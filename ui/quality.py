@@ -131,15 +131,12 @@ def _beside(assessment: "Assessment", found: "Reproduction", sentence: str) -> P
 
 def _effective_area(assessment: "Assessment") -> list[Page]:
     """Beside the method's own burst pressure, even where the vendor's governs."""
-    from engine.strength.box import Box
+    from engine.studies.vendor import beside_effective_area
 
-    line, method = assessment.line, assessment.own_condition.method
-    theirs = line.table["vendor_effective_area_mpa"].to_numpy()
-    rows = np.flatnonzero((theirs > 0) & line.assessable & ~line.is_crack)
-    if not len(rows):
+    method = assessment.own_condition.method
+    if not (found := beside_effective_area(assessment.line, method, assessment.project.settings)):
         return []
-    ours = method.assess(Box.of(line).take(rows), assessment.project.settings).burst_mpa
-    table, positions = _compared(assessment, rows, theirs[rows], ours, "mpa")
+    table, positions = _compared(assessment, *found, "mpa")
     advice = (
         f"Ours is the burst pressure by {method.name}, from depth and length alone, with no "
         f"tolerance or growth. The vendor's rests on the depth profile. {_TO_GOVERN}"

@@ -72,6 +72,23 @@ class Compared:
         days = [run.date.toordinal() if run.date else np.nan for run in self.runs]
         return (np.array(days, float) - days[-1]) / DAYS_PER_YEAR
 
+    def placed(self, run: int, onto: int, length_m: Floats) -> tuple[Floats, Floats]:
+        """The middles and clocks of a run's boxes of those lengths, as a later or an earlier run
+        would list them. `onto` is not the oldest."""
+        at, clock = (self.readings[run][name].to_numpy() for name in ("distance_m", "clock_h"))
+        if run < onto:
+            share = self.pairs[run].learned.frame.to_middle[0]
+            at = at + share * length_m * (-1 if self.pairs[run].alignment.opposite else 1)
+        else:
+            at = at + self.pairs[run - 1].learned.frame.to_middle[1] * length_m
+        for pair in self.pairs[run:onto]:
+            at = pair.alignment.to_new(at)
+            clock = pair.learned.frame.old_clock(at, clock)
+        for pair in self.pairs[onto:run][::-1]:
+            clock = pair.learned.frame.back_clock(at, clock)
+            at = pair.alignment.to_old(at)
+        return at, clock
+
     def covered(self) -> np.ndarray:
         """By track and run: whether that run passed through this very pipe."""
         covered, at, same = self.tracks.count > 0, self.tracks.at_m, []

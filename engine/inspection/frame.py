@@ -30,6 +30,10 @@ class Frame:
     def old_clock(self, at_m: Floats, clock_h: Floats) -> Floats:
         return ((-clock_h if self.mirrored else clock_h) + self.offset_at(at_m)) % 12
 
+    def back_clock(self, at_m: Floats, clock_h: Floats) -> Floats:
+        """The inverse of `old_clock`: a clock of the new run, as the old run would read it."""
+        return (clock_h - self.offset_at(at_m)) * (-1 if self.mirrored else 1) % 12
+
     def placed(self, old: Boxes, new: Boxes) -> tuple[Boxes, Boxes]:
         """With their middles for their places, and one clock."""
         clock = self.old_clock(old.at_m, old.clock_h)

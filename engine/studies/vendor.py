@@ -9,14 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.methods import METHODS
+from engine.methods import METHODS, Method
 from engine.model.arrays import Bools, Floats, Ints
 from engine.model.line import Line
 from engine.model.pipe import design_pressure_mpa
 from engine.model.settings import Settings
 from engine.strength.box import Box
 
-__all__ = ["Reproduction", "reproductions"]
+__all__ = ["Reproduction", "beside_effective_area", "reproductions"]
 
 CLOSE = 0.02
 """Sizes are listed to 1 % of the wall, and that alone can move a pressure by over 1 %."""
@@ -157,12 +157,27 @@ def _nearest(column: str, calculator: _Calculator, theirs: Floats) -> Recipe:
     return best
 
 
+def _stated(line: Line, column: str) -> tuple[Floats, Ints]:
+    """One of the vendor's columns, and the rows in which it can be compared with ours."""
+    theirs = line.table[column].to_numpy()
+    return theirs, np.flatnonzero((theirs > 0) & line.assessable & ~line.is_crack)
+
+
+def beside_effective_area(
+    line: Line, method: Method, settings: Settings
+) -> tuple[Ints, Floats, Floats] | None:
+    """The rows with the vendor's effective-area pressure; that; and the method's burst pressure."""
+    theirs, rows = _stated(line, "vendor_effective_area_mpa")
+    if not len(rows):
+        return None
+    return rows, theirs[rows], method.assess(Box.of(line).take(rows), settings).burst_mpa
+
+
 def reproductions(line: Line, settings: Settings) -> list[Reproduction]:
     """One for each of the vendor's columns that the listing has."""
     found = []
     for column in ("vendor_burst_mpa", "vendor_safe_mpa", "vendor_erf", "vendor_ratio"):
-        theirs = line.table[column].to_numpy()
-        rows = np.flatnonzero((theirs > 0) & line.assessable & ~line.is_crack)
+        theirs, rows = _stated(line, column)
         if not len(rows):
             continue
         sample = rows[:: len(rows) // _SAMPLE + 1]
