@@ -15,7 +15,7 @@ from engine.model.project import Project
 from engine.model.units import UnitSystem
 from ui.actions import Command
 from ui.compare_runs import RunCommands, run_label
-from ui.dialogs.prompts import choose_file, choose_item
+from ui.dialogs.prompts import choose_file
 from ui.files import Files
 from ui.listings import Listings
 from ui.shell import Shell
@@ -348,34 +348,13 @@ class CompareWorkspace(Workspace):
 
     def _pin(self) -> None:
         """It starts from the weld upstream of the joint in view."""
-        view, pin = self.view, self.commands.pin
+        view = self.view
         compared = view.assessment.comparison if view and self.is_current else None
         if view and view.pair and compared:
-            at = np.array(self.joint.joint_m[:1])
-            guess = round(float(view.pair.alignment.to_old(at)[0]), 2), round(float(at[0]), 2)
-            old, new = compared.numbers[view.pair.old], compared.numbers[view.pair.new]
-            pins = [(each.number, each.later, (None, None)) for each in compared.left_out]
-            choices = {
-                f"{run_label(self._runs[a])} and {run_label(self._runs[b])}": partial(
-                    pin, a, b, first
-                )
-                for a, b, first in (*pins, (old, new, guess))
-            }
-            if pins:
-                names, window = list(choices), self.shell.window
-                choose_item(
-                    window,
-                    "Pin a weld",
-                    "In which runs?",
-                    names,
-                    names[0],
-                    lambda name: choices[name](),
-                )
-            else:
-                pin(old, new, guess)
+            self.commands.pin_at(compared, view.pair, self.joint.joint_m[0])
         else:
             failed = (compared.failed_pair if compared else -1) % (len(self._runs) - 1)
-            pin(failed, failed + 1, (None, None))
+            self.commands.pin(failed, failed + 1, (None, None))
 
     def _export(self) -> None:
         assert self.view

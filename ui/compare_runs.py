@@ -22,6 +22,8 @@ from ui.listings import TABLES, Listings
 from ui.shell import Shell
 
 if TYPE_CHECKING:
+    from engine.inspection.compared import Compared
+    from engine.inspection.pair import RunPair
     from engine.model.run import Run
 
 _SNAP_M = 1.0
@@ -121,6 +123,27 @@ class RunCommands:
         self.edit(
             "Reopen a review", reduce(Comparison.without_review, ids, self._project.comparison)
         )
+
+    def pin_at(self, compared: "Compared", pair: "RunPair", new_m: float) -> None:
+        """Starting from that weld of the pair; or else, by choice, in a run that is left out."""
+        old_m = pair.alignment.to_old(np.array([new_m]))[0]
+        guess = round(float(old_m), 2), round(float(new_m), 2)
+        own = compared.numbers[pair.old], compared.numbers[pair.new], guess
+        others = [(each.number, each.later, (None, None)) for each in compared.left_out]
+        if not others:
+            self.pin(*own)
+            return
+        runs = self._project.runs
+        choices = {
+            f"{run_label(runs[a])} and {run_label(runs[b])}": (a, b, first)
+            for a, b, first in (*others, own)
+        }
+
+        def then(name: str) -> None:
+            self.pin(*choices[name])
+
+        names = list(choices)
+        choose_item(self._window, "Pin a weld", "In which runs?", names, names[0], then)
 
     def pin(self, old: int, new: int, first_guess: tuple[float | None, float | None]) -> None:
         from engine.inspection.landmarks import nearest, welds_of
