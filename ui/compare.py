@@ -21,10 +21,11 @@ from ui.listings import Listings
 from ui.shell import Shell
 from ui.workspace import Workspace
 from widgets.array_table import ArrayTable
-from widgets.compare_joint import JointOverlay, action_button
+from widgets.compare_joint import JointOverlay
 from widgets.compare_panels import CompareBanner, PairTable, RunList
 from widgets.compare_plots import DriftPlot, UnityPlot
 from widgets.style import lay_out
+from widgets.tool_row import action_button
 
 if TYPE_CHECKING:
     from engine.assessment import Assessment

@@ -13,6 +13,7 @@ from engine.model.arrays import Floats, Ints
 from engine.model.units import Quantity, UnitSystem, clock_text
 from widgets.plot import Legend, Plot
 from widgets.style import BLUE, GREY, ORANGE, lay_out, plain_label
+from widgets.tool_row import action_button
 
 _MOST_BOXES, _MARGIN_M, _USUAL_JOINT_M, _REACH_PX = 3000, 0.25, 12.5, 8
 _CLOSE_M = 1.0
@@ -48,12 +49,6 @@ class Unrolled:
     welds_m: Floats
     places_m: Floats
     """Of the defects of both runs, rising."""
-
-
-def action_button(action: QAction) -> QToolButton:
-    button = QToolButton()
-    button.setDefaultAction(action)
-    return button
 
 
 class JointOverlay(QWidget):

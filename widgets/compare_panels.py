@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QPushButton, 
 from engine.model.arrays import Bools
 from engine.model.units import UnitSystem
 from widgets.array_table import ArrayTable
-from widgets.compare_joint import action_button
 from widgets.style import choice_box, lay_out, plain_label
 from widgets.table_data import TableData
 from widgets.text_panel import TextPanel
+from widgets.tool_row import action_button
 
 _PAIR_COLUMNS = (
     "old_row", "new_row", "distance_m", "old_depth_pct", "new_depth_pct", "growth_mm",

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QWidget
 
 from engine.model.arrays import Bools, Floats
 from engine.model.units import Quantity, UnitSystem
-from widgets.compare_joint import action_button
 from widgets.plot import Legend, Plot
 from widgets.style import BLUE, GREY, ORANGE, RED, Marker, choice_box, lay_out, plain_label
+from widgets.tool_row import action_button
 
 _PINNED = Marker("pinned weld", ORANGE, "d", 11)
 _WITHIN, _OUTSIDE = Marker("within tolerance", BLUE, "o", 7), Marker("outside", RED, "x", 9)

@@ -30,6 +30,7 @@ from widgets.crack_fields import CrackFields
 from widgets.entry_table import Entry, EntryTable
 from widgets.setting_field import SettingField
 from widgets.style import narrow_box, plain_label
+from widgets.tool_row import action_button
 
 _Group = TypeVar("_Group", bound=SettingGroup)
 _DECLARED = {**Settings.declared, **FlawSettings.declared, **CrackSettings.declared}
@@ -126,8 +127,8 @@ class DefectForm(QScrollArea):
             self.shape.addItem(name, key)
         self.grid_text = plain_label(wrap=True)
         self._grid_tools, self._table_tools = (
-            _row(*map(_button, grid_actions)),
-            _row(*map(_button, table_actions)),
+            _row(*map(action_button, grid_actions)),
+            _row(*map(action_button, table_actions)),
         )
         self.more = QToolButton(autoRaise=True)
         self.more.setCheckable(True)
@@ -335,12 +336,6 @@ def _heading(title: str) -> QWidget:
     label = plain_label(title)
     label.setStyleSheet("font-weight: bold")
     return label
-
-
-def _button(action: QAction) -> QToolButton:
-    button = QToolButton()
-    button.setDefaultAction(action)
-    return button
 
 
 def _row(*widgets: QWidget) -> QWidget:

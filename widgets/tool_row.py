@@ -9,9 +9,15 @@ from PySide6.QtWidgets import QToolButton, QWidget
 from widgets.style import lay_out
 
 
-def tool_button(action: QAction) -> QToolButton:
-    button = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextOnly)
+def action_button(action: QAction) -> QToolButton:
+    button = QToolButton()
     button.setDefaultAction(action)
+    return button
+
+
+def tool_button(action: QAction) -> QToolButton:
+    button = action_button(action)
+    button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
     return button
 
 
