@@ -29,6 +29,7 @@ _HEADERS = {
 _OF_STRETCH = {"from", "to", "dig cost"}
 _OF_PLACE = {"distance", "offset", "latitude", "longitude", "radius"}
 _NOTHING = ("", "-", "–", "n/a", "na")
+_CURRENCY = r"((?!mio|mln|mil)[a-z]{3}|(us|ca?|au?|nz|r)?[$€£¥₽₹]|kr)?((/| ?per )joint)?"
 _Columns = dict[str, tuple[int, str]]
 
 
@@ -139,5 +140,10 @@ def _entry(row: dict[str, str], columns: _Columns, number: int) -> Stretch | Pla
     start, end = metres("from"), metres("to")
     if start is None or end is None:
         raise InputError("a stretch needs its start and its end. Fill in both.")
+    if "dig cost" in row and not re.fullmatch(_CURRENCY, unit := columns["dig cost"][1].lower()):
+        raise InputError(
+            f"the dig cost '{row['dig cost']}' is in '{unit}', which is no plain currency. Write "
+            "it in full, or as in 400k, and take that unit out of the header."
+        )
     cost = PlanSettings.dig_cost.parse(row["dig cost"]) if "dig cost" in row else None
     return Stretch(start, end, letter, name, cost)

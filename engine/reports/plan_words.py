@@ -18,6 +18,7 @@ _SCALES = ((1e9, "billion"), (1e6, "million"), (1e3, "thousand"))
 _UNMET = {
     Unmet.PASSED: "date is over",
     Unmet.CODE_INTERVAL: "code's interval",
+    Unmet.BEYOND_HORIZON: "beyond the horizon",
     Unmet.LINE_TARGET: "target per km",
     Unmet.DEFECT_TARGET: "defect's target",
     Unmet.YEARLY_LIMIT: "yearly limit",
@@ -120,6 +121,9 @@ def why_not(plan: RiskPlan, programme: Programme) -> str:
             case Unmet.CODE_INTERVAL:
                 longest = f"{plan.basis.longest_interval_years:g} years"
                 return f"The code allows at most {longest} between inspections."
+            case Unmet.BEYOND_HORIZON:
+                end = timeline.anniversary(plan.seasons.horizon)
+                return f"Nothing is worked out after {end}. Compare costs over more years."
             case Unmet.LINE_TARGET:
                 return (
                     f"The target of {target_text(plan)} is passed in {year}, and at worst "

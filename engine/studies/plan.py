@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.assessment import Assessment
 from engine.model.arrays import Floats, Ints
+from engine.model.line import Line
 from engine.model.planning import AdoptedPlan, Planning, Why
 from engine.model.progress import Progress, part, silent
 from engine.model.project import Project
@@ -148,8 +149,8 @@ def plan_by_risk(
     planning = planning or assessment.project.planning
     line, plan, settings = assessment.line, assessment.plan, planning.settings
     seasons = seasons_of(line.timeline, settings)
-    consequence = consequence_of(line, assessment.project.run, planning)
-    corrosion = plan.at_risk[~line.is_crack[plan.at_risk]]
+    consequence = consequence_of(_with_cluster_spans(assessment), assessment.project.run, planning)
+    corrosion = _like_the_unseen(assessment)
     if previous and not (
         previous.assessment.problem is assessment.problem
         and np.array_equal(previous.assessment.plan.at_risk, plan.at_risk)
@@ -169,6 +170,9 @@ def plan_by_risk(
 
     timeline, edges = line.timeline, plan.outlook.segment_edges_m
     years = np.array([each.year - timeline.inspected.year for each in planning.replacements], float)
+    # Two of the plan's years may bear this calendar year's name.
+    is_now = timeline.calendar_year(years) == timeline.assessed.year
+    years[is_now] = np.minimum(years[is_now], np.floor(seasons.times[0]))
     times = zip(planning.replacements, seasons.time_in(years).tolist(), strict=True)
     replaced = [(each, time) for each, time in times if time < seasons.horizon]
     line_km = line.length_m / 1e3 if line.length_m > 0 else ASSUMED_LENGTH_KM
@@ -198,6 +202,24 @@ def plan_by_risk(
         assessment, planning, consequence, found, newborn, basis, tuple(intervals), tuple(work),
         best_of(intervals),
     )  # fmt: skip
+
+
+def _with_cluster_spans(assessment: Assessment) -> Line:
+    """Each row of a cluster reaches as far as the cluster does."""
+    line, groups, boxes = assessment.line, assessment.clusters.groups, assessment.clusters.boxes
+    return replace(
+        line,
+        distance_m=groups.spread(boxes.distance_m, line.distance_m),
+        length_mm=groups.spread(boxes.length_mm, line.length_mm),
+    )
+
+
+def _like_the_unseen(assessment: Assessment) -> Ints:
+    """The corrosion that stands for unseen defects. A repair that is done takes none away."""
+    line, plan = assessment.line, assessment.plan
+    done = plan.marked_done & line.assessable & ~line.repaired & (line.cluster < 0)
+    rows = np.union1d(plan.at_risk, np.flatnonzero(done))
+    return rows[~line.is_crack[rows]]
 
 
 def _credit(planning: Planning) -> tuple[object, ...]:

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.model.planning import Money, PlanSettings, Stretch
+from engine.model.units import probability_text
+from engine.planning.coalescence import action_of
 from engine.planning.risk.survival import MOST_CREDITED
+from engine.reliability.measures import hazard, series
 from engine.strength.acceptance import Verdict
 from engine.studies.plan import ASSUMED_LENGTH_KM, RiskPlan
 
@@ -23,6 +26,7 @@ def cautions_of(plan: RiskPlan) -> list[str]:
         *_about_places(plan),
         *_about_defects(plan),
         *_about_time(plan),
+        *_about_seasons(plan),
     ]
 
 
@@ -80,6 +84,11 @@ def _about_defects(plan: RiskPlan) -> Iterator[str]:
             "Listed cracks count. Missed and new cracks do not, and no what-if changes a crack's "
             "growth or tolerance."
         )
+    if action_of(assessment.project) == "schedule":
+        yield (
+            "Pits that may join are costed as far as the schedule's own next inspection. A plan "
+            "with another interval may gain or lose some once you adopt it: then plan again."
+        )
     if settings.credit != "none":
         most = f", for the {MOST_CREDITED:,} likeliest to fail" * (len(at_risk) > MOST_CREDITED)
         yield (
@@ -103,3 +112,29 @@ def _about_time(plan: RiskPlan) -> Iterator[str]:
                 f"The replacement of {each.year} is taken as still to be done, in {years[0]}. If "
                 "it is done, delete it and mark its repairs as done."
             )
+
+
+def _about_seasons(plan: RiskPlan) -> Iterator[str]:
+    basis, seasons, timeline = plan.basis, plan.seasons, plan.assessment.line.timeline
+    days, names = timeline.dates(seasons.times).tolist(), plan.calendar_years[seasons.year_of]
+    if later := [(name, day) for name, day in zip(names, days, strict=True) if day.year != name]:
+        yield (
+            "A year of the plan runs from an anniversary of the inspection, so the digs of "
+            f"{later[0][0]} start on {later[0][1]}. Mind that in a budget by calendar years."
+        )
+    if plan.calendar_years[0] in plan.calendar_years[1:]:
+        yield (
+            f"Two of the plan's years are named {plan.calendar_years[0]}: until "
+            f"{timeline.anniversary(timeline.this_year + 1)}, and from then. Each has a whole "
+            "yearly limit."
+        )
+    waiting = (basis.joints.settled[:, None] > seasons.starts) * basis.joints.hazard
+    waiting = basis.by_segment(waiting) + seasons.by_year(basis.unseen(seasons.horizon).failures)
+    over = (basis.grouped(waiting) / basis.allowed[:, None])[:, seasons.starts < seasons.times[0]]
+    if (worst := over.max(initial=0.0)) > 1:
+        per_km = series(worst * hazard(np.array(basis.settings.target_per_km)))
+        yield (
+            f"Until the first digs on {days[0]}, the probability is over the target: up to "
+            f"{probability_text(float(per_km))} per km and year. No plan is judged for that time. "
+            "Dig sooner, or lower the pressure."
+        )

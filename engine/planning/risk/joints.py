@@ -32,6 +32,8 @@ class Joints:
     to_m: Floats
     hazard: Floats
     """Joint × year, if it is never dug."""
+    failures: Floats
+    """Joint × year: their expected number. Unlike the hazard, it has each defect fail once."""
     risk: Floats
     """Joint × year: the expected cost of failures, undiscounted."""
     dig_cost: Floats
@@ -44,7 +46,14 @@ class Joints:
     is_dug: Bools
     """That work is a dig of its own: pinned, or too urgent to wait for the first season."""
     is_pinned: Bools
+    is_pinned_late: Bools
+    """Past the year of its firm deadline."""
     is_replaced: Bools
+
+    @property
+    def is_fixed(self) -> Bools:
+        """Not the optimiser's to dig. A pin past the horizon has no dig within it."""
+        return self.is_dug | self.is_pinned
 
     def __len__(self) -> int:
         return len(self.lead)
@@ -89,26 +98,29 @@ def joints_of(
     ).groupby(["joint", "pin"])
     least = dict.fromkeys(["segment", "from_m", "firm", "due"], "min")
     table = by_joint.agg(least | {"to_m": "max", "dig_cost": "max"}).reset_index()
-    table[["first_pin", "first_firm"]] = table.groupby("joint")[["pin", "firm"]].transform("min")
+    first_pin = table.groupby("joint")["pin"].transform("min")
+    table["visit"] = table["pin"].where(np.isfinite(table["pin"]), first_pin)
+    that_year = table["firm"].where(np.floor(table["firm"]) == table["visit"], np.inf)
+    table["visit_by"] = that_year.groupby([table["joint"], table["visit"]]).transform("min")
     table = table.sort_values("segment", kind="stable")
     of = np.full(len(line), -1)
     of[rows] = np.argsort(table.index.to_numpy())[by_joint.ngroup().to_numpy()]
     column = {name: values.to_numpy() for name, values in table.items()}
 
-    hazards, risks = np.zeros((2, len(table), len(seasons.years)))
+    hazards, failures, risks = np.zeros((3, len(table), len(seasons.years)))
     weight = np.zeros(len(line))
     for part in chunks(plan.at_risk[np.argsort(of[plan.at_risk], kind="stable")], _CHUNK):
         present, starts = np.unique(of[part], return_index=True)
         risk = defect_risk(found, consequence, seasons, part)
         hazards[present] += np.add.reduceat(defect_hazard(found, seasons, part), starts)
+        failures[present] += np.add.reduceat(seasons.by_year(found.failed[part]), starts)
         risks[present] += np.add.reduceat(risk, starts)
         weight[part] = risk @ 0.5 ** np.arange(len(seasons.years))
     ranked = rows[np.lexsort((-weight[rows], of[rows]))]
 
     is_pinned = np.isfinite(column["pin"])
-    pin = np.where(is_pinned, column["pin"], column["first_pin"])
-    is_urgent = column["first_firm"] < seasons.times[0] - ROUNDING
-    settled = np.where(is_urgent & (pin <= seasons.years[0]), seasons.now, seasons.time_in(pin))
+    settled, deadline = seasons.time_in(column["visit"]), column["visit_by"]
+    settled = np.where(deadline < settled - ROUNDING, seasons.start_of(deadline), settled)
     is_replaced = np.zeros(len(table), bool)
     for stretch, time in replaced:
         inside = (stretch.from_m <= column["from_m"]) & (column["to_m"] <= stretch.to_m)
@@ -122,12 +134,14 @@ def joints_of(
         from_m=column["from_m"],
         to_m=column["to_m"],
         hazard=hazards,
+        failures=failures,
         risk=risks,
         dig_cost=column["dig_cost"],
         firm=column["firm"],
         due=column["due"],
-        settled=np.where(at_once, seasons.now, settled),
+        settled=np.where(at_once, seasons.start_of(column["firm"]), settled),
         is_dug=at_once | (is_pinned & (settled < seasons.horizon)),
         is_pinned=is_pinned,
+        is_pinned_late=is_pinned & (column["pin"] > np.floor(column["firm"])),
         is_replaced=is_replaced & ~at_once,
     )

@@ -38,6 +38,8 @@ class Unmet(StrEnum):
     PASSED = "interval-passed"
     """That inspection's date is over."""
     CODE_INTERVAL = "code-interval"
+    BEYOND_HORIZON = "beyond-horizon"
+    """Nothing is worked out for the last years before that inspection."""
     LINE_TARGET = "line-target"
     DEFECT_TARGET = "defect-target"
     YEARLY_LIMIT = "yearly-limit"
@@ -101,11 +103,13 @@ class Basis:
 
     def unseen_hazard(self, interval_years: int, judged: bool = False) -> Floats:
         """Segment × period. It is judged against the target only until the next inspection, after
-        which much of it is listed."""
-        yearly = self.seasons.by_year(self.unseen(interval_years).failures)
-        if judged:
-            yearly = yearly * (self.seasons.years < self.until(interval_years))
-        return yearly @ self.seasons.mix
+        which much of it is listed. A period that spans that date is judged by its earlier part."""
+        seasons, until = self.seasons, self.until(interval_years)
+        yearly = seasons.by_year(self.unseen(interval_years).failures)
+        if not judged:
+            return yearly @ seasons.mix
+        before = seasons.place(np.minimum(seasons.years, until - 1))
+        return (yearly[:, before] @ seasons.mix) * (seasons.times < until)
 
     def replacement_cost(self, length_m: Floats) -> Floats:
         return self.settings.replacement_cost_per_m * length_m + _TIE_INS * self.settings.dig_cost
@@ -137,7 +141,7 @@ class Programme:
     segment_risk: Floats
     """Segment × year: the expected cost of failures, undiscounted."""
     failures: Floats
-    """The line's failure rate, summed to the end of each year."""
+    """Their expected number, to the end of each year."""
     unmet: dict[Unmet, int]
     """Each with the first whole year in which it is, counted from the inspection."""
     worst: float
@@ -167,13 +171,11 @@ def programme_of(
     listed, hidden = basis.by_segment(basis.listed_hazard(ends)), seasons.by_year(unseen.failures)
     judged = basis.grouped(listed + basis.unseen_hazard(interval_years, judged=True))
     of_target = (judged / basis.allowed[:, None]).max(axis=0)
-    exposed = basis.by_segment(joints.hazard * exposure) + hidden
-    rates = exposed.copy()
+    rates = basis.by_segment(joints.hazard * exposure) + hidden
     rates[:, seasons.year_of] = listed + hidden @ seasons.mix
 
     is_free = ~joints.is_pinned
     waits = is_free & (ends > np.maximum(joints.due, seasons.times[0]) + _ROUNDING)
-    misses = joints.is_pinned & (np.floor(ends) > np.floor(joints.firm))
     most_digs, budget = (
         np.inf if limit is None else limit
         for limit in (settings.yearly_digs, settings.yearly_budget)
@@ -182,12 +184,13 @@ def programme_of(
     years: dict[Unmet, np.ndarray] = {
         Unmet.PASSED: interval[interval <= seasons.years[0]],
         Unmet.CODE_INTERVAL: interval[interval > basis.longest_interval_years],
+        Unmet.BEYOND_HORIZON: interval[interval > seasons.horizon],
         Unmet.LINE_TARGET: seasons.times[of_target > 1 + _ROUNDING],
         Unmet.DEFECT_TARGET: joints.due[waits],
         Unmet.YEARLY_LIMIT: seasons.years[
             (dug > most_digs) | (budgeted > budget * (1 + _ROUNDING))
         ],
-        Unmet.PINNED_LATE: joints.firm[misses],
+        Unmet.PINNED_LATE: joints.firm[joints.is_pinned_late],
     }
     return Programme(
         interval_years=interval_years,
@@ -202,7 +205,7 @@ def programme_of(
         unseen_per_km=series(hidden.sum(axis=0) / basis.line_km),
         segment_per_km=series(rates / basis.segment_km[:, None]),
         segment_risk=risk,
-        failures=exposed.sum(axis=0).cumsum(),
+        failures=((joints.failures * exposure).sum(axis=0) + hidden.sum(axis=0)).cumsum(),
         unmet={kind: int(np.min(found)) for kind, found in years.items() if len(found)},
         worst=float(of_target.max()),
     )

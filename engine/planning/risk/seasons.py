@@ -73,6 +73,10 @@ class Seasons:
         place = self.place(np.clip(years, self.years[0], self.years[-1]))
         return np.where(years < self.horizon, by_year[place], float(self.horizon))
 
+    def start_of(self, deadlines: Floats) -> Floats:
+        """When work is done that cannot wait for the season: as its deadline's year begins."""
+        return np.maximum(np.floor(deadlines), self.now)
+
     def by_year(self, to_date: Floats) -> Floats:
         """What each year adds, from figures to date in the last axis.
 

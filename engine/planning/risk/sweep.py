@@ -13,6 +13,7 @@ from engine.planning.risk.programme import Basis, Programme, Unmet, programme_of
 from engine.planning.schedule import WHYS
 
 INTERVALS = range(1, LONGEST_INTERVAL_YEARS + 1)
+_NO_INTERVAL = {Unmet.PASSED, Unmet.CODE_INTERVAL, Unmet.BEYOND_HORIZON}
 _ROUNDING = 1e-9
 _WHEN_HOPELESS = 0.25
 """Where what cannot be dug breaks the target by itself, the rest is held to this share of it."""
@@ -32,7 +33,7 @@ def best_of(programmes: list[Programme]) -> Programme:
     """The cheapest that meets everything, or else the nearest."""
 
     def key(each: Programme) -> tuple[float, ...]:
-        is_barred = bool({Unmet.PASSED, Unmet.CODE_INTERVAL} & each.unmet.keys())
+        is_barred = bool(_NO_INTERVAL & each.unmet.keys())
         miss = round(float(np.log(max(each.worst, 1.0))), 1)
         return is_barred, len(each.unmet), miss, round(float(each.costs.total), 2)
 
@@ -65,7 +66,7 @@ def _last_option(basis: Basis, deadline: Floats) -> Ints:
     joints, times = basis.joints, basis.seasons.times
     deadline = np.maximum(deadline, times[0]) + _ROUNDING
     last = np.searchsorted(times, deadline, "right") - 1
-    return np.where(joints.is_dug | (joints.settled <= deadline), len(times), last)
+    return np.where(joints.is_fixed | (joints.settled <= deadline), len(times), last)
 
 
 def choices_of(basis: Basis) -> list[Choice]:
@@ -76,7 +77,7 @@ def choices_of(basis: Basis) -> list[Choice]:
     dug = worth @ seasons.exposure(times).T + joints.dig_cost[:, None] * seasons.worth(times)
     cost = np.column_stack([dug, (worth * seasons.exposure(joints.settled)).sum(axis=1)])
     is_barred = np.arange(len(times) + 1) > _last_option(basis, joints.firm)[:, None]
-    is_barred[:, :-1] |= joints.is_dug[:, None] | (times >= joints.settled[:, None] - _ROUNDING)
+    is_barred[:, :-1] |= joints.is_fixed[:, None] | (times >= joints.settled[:, None] - _ROUNDING)
 
     fixed, count = joints.settled[joints.is_dug], len(seasons.years)
     is_paid = np.isin(times, np.union1d(fixed, [time for _, time in basis.replaced]))
@@ -99,14 +100,14 @@ def choices_of(basis: Basis) -> list[Choice]:
     common = Choice(
         cost=np.where(is_barred, BARRED, cost),
         due=_last_option(basis, joints.due),
-        hazard=basis.listed_hazard(joints.settled) * ~joints.is_dug[:, None],
+        hazard=basis.listed_hazard(joints.settled) * ~joints.is_fixed[:, None],
         group=joints.segment * by_segment,
         limit=np.empty(0),
         campaign=campaign,
         use=use,
         room=np.ascontiguousarray(np.maximum(room[:, seasons.year_of], 0.0)),
     )
-    until_dug = basis.by_segment(basis.listed_hazard(joints.settled * joints.is_dug))
+    until_dug = basis.by_segment(basis.listed_hazard(joints.settled * joints.is_fixed))
     return [
         replace(
             common,

@@ -12,6 +12,7 @@ from engine.model.project import Action, Decision
 from engine.model.units import Depth
 from engine.planning.risk.programme import Unmet
 from engine.reports.cautions import cautions
+from engine.reports.plan_words import why_not
 from engine.reports.tables import defect_table, schedule_table
 from engine.studies.plan import plan_by_risk, without_plan
 from engine.studies.plan_cautions import cautions_of
@@ -20,6 +21,7 @@ from tests.helpers import INSPECTED, ReferenceSampler, project_of
 from tests.validation.plan import NO_UNSEEN
 
 STEADY = {"growth": "rate", "rate_mm_yr": 0.3}
+EXACT = {"depth_tolerance": Depth(1.0, True)}
 URGENT, SOON, LATE, SLIGHT = (40, 600), (55, 20), (35, 20), (5, 10)
 FREE = {f"rupture_cost_{letter}": 0.0 for letter in "abcd"} | {"line_target": 0.9}
 
@@ -206,3 +208,78 @@ def test_credit_for_a_hydrotest_is_that_of_sampling_the_survivors(depth, length,
     for year in (5, 10):
         expected = (fails(year, pressure) | leaks(year))[survivors].mean()
         assert plan.probabilities.failed[0, year] == pytest.approx(expected, rel=0.1)
+
+
+def test_an_interval_beyond_the_horizon_is_never_feasible():
+    plan = planned(SLIGHT, SLIGHT, **FREE, horizon_years=3)
+    assert [each.interval_years for each in plan.intervals if each.is_feasible] == [1, 2, 3]
+    assert "Nothing is worked out after 2023-06-01" in why_not(plan, plan.intervals[7])
+
+
+def test_a_defect_is_expected_to_fail_once_at_most():
+    plan = planned(SOON, LATE)
+    expected = plan.assessment.probabilities.failed[:, 1:21].sum(axis=0)
+    np.testing.assert_allclose(plan.unrepaired.failures, expected, rtol=1e-5)
+
+
+def test_a_deadline_within_the_lead_time_has_the_same_year_in_the_plan_and_the_schedule():
+    plan = planned((75.5, 10), SLIGHT, line=EXACT, **FREE, lead_months=24)
+    assert plan.assessment.plan.firm_years[0] == pytest.approx(1.5)
+    adopted = assess(plan.adopt(plan.assessment.project, plan.best))
+    assert times(plan)[0] == adopted.plan.schedule.year[0] == 1
+
+
+def test_a_repair_pinned_to_its_last_year_does_not_wait_for_a_season_past_its_deadline():
+    project = project_of((69.5, 10), SLIGHT, **STEADY | EXACT)
+    pin = Decision(project.run.anomalies["id"][0], Action.MOVE, INSPECTED, 2023)
+    found = assess(project.with_decisions([pin]))
+    plan = plan_by_risk(found, Planning(PlanSettings(season_from="3", season_to="4")))
+    assert found.plan.firm_years[0] == pytest.approx(3.5)
+    assert times(plan)[0] == 3
+
+
+def test_a_repair_that_is_done_takes_no_unseen_defect_away():
+    project = project_of((45, 300), LATE, **STEADY)
+    done = Decision(project.run.anomalies["id"][0], Action.DONE, INSPECTED)
+    before, after = (
+        plan_by_risk(assess(each)).basis.unseen(10).risk
+        for each in (project, project.with_decisions([done]))
+    )
+    np.testing.assert_allclose(after, before, rtol=0.01)
+
+
+def test_a_season_hides_no_year_of_the_unseen_defects():
+    plan = planned((30, 300), LATE, new_defects_pct=100.0, season_from="12", season_to="12")
+    last_year = np.diff(plan.basis.unseen(10).failures.sum(axis=0))[9]
+    judged = plan.basis.unseen_hazard(10, judged=True).sum(axis=0)
+    assert judged.max() == pytest.approx(last_year)
+    assert not judged[10:].any()
+
+
+def test_a_cluster_that_reaches_into_a_stretch_takes_its_class():
+    pits = [(d, 50, {"distance_m": at}) for d, at in ((50, 99.9), (30, 99.98))]
+    parts = {"stretches": (Stretch(100, 200, "A"),)}
+    plan = planned(*pits, line={"interaction": "6t"}, parts=parts)
+    assert plan.consequence.class_of(plan.assessment.plan.at_risk).tolist() == [0]
+
+
+def test_the_time_before_the_first_digs_and_the_names_of_the_years_are_explained():
+    line = {"assessed": datetime.date(2022, 3, 1)}
+    new = {"replacements": (Replacement(190, 210, 2022),)}
+    plan = planned((60, 20), LATE, line=line, parts=new, lead_months=1, line_target=1e-5)
+    assert plan.assessment.line.timeline.dates(plan.best.ends)[1] == np.datetime64("2022-04-01")
+    text = " ".join(cautions_of(plan))
+    assert "Until the first digs on 2022-04-01, the probability is over the target" in text
+    assert "named 2022: until 2022-06-01" in text
+    winter = cautions_of(planned(LATE, season_from="1", season_to="2"))
+    assert any("the digs of 2020 start on 2021-01-01" in each for each in winter)
+    assert len(cautions_of(planned((60, 20), LATE))) == 1
+
+
+def test_no_plan_digs_a_repair_that_is_pinned_past_the_horizon():
+    project = project_of(SOON, LATE, **STEADY)
+    pin = Decision(project.run.anomalies["id"][1], Action.MOVE, INSPECTED, 2045)
+    found = assess(project.with_decisions([pin]))
+    plan = plan_by_risk(found, Planning(PlanSettings(horizon_years=10)))
+    assert {times(plan, each)[1] for each in (*plan.intervals, plan.by_due_dates)} == {10}
+    assert Unmet.PINNED_LATE in plan.best.unmet

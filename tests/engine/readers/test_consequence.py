@@ -17,7 +17,7 @@ def read(tmp_path, text):
         "From [m],To [m],Class,Name,Dig cost\n500,1500,A,River,250000\n",
         "Synthetic\n\nKP start;KP end;Consequence class;Name;Dig cost\n0,5;1,5;a;River;250k\n",
         "name,from,to,class,dig_cost\n,km,km,,\nRiver,0.5,1.5,Class A,250 000\n",
-        "From,To,Class,Name,Dig cost\n500 m,1.5 km,A,River,0.25M\n",
+        "From,To,Class,Name,Dig cost [MXN]\n500 m,1.5 km,A,River,0.25M\n",
     ],
 )
 def test_a_stretch_reads_the_same_however_it_is_written(tmp_path, text):
@@ -59,6 +59,8 @@ def test_stretches_and_places_come_from_every_sheet_and_the_rest_is_named(tmp_pa
         ('From [m],To [m],Class\n0,"1,500",A\n', "two ways"),
         ("From [m],To [m],Class,Radius [m]\n0,5,A,9\n", "both a stretch"),
         ("From [m],To [m],Class,Consequence\n0,5,A,B\n", "two columns"),
+        ("From [m],To [m],Class,Dig cost [kUSD]\n0,5,A,400\n", "row 2: .*'400' is in 'kusd'"),
+        ("From [m],To [m],Class,Dig cost ($M)\n0,5,A,0.4\n", "no plain currency"),
         ("Depth,Length\n1,2\n", "no stretches or places"),
     ],
 )
