@@ -44,7 +44,9 @@ def view_of(assessment: Assessment, units: UnitSystem, progress: Progress) -> Vi
     if (basis := assessment.growth.basis) is not None:
         forecasts["rate_from"] = pd.Series(pd.Categorical.from_codes(basis, list(BASES)))
     else:
-        forecasts["rate_from"] = np.where(forecasts["depth_rate_mm_yr"] > 0, BASES[0], "")
+        forecasts["rate_from"] = pd.Categorical.from_codes(
+            (forecasts["depth_rate_mm_yr"] > 0).astype(int), ["", BASES[0]]
+        )
     progress(0.5)
     joining, years = growth_words.joining(assessment), growth_words.years_ahead(assessment)
     summary = growth_words.growth_summary(assessment, units)

@@ -19,27 +19,32 @@ if TYPE_CHECKING:
 class Repairs:
     def __init__(self, document: Document, window: QWidget) -> None:
         self._document, self._window = document, window
+        self._known: tuple[object, object, tuple[Ints, Ints, Ints]] | None = None
 
     def open_ones(self) -> Ints:
         """The selected defects that are not repaired yet."""
-        results, chosen = self._document.results, self._document.selection
-        if not results:
-            return NOTHING
-        return chosen[results.assessment.plan.verdicts.verdict[chosen] != Verdict.REPAIRED]
+        return self._sorted_out()[0]
 
     def decided_ones(self) -> Ints:
-        results, chosen = self._document.results, self._document.selection
-        if not results:
-            return NOTHING
-        plan = results.assessment.plan
-        return chosen[plan.marked_done[chosen] | plan.schedule.moved[chosen]]
+        return self._sorted_out()[1]
 
     def digs(self) -> Ints:
-        results = self._document.results
-        digs = (
-            results.assessment.plan.schedule.dig[self._document.selection] if results else NOTHING
-        )
-        return digs[digs > 0]
+        return self._sorted_out()[2]
+
+    def _sorted_out(self) -> tuple[Ints, Ints, Ints]:
+        """Once for each selection, which may be of millions: many commands ask."""
+        results, chosen = self._document.results, self._document.selection
+        if not results:
+            self._known = None
+            return NOTHING, NOTHING, NOTHING
+        if not (self._known and self._known[0] is results and self._known[1] is chosen):
+            plan = results.assessment.plan
+            rows = slice(None) if len(chosen) == len(plan.marked_done) else chosen
+            is_open = plan.verdicts.verdict[rows] != Verdict.REPAIRED
+            is_decided = plan.marked_done[rows] | plan.schedule.moved[rows]
+            digs = plan.schedule.dig[rows]
+            self._known = results, chosen, (chosen[is_open], chosen[is_decided], digs[digs > 0])
+        return self._known[2]
 
     def select_whole_digs(self) -> None:
         assert self._document.results

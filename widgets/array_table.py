@@ -220,7 +220,7 @@ class ArrayTable(QTableView):
         """Follow a selection that was made elsewhere."""
         if len(keys) > LONG and np.array_equal(keys, self._keys):
             return
-        self._keys = keys
+        self._keys = keys = np.asarray(keys)
         chosen = _among(self.rows.table, self.rows.order, keys)
         if not np.array_equal(chosen, self._mask()):
             self._choose(chosen)
@@ -388,7 +388,11 @@ class ArrayTable(QTableView):
 def _among(table: TableData, rows: Ints, keys: Ints) -> Bools:
     if not (len(keys) and len(rows)):
         return np.zeros(len(rows), bool)
-    return np.isin(table.keys, keys)[rows]
+    if not table.keys_are_rows:
+        return np.isin(table.keys, keys)[rows]
+    is_key = np.zeros(len(table) + 1, bool)
+    is_key[keys.astype(np.intp, copy=False).clip(-1, len(table))] = True
+    return is_key.take(rows)
 
 
 class _Header(QHeaderView):

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,6 +28,10 @@ class TableData:
     """For each column, the rows with its extreme values or its longest text."""
     orders: dict[tuple[str, ...], Ints] = field(default_factory=dict)
     """The first and the latest order that were asked for."""
+
+    @cached_property
+    def keys_are_rows(self) -> bool:
+        return np.array_equal(self.keys, np.arange(len(self)))
 
     @classmethod
     def of(cls, frame: "pd.DataFrame", is_outlook: Bools | None = None) -> "TableData":

@@ -67,7 +67,7 @@ def coalescence(
         table = {
             "row": pits.table["row"].to_numpy()[head],
             "distance_m": first / 1e3,
-            "joint": pits.table["joint"].to_numpy()[head],
+            "joint": pits.table["joint"].array.take(head),
             "why": why,
             "pits": groups.reduce(np.add, np.ones(len(pits), int)),
             "depth_pct": 100 * depth[head] / pits.wall_mm[head],

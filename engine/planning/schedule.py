@@ -5,7 +5,7 @@ nothing in that joint needs another. An adopted plan by risk may give it another
 that the user has moved stands apart.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -55,17 +55,24 @@ class Planned:
         """Nothing, if the plan was made for another inspection."""
         if adopted is None or adopted.inspected != line.timeline.inspected:
             return cls(np.zeros(0, np.intp), np.zeros(0), np.zeros(0, np.int8))
-        index = pd.Index(line.table["id"]).get_indexer(adopted.anomaly_ids)
+        index = _places(line, adopted.anomaly_ids)
         year = np.maximum(np.array(adopted.years, float), line.timeline.this_year)
         why = np.array([WHYS.index(each) for each in adopted.reasons], np.int8)
         return cls(index[index >= 0], year[index >= 0], why[index >= 0])
+
+
+def _places(line: Line, anomaly_ids: Sequence[int]) -> Ints:
+    """Or -1. An index of the whole line would take long, and hold the GIL."""
+    ids, wanted = line.table["id"].to_numpy(), np.array(anomaly_ids, np.int64)
+    near = np.flatnonzero(np.isin(ids, wanted))
+    return np.append(near, -1)[pd.Index(ids[near]).get_indexer(wanted)]
 
 
 def decided(line: Line, decisions: Mapping[int, Decision]) -> tuple[Bools, Floats]:
     """For each defect: whether it is marked done, and the year to which it was moved, or NaN."""
     done, moved_to = np.zeros(len(line), bool), np.full(len(line), np.nan)
     timeline = line.timeline
-    places = pd.Index(line.table["id"]).get_indexer(list(decisions)) if decisions else []
+    places = _places(line, list(decisions))
     for place, decision in zip(places, decisions.values(), strict=True):
         if place >= 0:
             done[place] = decision.action is Action.DONE

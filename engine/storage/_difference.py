@@ -193,7 +193,7 @@ class _Walk:
         for project in self._projects:
             for run in project.runs[::-1]:
                 if wanted:
-                    found = run.anomalies["id"].isin(list(wanted)).to_numpy()
+                    found = np.isin(run.anomalies["id"], list(wanted))
                     keys, rows = (
                         run.anomalies[c].to_numpy()[found].tolist() for c in ("id", "row")
                     )
