@@ -11,7 +11,7 @@ from engine.model.planning import Place, Scenario, Stretch
 from engine.model.units import UnitSystem
 from engine.storage.audit import trail_table
 from engine.storage.project_file import open_project, save_project
-from tests.engine.reports.test_plan import with_plan_inputs
+from tests.engine.reports.test_plan import leave_out_pdfs, with_plan_inputs
 from tests.ui.driver import LEFT, column
 from ui.dialogs.records import MoveDialog
 from ui.plan_dialogs import PlanDialog
@@ -122,7 +122,8 @@ def test_an_edit_is_planned_without_a_new_assessment_and_can_be_undone(planner, 
     assert planner.banner.cost.text() == cost
 
 
-def test_a_pin_an_import_and_an_export(planner, user, tmp_path):
+def test_a_pin_an_import_and_an_export(planner, user, tmp_path, monkeypatch):
+    leave_out_pdfs(monkeypatch)
     view = planner.space.tables["digs"].view
     user.click_line(view, 0)
     row = column(view, "row")[0]

@@ -31,6 +31,11 @@ def with_plan_inputs(*defects, line=None, **settings):
     return replace(project_of(*defects, **line or {}), planning=planning)
 
 
+def leave_out_pdfs(monkeypatch):
+    """They are slow to set, and the command's test reads them."""
+    monkeypatch.setattr("engine.reports.files.write_pdf", lambda path, **_: path.touch())
+
+
 def costed_of(project, years=None):
     return costed_plan(plan_by_risk(assess(project)), project, years)
 
@@ -127,7 +132,8 @@ def test_every_table_and_chart_of_an_odd_line(project):
     assert len(plan_tables.plan_json(costed)["intervals"]) == 15
 
 
-def test_the_lines_files_take_in_the_projects_plan_and_drop_it_again(tmp_path):
+def test_the_lines_files_take_in_the_projects_plan_and_drop_it_again(tmp_path, monkeypatch):
+    leave_out_pdfs(monkeypatch)
     defects = [
         (*size, {"distance_m": 400.0 * n, "latitude_deg": 50 + 0.0036 * n, "longitude_deg": 5.0})
         for n, size in enumerate(SIZES)
