@@ -129,7 +129,13 @@ class _Trial:
 
     def reopen(self) -> None:
         project = _DOCUMENTS / "résultats/project.wallwise"
+        # Windows lays a user's file types over the computer's. Wine sees only the computer's.
+        kinds = [rf"\Software\Classes\{kind}" for kind in (".wallwise", "wallwise.project")]
+        for key in kinds:
+            self._windows.run("wine", "reg", "copy", f"HKCU{key}", f"HKLM{key}", "/s", "/f")
         window = self._start("A double click on a project", "wallwise$", str(project))
+        for key in kinds:
+            self._windows.run("wine", "reg", "delete", f"HKLM{key}", "/f")
         self._window("project.*wallwise")
         self._screenshot("project", still_s=8)
         self._quit(window)
@@ -188,7 +194,9 @@ class _Trial:
         return found.split()[0]
 
     def _keys(self, window: str, *keys: str) -> None:
-        self._windows.run("xdotool", "windowraise", window, "windowfocus", window, "sleep", "1")
+        # With no window manager, only a click makes it active: here on the bare menu bar.
+        click = ("mousemove", "--window", window, "750", "8", "click", "1", "sleep", "2")
+        self._windows.run("xdotool", "windowraise", window, "windowfocus", window, *click)
         self._windows.run("xdotool", "key", "--delay", "500", *keys)
 
     def _quit(self, window: str) -> None:
