@@ -10,6 +10,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from engine.model.arrays import Floats, Ints
+from engine.model.clock import short_way
 from engine.model.units import Quantity, UnitSystem, clock_text
 from widgets.plot import Legend, Plot
 from widgets.style import BLUE, GREY, ORANGE, lay_out, plain_label
@@ -194,7 +195,7 @@ class JointOverlay(QWidget):
             index = layer.within(*self._range_m())
             along = np.abs(self._shown(layer.middle_m[index]) - point.x())
             along = (along - self._shown(layer.length_m[index]) / 2) / per_x
-            across = np.abs((layer.clock_h[index] - point.y() + 6) % 12 - 6)
+            across = np.abs(short_way(layer.clock_h[index] - point.y()))
             outside = np.maximum(along, (across - layer.width_h[index] / 2) / per_y)
             # A second click on the same spot passes on to the other run's box.
             away = np.where(outside > _REACH_PX, np.inf, np.abs(outside))

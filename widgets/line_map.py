@@ -9,6 +9,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from engine.model.arrays import Floats, Ints
+from engine.model.clock import hours_of
 from engine.model.units import Quantity, UnitSystem
 from widgets.background import when_made
 from widgets.defect_scatter import DefectScatter, describe
@@ -125,7 +126,7 @@ class LineMap(QWidget):
             else seen[:0]
         )
         start_m = values["distance_m"][seen]
-        hours = 12 * np.nan_to_num(values["width_mm"][seen]) / (np.pi * values["od_mm"][seen])
+        hours = hours_of(np.nan_to_num(values["width_mm"][seen]), values["od_mm"][seen])
         ends = self._along(start_m), self._along(start_m + values["length_mm"][seen] / 1e3)
         self._outlines.setData(*_boxes(*ends, self._map.clock_h[seen] - hours / 2, hours))
 

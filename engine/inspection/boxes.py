@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from engine.model.arrays import Floats, Ints, chunks
+from engine.model.clock import hours_of
 
 _MOST_CANDIDATES = 300
 _PLACES = 20_000
@@ -57,7 +58,7 @@ def boxes_of(loss: pd.DataFrame, index: Ints, at_m: Floats, od_mm: float) -> Box
 
 
 def width_hours(width_mm: Floats, od_mm: float) -> Floats:
-    return np.minimum(12 * width_mm / (np.pi * od_mm), 11.9)
+    return np.minimum(hours_of(width_mm, od_mm), 11.9)
 
 
 def turn(hours: Floats) -> Floats:

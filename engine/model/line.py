@@ -9,6 +9,7 @@ import pandas as pd
 
 from engine.model.anomalies import Kind
 from engine.model.arrays import Bools, Floats, Ints
+from engine.model.clock import arc_of, short_way
 from engine.model.errors import MissingInputError
 from engine.model.lean import lean, lean_frame, lean_take
 from engine.model.measured import Measured
@@ -273,8 +274,8 @@ def _joint_index(table: pd.DataFrame) -> Ints:
 
 def _on_seam(table: pd.DataFrame, od_mm: Floats, width_mm: Floats) -> Bools:
     """Where the file says so, or the defect's width, taken about its clock, spans the seam."""
-    hours = np.abs((table["clock_h"] - table["seam_clock_h"] + 6).to_numpy() % 12 - 6)
-    spans = hours / 12 * np.pi * od_mm <= np.nan_to_num(width_mm) / 2
+    hours = np.abs(short_way((table["clock_h"] - table["seam_clock_h"]).to_numpy()))
+    spans = arc_of(hours, od_mm) <= np.nan_to_num(width_mm) / 2
     return spans | (table["seam_weld"] == "on").to_numpy()
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from engine.model.anomalies import METAL_LOSS_KINDS, Kind
 from engine.model.arrays import Bools, Floats, Ints
+from engine.model.clock import hours_of, short_way
 from engine.model.mapping import Question, Topic
 from engine.readers._cells import Cells
 from engine.readers._table import Table, row_list
@@ -20,7 +21,7 @@ def in_dents(anomalies: pd.DataFrame) -> Bools:
     start, clock = anomalies["distance_m"].to_numpy(), anomalies["clock_h"].to_numpy()
     length = anomalies["length_mm"].to_numpy() / 1e3
     end = start + np.nan_to_num(length)
-    half_width: Floats = (anomalies["width_mm"] / (np.pi * anomalies["od_mm"]) * 6).to_numpy()
+    half_width: Floats = hours_of(anomalies["width_mm"], anomalies["od_mm"]).to_numpy() / 2
     placed = np.isfinite(start)
     dents = np.flatnonzero((anomalies["kind"] == Kind.DENT).to_numpy() & placed)
     losses = np.flatnonzero(anomalies["kind"].isin(METAL_LOSS_KINDS).to_numpy() & placed)
@@ -33,7 +34,7 @@ def in_dents(anomalies: pd.DataFrame) -> Bools:
     dent = np.repeat(dents, counts)
     loss = losses[np.arange(counts.sum()) + np.repeat(first - counts.cumsum() + counts, counts)]
 
-    apart = np.abs((clock[loss] - clock[dent] + 6) % 12 - 6)
+    apart = np.abs(short_way(clock[loss] - clock[dent]))
     allowed = np.nan_to_num(half_width[dent], nan=_REACH_H) + np.nan_to_num(half_width[loss])
     # Without a clock position, nothing shows that the two are apart.
     overlaps = (end[loss] >= start[dent] - reach[dent]) & ~(apart > allowed)
@@ -56,8 +57,8 @@ def _by_overlap(table: Table, anomalies: pd.DataFrame) -> Ints:
     clusters = clusters[np.argsort(start[clusters], kind="stable")]
     nearest = np.searchsorted(start[clusters], start + _ROUNDING_M, side="right") - 1
     cluster = clusters[nearest]
-    width = (anomalies["width_mm"] / (np.pi * anomalies["od_mm"]) * 12).to_numpy()[cluster]
-    apart = np.abs((clock - clock[cluster] + 6) % 12 - 6) > np.nan_to_num(width, nan=2 * _REACH_H)
+    width = hours_of(anomalies["width_mm"], anomalies["od_mm"]).to_numpy()[cluster]
+    apart = np.abs(short_way(clock - clock[cluster])) > np.nan_to_num(width, nan=2 * _REACH_H)
     inside = (anomalies["kind"] == Kind.METAL_LOSS).to_numpy() & (nearest >= 0)
     inside &= (end <= end[cluster] + _ROUNDING_M) & ~apart
     if answer == "overlap":

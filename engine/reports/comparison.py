@@ -9,6 +9,7 @@ from engine.assessment import Assessment
 from engine.inspection.compared import Compared
 from engine.inspection.pair import RunPair, Status
 from engine.inspection.performance import Detection, SizingError
+from engine.model.clock import short_way
 from engine.model.sections import Figure, Section, Table, Text
 from engine.model.units import Quantity, UnitSystem
 from engine.reports.columns import COLUMNS
@@ -110,7 +111,7 @@ def alignment_table(compared: Compared, units: UnitSystem) -> Table:
         alignment, frame, model = pair.alignment, pair.learned.frame, pair.learned.model
         drift = drift_m(pair)[1]
         ends = [units.number(value, Quantity.DISTANCE) for value in (drift.min(), drift.max())]
-        minutes = 60 * ((np.quantile(frame.offset_h, [0.05, 0.95]) + 6) % 12 - 6)
+        minutes = 60 * short_way(np.quantile(frame.offset_h, [0.05, 0.95]))
         found = {
             "Aligned on": str(alignment.basis),
             "Direction": "opposite" if alignment.opposite else "the same",

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.model.arrays import Bools, Floats, Ints
+from engine.model.clock import arc_of
 from engine.model.groups import Groups
 from engine.model.line import Line
 from engine.strength.interaction import RULES, group_labels
@@ -92,7 +93,7 @@ def clusters_of(line: Line, live: Bools, rule: str) -> Clusters:
 
 
 def centres_mm(line: Line, rows: Ints | slice = slice(None)) -> Floats:
-    return line.table["clock_h"].to_numpy()[rows] / 12 * np.pi * line.od_mm[rows]
+    return arc_of(line.table["clock_h"].to_numpy()[rows], line.od_mm[rows])
 
 
 def is_inside(line: Line) -> Bools:

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.assessment import Assessment
 from engine.model.anomalies import anomaly_table
+from engine.model.clock import arc_of, short_way
 from engine.model.crack import CrackBasis
 from engine.model.errors import InputError
 from engine.model.flaw_settings import FlawSettings
@@ -110,7 +111,7 @@ def _members(assessment: Assessment, position: int) -> tuple[TypedDefect, ...]:
     start, hours = line.distance_m[rows] * 1e3, line.table["clock_h"].to_numpy()[rows]
     if len(rows) < 2 or np.isnan(start).any():
         return ()
-    centre = ((hours - hours[0] + 6) % 12 - 6) / 12 * math.pi * line.od_mm[rows]
+    centre = arc_of(short_way(hours - hours[0]), line.od_mm[rows])
     if np.isnan(centre).any():
         centre[:] = np.nan
     sizes = box.take(rows)
