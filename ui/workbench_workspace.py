@@ -267,8 +267,9 @@ class ReliabilityWorkspace(Workspace):
             for panel in (self.by_year, self.convergence, self.sweeps, self.shares):
                 panel.show_charts(())
             return
-        from engine.reports import workbench as words
+        from engine.reports import workbench as sections
         from engine.reports import workbench_charts as charts
+        from engine.reports import workbench_words as words
         from engine.reports.manual_headline import ManualHeadline
 
         said = (
@@ -277,11 +278,11 @@ class ReliabilityWorkspace(Workspace):
             " ".join(words.doubts(kept, found)),
         )
         self.headline.show_headline(ManualHeadline(None, *said, ""))
-        self.compared.show_sections(words.compared_sections(kept, found))
-        self.sensitivity.show_sections(words.sensitivity_sections(kept, found))
-        self.level3.show_sections(words.level3_sections(kept, found, units))
+        self.compared.show_sections(sections.compared_sections(kept, found))
+        self.sensitivity.show_sections(sections.sensitivity_sections(kept, found))
+        self.level3.show_sections(sections.level3_sections(kept, found, units))
         self.table.show_sections(
-            [Text("", found.by_year.warnings), words.year_table("", found.by_year)]
+            [Text("", found.by_year.warnings), sections.year_table("", found.by_year)]
         )
         self.by_year.show_charts([charts.by_year_chart(found)])
         self.convergence.show_charts([charts.convergence_chart(found)] * bool(found.compared))

@@ -37,7 +37,8 @@ def pof(path: Path, sampler: str, year: int | None, seed: int, cov: float, **opt
     """One defect's probability of having failed, by year."""
     from engine.readers.case import read_case
     from engine.reliability.samplers import Effort, estimate
-    from engine.reports import workbench as words
+    from engine.reports import workbench as written
+    from engine.reports import workbench_words as words
     from engine.reports.render import plain_text, to_json
     from engine.studies import workbench
 
@@ -61,17 +62,17 @@ def pof(path: Path, sampler: str, year: int | None, seed: int, cov: float, **opt
     if options["report"]:
         from engine.reports.pdf import write_pdf
 
-        report = words.case_report(kept, found, units)
+        report = written.case_report(kept, found, units)
         write_pdf(options["report"], report, letterhead_from(options), terminal_progress("Writing"))
     if options["as_json"]:
         click.echo(to_json(_plain(run) | {"warnings": warnings, "seed": seed} | _more(found)))
         return
     title = f"{path.name}: {run.sampler}, {words.calls_text(run)}, {run.seconds:.2f} s"
     sections = [
-        words.year_table(title, run),
-        *words.compared_sections(kept, found),
-        *words.sensitivity_sections(kept, found),
-        *(words.sweep_table(sweep, units) for sweep in found.sweeps),
+        written.year_table(title, run),
+        *written.compared_sections(kept, found),
+        *written.sensitivity_sections(kept, found),
+        *(written.sweep_table(sweep, units) for sweep in found.sweeps),
     ]
     click.echo(plain_text(sections))
 

@@ -18,7 +18,8 @@ from engine.model.units import UnitSystem
 from engine.readers.case import case_text, read_case
 from engine.reliability.corrosion import Corrosion
 from engine.reliability.samplers import estimate
-from engine.reports import workbench as words
+from engine.reports import workbench as sections
+from engine.reports import workbench_words as words
 from engine.strength.box import Box
 from engine.strength.dnv_complex import complex_shape
 from engine.strength.plastic_flow import GRADE_CLASSES
@@ -198,7 +199,9 @@ def test_probabilistic_level_3_recovers_a_known_strength(monkeypatch):
     both = workbench.Findings(estimate(case, "form", 2), level3=missed)
     said = f"Level 3 gives {missed.by_year.years[2].pof:.2e}, which cannot be trusted."
     assert said.replace("e-0", "e-") in words.basis(kept, both)
-    assert "Not to be trusted" in words.level3_sections(kept, both, UnitSystem.US)[0].paragraphs[2]
+    assert (
+        "Not to be trusted" in sections.level3_sections(kept, both, UnitSystem.US)[0].paragraphs[2]
+    )
 
 
 def test_a_listed_defects_case_says_when_its_tolerance_is_assumed():

@@ -16,7 +16,7 @@ from engine.model.units import Depth
 from engine.readers.case import case_text, read_case
 from engine.reliability.corrosion import Corrosion
 from engine.reliability.samplers import estimate
-from engine.reports.workbench import cautions
+from engine.reports.workbench_words import cautions
 from engine.studies.manual import assess_manual
 from engine.studies.workbench_cases import from_manual, usual_model_error, with_method
 from tests.validation.burst import burst_tests
