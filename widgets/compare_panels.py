@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QPushButton, QSizePolicy, QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QListWidget, QPushButton, QWidget
 
 from engine.model.arrays import Bools
 from engine.model.units import UnitSystem
 from widgets.array_table import ArrayTable
+from widgets.banner import Banner, enlarge
 from widgets.style import choice_box, lay_out, plain_label
 from widgets.table_data import TableData
 from widgets.text_panel import TextPanel
@@ -33,16 +34,13 @@ _FILTERS = {
 }
 
 
-class CompareBanner(QWidget):
+class CompareBanner(Banner):
     def __init__(self, add: QAction) -> None:
         super().__init__()
         self.pair = choice_box("Runs to compare")
         self.answer, self.doubt = plain_label(wrap=True), plain_label(wrap=True)
         self.cautions = QPushButton()
-        font = self.answer.font()
-        font.setPointSizeF(font.pointSizeF() * 1.2)
-        font.setBold(True)
-        self.answer.setFont(font)
+        enlarge(self.answer, 1.2)
         self.doubt.setStyleSheet("background: #ffe08a; color: black; padding: 2px")
         layout = QGridLayout(self)
         layout.setContentsMargins(8, 2, 8, 4)
@@ -51,7 +49,6 @@ class CompareBanner(QWidget):
         layout.addWidget(self.doubt, 1, 0, 1, 2)
         layout.addWidget(self.cautions, 1, 2)
         layout.setColumnStretch(1, 1)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
 
     def show_pairs(self, names: Sequence[str], current: int) -> None:
         self.pair.clear()
@@ -67,12 +64,6 @@ class CompareBanner(QWidget):
         self.cautions.setText(f"Show the cautions ({cautions})")
         self.cautions.setVisible(bool(cautions))
         self._fit()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit()
-
-    def _fit(self) -> None:
-        self.setFixedHeight(max(self.heightForWidth(max(self.width(), 600)), 0))
 
 
 class PairTable(QWidget):

@@ -3,25 +3,22 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel
 
+from widgets.banner import Banner, enlarge
 from widgets.style import VERDICT_MARKERS, marker_icon, plain_label
 
 if TYPE_CHECKING:
     from engine.reports.manual_headline import ManualHeadline
 
 
-class DefectBanner(QWidget):
+class DefectBanner(Banner):
     def __init__(self) -> None:
         super().__init__()
         self.icon = QLabel()
         self.icon.setFixedWidth(30)
         self.answer, self.basis, self.doubt = (plain_label(wrap=True) for _ in range(3))
-        font = self.answer.font()
-        font.setPointSizeF(font.pointSizeF() * 1.4)
-        font.setBold(True)
-        self.answer.setFont(font)
+        enlarge(self.answer, 1.4)
         layout = QGridLayout(self)
         layout.setContentsMargins(8, 2, 8, 4)
         layout.setVerticalSpacing(1)
@@ -30,7 +27,6 @@ class DefectBanner(QWidget):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             layout.addWidget(label, row, 1)
         layout.setColumnStretch(1, 1)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
 
     def show_headline(self, text: "ManualHeadline") -> None:
         self._show(text.answer, text.basis, " ".join(filter(None, [text.doubt, text.unchecked])))
@@ -50,9 +46,3 @@ class DefectBanner(QWidget):
             "background: #ffe08a; color: black; " * bool(doubt) + "padding: 2px"
         )
         self._fit()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit()
-
-    def _fit(self) -> None:
-        self.setFixedHeight(max(self.heightForWidth(max(self.width(), 600)), 0))

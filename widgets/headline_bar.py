@@ -4,9 +4,9 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel
 
+from widgets.banner import Banner, enlarge
 from widgets.style import BLUE, VERDICT_MARKERS, marker_icon, plain_label
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _LINK = f'style="color: {BLUE}"'
 
 
-class HeadlineBar(QWidget):
+class HeadlineBar(Banner):
     link_clicked = Signal(str)
     """not-assessed, basis or recalculate."""
 
@@ -23,10 +23,7 @@ class HeadlineBar(QWidget):
         super().__init__()
         self.icon, self.answer, self.plan = QLabel(), plain_label(wrap=True), plain_label(wrap=True)
         self.gaps, self.stale = QLabel(wordWrap=True), QLabel(wordWrap=True)
-        font = self.answer.font()
-        font.setPointSizeF(font.pointSizeF() * 1.4)
-        font.setBold(True)
-        self.answer.setFont(font)
+        enlarge(self.answer, 1.4)
         self.doubt = plain_label(wrap=True)
         for label in (self.doubt, self.stale):
             label.setStyleSheet("background: #ffe08a; color: black; padding: 2px")
@@ -43,7 +40,6 @@ class HeadlineBar(QWidget):
         for label in (self.gaps, self.stale):
             label.setTextFormat(Qt.TextFormat.RichText)
             label.linkActivated.connect(self.link_clicked)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
 
     def show_headline(self, text: "Headline", assumed: str, cautions: int, synthetic: bool) -> None:
         self.icon.setPixmap(marker_icon(VERDICT_MARKERS[text.urgency]).pixmap(28, 28))
@@ -72,11 +68,7 @@ class HeadlineBar(QWidget):
         self.doubt.setVisible(bool(self.doubt.text()) and not reason)
         self._fit()
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit()
-
     def _fit(self) -> None:
-        """A tool bar does not ask for the height that wrapped text needs at its width."""
-        self.setFixedHeight(max(self.heightForWidth(max(self.width(), 600)), 0))
+        super()._fit()
         if layout := self.layout():  # It keeps the row heights of the last width that it had.
             layout.invalidate()

@@ -5,9 +5,10 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout
 
+from widgets.banner import Banner, enlarge
 from widgets.style import BLUE, choice_box, plain_label
 from widgets.tool_row import tool_button
 
@@ -18,7 +19,7 @@ _NOTICE = "background: {}; color: black; padding: 2px"
 _AMBER, _GREEN, _PALE = "#ffe08a", "#bfe8cf", "#dde6f2"
 
 
-class PlanBanner(QWidget):
+class PlanBanner(Banner):
     link_clicked = Signal(str)
     """inputs or recalculate."""
 
@@ -31,10 +32,7 @@ class PlanBanner(QWidget):
         self.interval = choice_box("Years between inspections")
         self.interval.setMaxVisibleItems(20)
         self.interval.setToolTip("Show the plan for another interval between inspections")
-        font = self.answer.font()
-        font.setPointSizeF(font.pointSizeF() * 1.25)
-        font.setBold(True)
-        self.answer.setFont(font)
+        enlarge(self.answer, 1.25)
         for label in (self.why_not, self.stale):
             label.setStyleSheet(_NOTICE.format(_AMBER))
         for label in (self.answer, self.why_not, self.cost):
@@ -54,7 +52,6 @@ class PlanBanner(QWidget):
         for label in (self.stale, *self._texts[:-1]):
             column.addWidget(label)
         column.addLayout(row)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.clear()
 
     def clear(self) -> None:
@@ -91,10 +88,3 @@ class PlanBanner(QWidget):
         self.interval.setEnabled(not reason)
         self.interval.setVisible(bool(self.interval.count()))
         self._fit()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit()
-
-    def _fit(self) -> None:
-        """A tool bar does not ask for the height that wrapped text needs at its width."""
-        self.setFixedHeight(max(self.heightForWidth(max(self.width(), 600)), 0))
