@@ -10,7 +10,7 @@ from engine.model.arrays import Bools
 from engine.model.units import UnitSystem
 from widgets.array_table import ArrayTable
 from widgets.banner import Banner, enlarge
-from widgets.style import choice_box, lay_out, plain_label
+from widgets.style import NOTICE, choice_box, lay_out, plain_label
 from widgets.table_data import TableData
 from widgets.text_panel import TextPanel
 from widgets.tool_row import action_button
@@ -41,7 +41,7 @@ class CompareBanner(Banner):
         self.answer, self.doubt = plain_label(wrap=True), plain_label(wrap=True)
         self.cautions = QPushButton()
         enlarge(self.answer, 1.2)
-        self.doubt.setStyleSheet("background: #ffe08a; color: black; padding: 2px")
+        self.doubt.setStyleSheet(NOTICE)
         layout = QGridLayout(self)
         layout.setContentsMargins(8, 2, 8, 4)
         for column, widget in enumerate((self.pair, self.answer, action_button(add))):

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QLabel
 
 from widgets.banner import Banner, enlarge
-from widgets.style import VERDICT_MARKERS, marker_icon, plain_label
+from widgets.style import NOTICE, VERDICT_MARKERS, marker_icon, plain_label
 
 if TYPE_CHECKING:
     from engine.reports.manual_headline import ManualHeadline
@@ -42,7 +42,5 @@ class DefectBanner(Banner):
         self.answer.setText(answer)
         self.basis.setText(basis)
         self.doubt.setText(doubt or " ")
-        self.doubt.setStyleSheet(
-            "background: #ffe08a; color: black; " * bool(doubt) + "padding: 2px"
-        )
+        self.doubt.setStyleSheet(NOTICE if doubt else "padding: 2px")
         self._fit()

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel
 
 from widgets.banner import Banner, enlarge
-from widgets.style import BLUE, VERDICT_MARKERS, marker_icon, plain_label
+from widgets.style import BLUE, NOTICE, VERDICT_MARKERS, marker_icon, plain_label
 
 if TYPE_CHECKING:
     from engine.reports.headline import Headline
@@ -26,7 +26,7 @@ class HeadlineBar(Banner):
         enlarge(self.answer, 1.4)
         self.doubt = plain_label(wrap=True)
         for label in (self.doubt, self.stale):
-            label.setStyleSheet("background: #ffe08a; color: black; padding: 2px")
+            label.setStyleSheet(NOTICE)
             label.hide()
         layout = QGridLayout(self)
         layout.setContentsMargins(8, 2, 8, 4)

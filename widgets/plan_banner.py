@@ -9,14 +9,14 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout
 
 from widgets.banner import Banner, enlarge
-from widgets.style import BLUE, choice_box, plain_label
+from widgets.style import BLUE, NOTICE, choice_box, plain_label
 from widgets.tool_row import tool_button
 
 if TYPE_CHECKING:
     from engine.reports.plan_words import PlanHeadline
 
-_NOTICE = "background: {}; color: black; padding: 2px"
-_AMBER, _GREEN, _PALE = "#ffe08a", "#bfe8cf", "#dde6f2"
+_STANDING = "background: {}; color: black; padding: 2px"
+_GREEN, _PALE = "#bfe8cf", "#dde6f2"
 
 
 class PlanBanner(Banner):
@@ -34,7 +34,7 @@ class PlanBanner(Banner):
         self.interval.setToolTip("Show the plan for another interval between inspections")
         enlarge(self.answer, 1.25)
         for label in (self.why_not, self.stale):
-            label.setStyleSheet(_NOTICE.format(_AMBER))
+            label.setStyleSheet(NOTICE)
         for label in (self.answer, self.why_not, self.cost):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         for label in (self.assumed, self.stale):
@@ -65,7 +65,7 @@ class PlanBanner(Banner):
         self.why_not.setText(text.why_not)
         self.cost.setText(text.cost)
         self.standing.setText(text.standing)
-        self.standing.setStyleSheet(_NOTICE.format(_GREEN if is_schedule else _PALE))
+        self.standing.setStyleSheet(_STANDING.format(_GREEN if is_schedule else _PALE))
         more = f"{cautions} caution{'s' * (cautions > 1)} and all" if cautions else "All"
         link = f'<a href="inputs" style="color: {BLUE}">{more} inputs</a>'
         self.assumed.setText(f"{escape(text.assumed)} {link}")

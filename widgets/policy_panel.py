@@ -15,7 +15,7 @@ from engine.model.units import UnitSystem
 from widgets.chart_view import ChartTabs
 from widgets.plot import Legend, Plot
 from widgets.setting_field import SettingField
-from widgets.style import RED, Marker, plain_label
+from widgets.style import NOTICE, RED, Marker, plain_label
 from widgets.text_panel import TextPanel
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ class PolicyPanel(QWidget):
             grid.setColumnStretch(2 * column + 1, 1)
         self.answer, self.doubt = plain_label(wrap=True), plain_label(wrap=True)
         self.answer.setStyleSheet("font-weight: bold")
-        self.doubt.setStyleSheet("background: #ffe08a; color: black; padding: 2px")
+        self.doubt.setStyleSheet(NOTICE)
         self.tabs, self.map, self.details = ChartTabs(), CostMap(), TextPanel()
         self.tabs.addTab(self.map, "Cost map")
         layout = QVBoxLayout(self)

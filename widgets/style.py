@@ -23,6 +23,8 @@ class Marker:
 
 
 RED, ORANGE, BLUE, GREY = "#d62728", "#f07f13", "#2b7bd6", "#8a9199"
+NOTICE = "background: #ffe08a; color: black; padding: 2px"
+"""The style sheet of a label that warns."""
 
 _BY_VERDICT = {
     Verdict.IMMEDIATE: (RED, "star", 16),
