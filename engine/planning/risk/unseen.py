@@ -64,8 +64,6 @@ class Unseen:
     digs: Floats
     """The expected number, to repair those that inspections find."""
     dig_cost: Floats
-    missed: float
-    new_each_year: float
 
 
 class _Ages(NamedTuple):
@@ -110,7 +108,7 @@ def unseen_of(
     intervals = [*range(1, LONGEST_INTERVAL_YEARS + 1), horizon]
     inspections = [seasons.inspections(each) for each in intervals]
     ages = [_Ages.of(inspections, horizon, starts) for starts in (1, horizon)]
-    sums, counts = np.zeros((len(intervals), 2, segments, horizon)), np.zeros(2)
+    sums = np.zeros((len(intervals), 2, segments, horizon))
     repairs = np.zeros((len(intervals), 2, horizon))
     pace = plan.new_defects_pct / 100 / line.timeline.age_years
     for part in chunks(index[np.argsort(segment_of[index], kind="stable")], _CHUNK):
@@ -119,7 +117,6 @@ def unseen_of(
         seen = 1 - missed_share(100 * (depth - depth[:, :1]), plan.detected_pct)
         weights = missed / (1 - missed), pace * (depth[:, -1] > depth[:, 0])
         present, starts = np.unique(segment_of[part], return_index=True)
-        counts += np.sum(weights, axis=1)
         for found, weight, age in zip(kinds, weights, ages, strict=True):
             failed, ruptured = (p[part, : horizon + 1] for p in (found.failed, found.ruptured))
             to_date = np.array([failed, consequence.cost(part, failed, ruptured)])[..., 1:]
@@ -136,7 +133,7 @@ def unseen_of(
         return np.concatenate([np.zeros_like(values[..., :1]), values], axis=-1)
 
     return {
-        interval: Unseen(*from_zero(left.cumsum(axis=-1)), *from_zero(paid), *counts.tolist())
+        interval: Unseen(*from_zero(left.cumsum(axis=-1)), *from_zero(paid))
         for interval, left, paid in zip(intervals, sums, repairs, strict=True)
     }
 
