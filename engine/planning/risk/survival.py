@@ -50,13 +50,15 @@ def credited(
         pressures = line.pressures
         held = held_mpa / pressures.inlet_mpa * pressures.pumped_mpa + pressures.head_mpa
     when = (day - timeline.inspected).days / DAYS_PER_YEAR
+    # A defect that is slow today need not be old: it may have begun half way through the life.
+    grown = float(np.clip(1 + 2 * when / timeline.age_years, 0.0, 1.0))
     soon = found.failed[index, min(timeline.this_year + 5, len(YEARS) - 1)]
     index = np.sort(index[np.argsort(-soon, kind="stable")[:MOST_CREDITED]])
     failed, ruptured = found.failed.copy(), found.ruptured.copy()
     between = np.array([np.interp(YEARS, _YEARS, unit) for unit in np.eye(len(_YEARS))])
     for done, part in enumerate(chunks(index, _CHUNK)):
         progress(done * _CHUNK / len(index))
-        left = _share_left(problem, part, np.maximum(held[part], 1e-3), when) @ between
+        left = _share_left(problem, part, np.maximum(held[part], 1e-3), when, grown) @ between
         after = np.maximum.accumulate(np.minimum(left, 1.0) * failed[part], axis=1)
         # What is left ruptures as often as what there was, year by year.
         steps = np.diff([failed[part], ruptured[part]], axis=2, prepend=0.0)
@@ -66,11 +68,14 @@ def credited(
     return replace(found, failed=failed, ruptured=ruptured)
 
 
-def _share_left(problem: Problem, index: Ints, held_mpa: Floats, when: float) -> Floats:
+def _share_left(
+    problem: Problem, index: Ints, held_mpa: Floats, when: float, grown: float
+) -> Floats:
     """Defect × year: the probability with the credit, over that without it.
 
     Model error, strength and wall are one lognormal factor, which is integrated exactly. The
-    arrays run over defect, growth, sizing error and time.
+    arrays run over defect, growth, sizing error and time. On a day before the inspection, a defect
+    had at most the share `grown` of its depth.
     """
     scatter, forecast = problem.scatter, problem.forecast
     assert scatter.tensile_strength
@@ -91,6 +96,8 @@ def _share_left(problem: Problem, index: Ints, held_mpa: Floats, when: float) ->
 
     wall, sd = each(problem.wall_mm), each(forecast.depth_sd_mm)
     depth = np.maximum(sizes(nodes.depth_mm) + sd * _ERRORS[:, None], 0.0)
+    if when < 0:
+        depth[..., -1] = np.minimum(depth[..., -1], grown * depth[..., 0])
     blur = np.hypot(scatter.wall.cov * wall, sd * (_ERRORS[1] - _ERRORS[0]) / 2)
     sound = ndtr((wall - depth) / blur)
     burst = problem.method.burst_mpa(

@@ -283,3 +283,11 @@ def test_no_plan_digs_a_repair_that_is_pinned_past_the_horizon():
     plan = plan_by_risk(found, Planning(PlanSettings(horizon_years=10)))
     assert {times(plan, each)[1] for each in (*plan.intervals, plan.by_due_dates)} == {10}
     assert Unmet.PINNED_LATE in plan.best.unmet
+
+
+def test_a_hydrotest_of_new_pipe_is_no_test_of_corrosion_however_slow():
+    built = datetime.date(1990, 6, 1)
+    credit = {"credit": "hydrotest", "survived_mpa": 11.0, "survived_on": built}
+    plan = planned((60, 500), line={"built": built, "rate_mm_yr": 0.02}, **credit)
+    without = plan.assessment.probabilities.failed[0, 5]
+    assert plan.probabilities.failed[0, 5] > 0.9 * without > 0.01
