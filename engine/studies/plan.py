@@ -194,7 +194,7 @@ def plan_by_risk(
         longest_interval_years=plan.deadlines.longest_interval_years,
     )
     intervals = sweep(basis, part(progress, 0.35, 0.9))
-    work = []
+    work: list[Work] = []
     for each in intervals:
         progress(0.9 + 0.1 * len(work) / len(intervals))
         work.append(_work(assessment, basis, each))

@@ -55,7 +55,7 @@ def plan_for(
         latest[k] = k if is_open[k] else latest[k - 1] if k else -1
     for j in range(joints):
         least, deadline[j] = 10 * _BARRED, -1
-        for k in options:
+        for k in options:  # type: ignore[assignment]
             if cost[j, k] < _BARRED:
                 least, deadline[j] = min(least, cost[j, k]), k
             cheapest[j, k] = least
@@ -112,7 +112,7 @@ def plan_for(
 
     for j in order:
         best = -1
-        for k in options:
+        for k in options:  # type: ignore[assignment]
             if k > deadline[j] or cost[j, k] > (_BARRED if best < 0 else cost[j, best]):
                 continue
             if no_limit or (_fits(free, use, j, k, k + 1) and _fits(slack, use, j, k, deadline[j])):
@@ -205,7 +205,7 @@ def polish(
                             if _holds(spare, group[j], free, to) and _holds(
                                 spare, group[i], free, other
                             ):
-                                gain, partner, its = net, i, other
+                                gain, partner, its = net, i, int(other)
                             _move(i, before, option, hazard, group, spare, use, free)
                 effort -= joints
                 if partner >= 0:

@@ -125,7 +125,7 @@ def _reach(place: Place, route: Route | None, impact_m: float | None) -> Floats:
             "distance along the line, and its offset, instead."
         )
     assert place.latitude_deg is not None
-    degrees = (route.points - (place.longitude_deg, place.latitude_deg) + 180) % 360 - 180
+    degrees = (route.points - np.array([place.longitude_deg, place.latitude_deg]) + 180) % 360 - 180
     points = degrees * _M_PER_DEGREE * (np.cos(np.radians(place.latitude_deg)), 1.0)
     start, leg = points[:-1], np.diff(points, axis=0)
     squared = np.maximum((leg**2).sum(axis=1), 1e-12)

@@ -165,7 +165,7 @@ def programme_of(
     place, count = seasons.place(ends[is_dug]), len(seasons.years)
     dug = np.bincount(place, minlength=count)
     mobilised = np.bincount(seasons.place(np.unique(ends[is_dug])), minlength=count)
-    budgeted = np.bincount(place, joints.dig_cost[is_dug], count)
+    budgeted = np.bincount(place, joints.dig_cost[is_dug], count).astype(float)
     budgeted = budgeted + settings.mobilisation_cost * mobilised
 
     listed, hidden = basis.by_segment(basis.listed_hazard(ends)), seasons.by_year(unseen.failures)
