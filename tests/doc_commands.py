@@ -14,7 +14,7 @@ _EXAMPLES = {
     "FILE[#SHEET]": "run.xlsx#2022", "FILE": "run.xlsx", "CASE.toml": "case.toml", "DIR": "folder",
     "COMMAND": "assess", "--sampler NAME": "--sampler form --year 5", "TEXT": "Recoated",
     "--manual NAME": "--manual Pit", "--revision N": "--revision 1", "--row N": "--row 520",
-    "--photo run.xlsx": "--photo logo.png", "run.xlsx.": "file.",
+    "--photo run.xlsx": "--photo logo.png", "run.xlsx.": "file.", "PROJECT": "line.wallwise",
 }  # fmt: skip
 """For the words in capitals, in turn."""
 _COMPLETIONS = {

@@ -49,7 +49,7 @@ def write_files():
 
     stated = {"OD [in]": 24, "wall [mm]": 9.5, "RSTRENG burst [MPa]": 12.0}
     stated["Inspection date"] = _DATES[-1]
-    table = table_of(simulate(tools[-1:], joints=250, per_joint=4, seed=4).runs[0], **stated)
+    table = table_of(simulate(tools[-1:], joints=250, per_joint=12, seed=4).runs[0], **stated)
     loss = table[table["Depth [%]"].notna()][:530]  # Whichever row a page names is a defect.
     loss.to_excel("run.xlsx", sheet_name="2022", index=False)
     flaw = FlawSettings(depth=Depth(40, relative=True), length_mm=120)
@@ -60,8 +60,9 @@ def write_files():
 
     wall = pd.DataFrame(samples.pitted_wall(7.9, 0.4, 9, 5))
     wall.to_excel("scan.xlsx", index=False, header=False)
-    wall.index, wall.columns = 10 * wall.index, 10 * wall.columns
-    wall.rename_axis("Position [mm]").to_csv("scan.csv")
+    depths = (7.9 - wall).round(3)  # They suit whichever wall a page gives.
+    depths.index, depths.columns = 10 * wall.index, 10 * wall.columns
+    depths.rename_axis("Position [mm]").to_csv("scan.csv")
     samples.write_pressures(Path("scada.csv"), "Pressure")
     Path("river.csv").write_text(samples.RIVER)
     Path("case.toml").write_text(dict(blocks("toml")[:1])["commands.md"])
