@@ -62,7 +62,7 @@ def write_files():
     wall.to_excel("scan.xlsx", index=False, header=False)
     depths = (7.9 - wall).round(3)  # They suit whichever wall a page gives.
     depths.index, depths.columns = 10 * wall.index, 10 * wall.columns
-    depths.rename_axis("Position [mm]").to_csv("scan.csv")
+    Path("scan.csv").write_text("Depth [mm]\n" + depths.rename_axis("Position [mm]").to_csv())
     samples.write_pressures(Path("scada.csv"), "Pressure")
     Path("river.csv").write_text(samples.RIVER)
     Path("case.toml").write_text(dict(blocks("toml")[:1])["commands.md"])

@@ -115,6 +115,7 @@ def _follow(witness, window, project):
     witness.document.start(project)
     if manual := window.defect.manual:
         witness.defect.choose(manual.id)
+        witness.defect.form.more.setChecked(window.defect.form.more.isChecked())
     if case := window.reliability.workspace.kept:
         witness.reliability.workspace.turn_to(case.id)
     settle(witness)
