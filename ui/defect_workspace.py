@@ -200,9 +200,11 @@ class DefectWorkspace(Workspace):
     def _show_stale(self) -> None:
         if self.result is None and self.crack_result is None and self.manual:
             self._show_nothing(self.form.problem or "Calculating…")
+            self.map.setEnabled(not self.form.problem)  # While it calculates, editing may go on.
 
     def _stopped(self, reason: str) -> None:
         self._assessed = None
+        self.map.setEnabled(False)
         self._show_nothing(f"{reason} Change any value to calculate again.")
 
     def _show_nothing(self, message: str) -> None:
@@ -277,6 +279,7 @@ class DefectWorkspace(Workspace):
             areas, findings = (
                 (result.parts.areas, result.parts.grid_findings) if result else ((), ())
             )
+            self.map.setEnabled(True)
             self.map.show_scan(
                 manual.scan, flaw.wall_mm if flaw else math.nan, units, stretch, areas, findings
             )

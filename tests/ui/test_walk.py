@@ -2,7 +2,15 @@
 
 from dataclasses import replace
 
-from tests.helpers import project_of
+import numpy as np
+
+from engine.model.flaw_settings import FlawSettings
+from engine.model.grid import Grid, Scan
+from engine.model.manual import ManualAssessment
+from engine.model.project import Project
+from engine.model.settings import Settings
+from tests.helpers import PIPE, project_of
+from tests.ui.samples import pitted_wall
 from tests.ui.walk import Walk
 from tests.ui.witness import differences, settle
 
@@ -36,3 +44,17 @@ def test_a_cancelled_switch_of_units_leaves_the_results_out_of_date(user):
     user.settle()
     assert "MPa" in user.answer and user.window.headline.stale.isVisible()
     assert not user.window.commands["export"].isEnabled()
+
+
+def test_the_grid_of_a_cancelled_assessment_is_greyed_until_the_next(user):
+    window, along = user.window, 10.0 * np.arange(9)
+    scan = Scan(Grid(along, along[:5], pitted_wall(10, 0.5, 9, 5).T))
+    manual = ManualAssessment(1, "Grid", Settings(**PIPE), FlawSettings(shape="grid"), scan=scan)
+    window.document.start(Project().with_manual(manual))
+    user.settle()
+    user.pick(window.units, "in, psi")
+    window.status.cancel.click()
+    assert not window.defect.map.isEnabled()
+    user.pick(window.units, "mm, bar")
+    user.settle()
+    assert window.defect.map.isEnabled()
