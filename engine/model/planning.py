@@ -1,4 +1,4 @@
-"""What the user gives for planning by risk. docs/plan.md gives each default's source."""
+"""What the user gives for planning by risk. docs/plan-method.md gives the defaults' sources."""
 
 import calendar
 import datetime

@@ -5,9 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.assessment import Assessment
+from engine.model.errors import InputError
 from engine.model.pipe import design_pressure_mpa
+from engine.model.planning import Planning
 from engine.model.settings import DECLARED
 from engine.model.units import Quantity, UnitSystem, two_digits
+from engine.planning.risk.consequence import consequence_of
+from engine.planning.risk.seasons import seasons_of
+from engine.planning.risk.survival import check_survived
 from engine.reports.clusters import interaction_sentence
 from engine.reports.comparison_words import comparison_cautions
 from engine.reports.growth_words import growth_cautions
@@ -36,6 +41,7 @@ def cautions(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> list[
         *crack_cautions(assessment, units),
         *record_cautions(assessment, units),
         *_about_the_plan(assessment),
+        *_about_planning_by_risk(assessment),
     ]
 
 
@@ -146,6 +152,26 @@ def _about_unused_values(assessment: Assessment, units: UnitSystem) -> Iterator[
                 f"{DECLARED[key].label} is not used: it needs {other.label.lower()} "
                 f"'{other.text(condition[1])}' ({other.option} {condition[1]})."
             )
+
+
+def _about_planning_by_risk(assessment: Assessment) -> Iterator[str]:
+    project, timeline = assessment.project, assessment.line.timeline
+    if (planning := project.planning) == Planning():
+        return
+    try:
+        seasons = seasons_of(timeline, planning.settings)
+        check_survived(planning.settings, timeline)
+        if planning.places:
+            consequence_of(assessment.line, project.run, planning)
+    except InputError as error:
+        yield f"There is no plan by risk. {error}"
+        return
+    if planning.adopted and (seasons.times > seasons.starts[seasons.year_of]).any():
+        yield (
+            "The adopted plan digs later in the year, for its season or lead time. The line's "
+            "probability with repairs and the pressure restriction take each dig at the start of "
+            "its year, so they are somewhat optimistic. The plan's own figures allow for the wait."
+        )
 
 
 def _about_the_plan(assessment: Assessment) -> Iterator[str]:

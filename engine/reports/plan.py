@@ -92,7 +92,7 @@ def own_plan(assessment: Assessment, progress: Progress = silent) -> CostedPlan 
 
 
 def possible_plan(assessment: Assessment, progress: Progress) -> CostedPlan | None:
-    """Inputs that allow no plan hold up none of the line's files. Its report says what is wrong."""
+    """Inputs that allow no plan hold up no file of the line. Its cautions say what is wrong."""
     try:
         return own_plan(assessment, progress)
     except InputError:

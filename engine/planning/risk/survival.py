@@ -15,7 +15,7 @@ from engine.model.errors import InputError
 from engine.model.line import Line
 from engine.model.planning import PlanSettings
 from engine.model.progress import Progress
-from engine.model.timeline import DAYS_PER_YEAR, YEARS
+from engine.model.timeline import DAYS_PER_YEAR, YEARS, Timeline
 from engine.reliability.fast import Probabilities
 from engine.reliability.problem import Problem
 
@@ -26,6 +26,14 @@ _ERRORS = np.linspace(-3.0, 6.0, 37)
 _GROWTH_RESOLUTION = 0.1
 _PRESSURE_NODES = 1.5, -1.5, 3.0
 _CHUNK = 32
+
+
+def check_survived(settings: PlanSettings, timeline: Timeline) -> None:
+    if settings.credit != "none" and (day := settings.survived_on) and day > timeline.assessed:
+        raise InputError(
+            f"The line cannot have survived a pressure on {day}, after the assessment date of "
+            f"{timeline.assessed}. Correct either date (--survived-on, --as-of)."
+        )
 
 
 def credited(
@@ -40,11 +48,7 @@ def credited(
     day, held_mpa, timeline = settings.survived_on, settings.survived_mpa, line.timeline
     if settings.credit == "none" or day is None or held_mpa is None:
         return found
-    if day > timeline.assessed:
-        raise InputError(
-            f"The line cannot have survived a pressure on {day}, after the assessment date of "
-            f"{timeline.assessed}. Correct either date (--survived-on, --as-of)."
-        )
+    check_survived(settings, timeline)
     held = np.full(len(line), held_mpa)
     if settings.credit == "operation":
         pressures = line.pressures

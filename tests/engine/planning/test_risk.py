@@ -291,3 +291,15 @@ def test_a_hydrotest_of_new_pipe_is_no_test_of_corrosion_however_slow():
     plan = planned((60, 500), line={"built": built, "rate_mm_yr": 0.02}, **credit)
     without = plan.assessment.probabilities.failed[0, 5]
     assert plan.probabilities.failed[0, 5] > 0.9 * without > 0.01
+
+
+def test_the_line_says_when_its_inputs_allow_no_plan_or_its_digs_wait_for_a_season():
+    project = project_of(SOON, LATE, **STEADY)
+    lost = Planning(places=(Place("Farm", latitude_deg=50.0, longitude_deg=8.0),))
+    assert "no plan by risk. Farm has" in " ".join(
+        cautions(assess(replace(project, planning=lost)))
+    )
+    for season, is_said in (("1", False), ("9", True)):
+        plan = planned(SOON, LATE, season_from=season)
+        adopted = assess(plan.adopt(plan.assessment.project, plan.best))
+        assert any("digs later in the year" in each for each in cautions(adopted)) == is_said
