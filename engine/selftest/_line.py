@@ -16,6 +16,7 @@ from engine.model.project import Project
 from engine.model.run import Run
 from engine.model.settings import Settings
 from engine.model.units import MPA_PER_PSI
+from engine.planning.coalescence import coalescence
 from engine.readers.listing import read_listing
 from engine.reports.calculation_sheet import write_calculation_sheet
 from engine.reports.files import write_results
@@ -24,6 +25,7 @@ from engine.selftest._flaws import box
 from engine.selftest.case import Check, holds
 from engine.storage.project_file import open_project, save_project
 from engine.studies.manual import assess_manual
+from engine.studies.sweep import pressure_sweep
 
 _INSPECTED, _DEEP_PCT = datetime.date(2026, 3, 12), 100 * 0.30 / 0.432
 _HEADER = ("Log distance [ft]", "Event", "Wall [in]", "Depth [%]", "Length [in]", "Clock")
@@ -78,6 +80,23 @@ def clusters(folder: Path, progress: Progress) -> Iterator[Check]:
     found = assess(project, progress=progress)
     yield Check("Overall length [mm]", 762, found.clusters.boxes.length_mm[0], 1e-6)
     yield Check("ERF of the cluster", 910 / 453, defect_table(found)["cluster_erf"].max(), 3e-3)
+
+
+def sweep(folder: Path, progress: Progress) -> Iterator[Check]:
+    """453 psi is 49.8 % of the MAOP."""
+    above, below = pressure_sweep(assess(project_in(folder)), (50, 49), progress)
+    yield Check("Repairs now at 455 psi", 1, above.repairs_now)
+    yield Check("Repairs now at 446 psi", 0, below.repairs_now)
+
+
+def joining(folder: Path, progress: Progress) -> Iterator[Check]:
+    pits = {"distance_m": [10 + 0.185 * k for k in range(5)], "length_mm": [22.0] * 5}
+    run = Run("", anomaly_table(pits | {"depth_pct": [_DEEP_PCT] * 5}))
+    project = Project((run,), _SETTINGS.replace(wall_mm=10.9728)).with_date(_INSPECTED)
+    found = assess(project, progress=progress)
+    groups = coalescence(found.line, found.growth.forecast, project.settings, 0.0)
+    yield Check("Overall length [mm]", 762, groups["length_mm"].max(), 1e-6)
+    yield Check("ERF when joined", 910 / 453, groups["erf_joined"].max(), 3e-3)
 
 
 def single_run_growth(folder: Path, progress: Progress) -> Iterator[Check]:

@@ -9,11 +9,13 @@ import numpy as np
 
 from engine.assessment import assess
 from engine.growth import lstm
+from engine.growth.gamma import GammaGrowth, Process
 from engine.inspection.api1163 import check_tolerance
 from engine.inspection.compared import compare
 from engine.inspection.simulate import TOOLS, simulate
 from engine.model.progress import Progress
 from engine.selftest.case import Check, holds
+from engine.studies import backtest
 
 
 def comparison(folder: Path, progress: Progress) -> Iterator[Check]:
@@ -47,6 +49,28 @@ def bayes(folder: Path, progress: Progress) -> Iterator[Check]:
     true = line.defects["rate_mm_yr"][line.reported_as[-1] >= 0].mean()
     yield Check("Mean depth rate [mm/yr]", true, rates.mean(), 0.3)
     yield Check("Agreement of the chains, R-hat", 1, growth.posterior.r_hat, absolute=0.05)
+
+
+def gamma(folder: Path, progress: Progress) -> Iterator[Check]:
+    """0.2 mm a year for five years, with a shape of 0.2 a year."""
+    one, none, process = np.ones(1), np.zeros(1), Process(2.0, 0.2, 1.0, 30.0)
+    growth = GammaGrowth(none, one, none, none, 0.2 * one, none, process)
+    nodes = growth.nodes(np.arange(1), np.array([5.0]), 0.02)
+    for power in (1, 2, 3):
+        moment = nodes.weight[0] @ nodes.depth_mm[0, :, 0] ** power
+        yield Check(f"Mean of the depth to the power {power}", math.factorial(power), moment, 1e-2)
+
+
+def back_test(folder: Path, progress: Progress) -> Iterator[Check]:
+    line = simulate([replace(tool, cluster_mm=0) for tool in TOOLS[:2]], joints=150, seed=5)
+    project = line.project()
+    project = replace(project, settings=project.settings.replace(growth="two-point"))
+    found = backtest.back_test(assess(project), progress)
+    old, new = (run.metal_loss()["depth_pct"].to_numpy() for run in project.runs)
+    true = dict(line.true_links(0, 1))
+    change = np.mean([abs(new[true[row]] - old[row]) for row in found.rows if row in true])
+    error = found.scores[backtest.NO_GROWTH].error_pct
+    yield Check("Mean error of assuming no growth [% of the wall]", change, error, 0.03)
 
 
 def lstm_forecast(folder: Path, progress: Progress) -> Iterator[Check]:
