@@ -117,13 +117,13 @@ class _Pickler(pickle.Pickler):
         """A column that holds one value in no room arrives as such. pandas would fill it out."""
         if type(value) is np.ndarray and value.size > 1 and not any(value.strides):
             return np.broadcast_to, (value.flat[:1], value.shape)
-        pandas = sys.modules.get("pandas")
-        if pandas and type(value) is pandas.DataFrame and len(value) > _ROWS_OF_A_LONG_FRAME:
+        frame: Any = getattr(sys.modules.get("pandas"), "DataFrame", None)
+        if value.__class__ is frame and len(value) > _ROWS_OF_A_LONG_FRAME:
             columns = {
                 name: column.to_numpy() if isinstance(column.dtype, np.dtype) else column.array
                 for name, column in value.items()
             }
-            return partial(pandas.DataFrame, copy=False), (columns, value.index)
+            return partial(frame, copy=False), (columns, value.index)
         return NotImplemented
 
 

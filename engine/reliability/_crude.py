@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
 from engine.model.arrays import Bools, Floats
 from engine.reliability._mean import short_of
@@ -44,6 +44,7 @@ class _Tally:
         if not self.is_latin or designs < 20 or min(pof, 1 - pof) * self.samples < 50:
             return self.samples
         variance = (self.squares - self.failures**2 / designs) / (designs - 1)
+        variance *= (stdtrit(designs - 1, 0.975) / ndtri(0.975)) ** 2  # It is itself uncertain.
         return self.samples * pof * (1 - pof) / max(variance / _DESIGN, 0.02 * pof * (1 - pof))
 
     @property

@@ -43,6 +43,10 @@ class Overlaid(np.lib.mixins.NDArrayOperatorsMixin):
             raise AttributeError(name)
         return getattr(np.asarray(self), name)
 
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        plain = (np.asarray(each) if isinstance(each, Overlaid) else each for each in inputs)
+        return getattr(ufunc, method)(*plain, **options)
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
         return np.asarray(self[np.arange(len(self))], dtype)
 

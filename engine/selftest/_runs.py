@@ -62,7 +62,7 @@ def gamma(folder: Path, progress: Progress) -> Iterator[Check]:
 
 
 def back_test(folder: Path, progress: Progress) -> Iterator[Check]:
-    line = simulate([replace(tool, cluster_mm=0) for tool in TOOLS[:2]], joints=150, seed=5)
+    line = simulate(tuple(replace(t, cluster_mm=0) for t in TOOLS[:2]), joints=150, seed=5)
     project = line.project()
     project = replace(project, settings=project.settings.replace(growth="two-point"))
     found = backtest.back_test(assess(project), progress)
