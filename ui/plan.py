@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
-from engine.model.arrays import Ints
+from engine.model.arrays import Ints, distinct
 from engine.model.sections import Text
 from ui.plan_commands import PlanCommands
 from ui.repairs import Repairs
@@ -297,6 +297,6 @@ class PlanWorkspace(Workspace):
         self._settled.start()
         if self.view and self.is_current:
             chosen = self._document.selection
-            segments = np.unique(self.view.costed.scheduled.plan.outlook.segment_of[chosen])
+            segments = distinct(self.view.costed.scheduled.plan.outlook.segment_of[chosen])
             for name, table in self.tables.items():
                 table.view.select(segments if name == "segments" else chosen)

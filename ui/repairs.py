@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from engine.model.arrays import Ints
+from engine.model.arrays import Ints, distinct
 from engine.model.project import Action
 from engine.model.settings import HORIZON_YEARS
 from engine.strength.acceptance import Verdict
@@ -56,7 +56,7 @@ class Repairs:
         assert self._document.results
         found, chosen = under_plan or self._document.results.assessment, self.open_ones()
         timeline, schedule = found.line.timeline, found.plan.schedule
-        heads = np.unique(found.clusters.standing_for[chosen])
+        heads = distinct(found.clusters.standing_for[chosen])
         if schedule.listed[heads].any():
             heads = heads[schedule.listed[heads]]
         chosen = heads
@@ -78,14 +78,14 @@ class Repairs:
 
     def mark_done(self) -> None:
         chosen = self._with_members(self.open_ones())
-        self._document.select(np.union1d(self._document.selection, chosen))
+        self._document.select(distinct(np.append(self._document.selection, chosen)))
         self._document.decide(f"Mark {self._named(chosen)} done", chosen, Action.DONE)
 
     def _with_members(self, positions: Ints) -> Ints:
         """The row that stands for a cluster in the schedule brings the others."""
         assert self._document.results
         standing_for = self._document.results.assessment.clusters.standing_for
-        return np.union1d(positions, np.flatnonzero(np.isin(standing_for, positions)))
+        return distinct(np.append(positions, np.flatnonzero(np.isin(standing_for, positions))))
 
     def reset(self) -> None:
         assert self._document.results

@@ -120,7 +120,10 @@ class ArrayTable(QTableView):
 
     def selected_keys(self) -> Ints:
         """From the top; or when they are very many, in the table's own order."""
-        table, rows = self.rows.table, self.rows.order[self._mask()]
+        table, mask = self.rows.table, self._mask()
+        if len(table) > LONG and np.count_nonzero(mask) == len(table):
+            return table.keys
+        rows = self.rows.order[mask]
         if len(rows) <= LONG:
             return table.keys[rows]
         chosen = np.zeros(len(table), bool)

@@ -1,6 +1,6 @@
 """Array types, and what several parts of the engine do with the rows of arrays."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import fields, replace
 from typing import Any
 
@@ -22,6 +22,21 @@ def distinct(places: Ints) -> Ints:
     is_there = np.zeros(places.max(initial=0) + 1, bool)
     is_there[places] = True
     return np.flatnonzero(is_there)
+
+
+def is_among(ids: Ints, wanted: Iterable[int]) -> Bools:
+    """As np.isin, which would sort a whole line's ids. Their last bits rule out nearly all.
+
+    >>> is_among(np.array([7, 65_543, -3, 9]), [-3, 7]).tolist()
+    [True, False, True, False]
+    >>> is_among(np.array([7]), []).tolist(), is_among(np.array([0]), [10**30]).tolist()
+    ([False], [False])
+    """
+    keys, may_be = list(wanted), np.zeros(1 << 16, bool)
+    may_be[[key & 0xFFFF for key in keys]] = True
+    found = may_be[ids.astype(np.uint16)]
+    found[found] = np.isin(ids[found], keys)
+    return found
 
 
 def chunks(index: Ints, size: int) -> Iterator[Ints]:

@@ -36,6 +36,22 @@ def lean_take(values: _Array, index: Any) -> _Array:
     return taken if values.strides[0] else lean(taken)
 
 
+def same_if_equal(values: _Array, other: Any) -> _Array:
+    """The other's memory, read-only, if it has the very same bits.
+
+    >>> first = np.array([1.0, np.nan])
+    >>> [np.shares_memory(same_if_equal(first * k, first), first) for k in (1, 2)]
+    [True, False]
+    """
+    if not (np.ndim(values) == 1 and np.shape(other) == values.shape):
+        return values
+    bits = f"i{values.itemsize}"
+    if values.dtype != other.dtype or (values.view(bits) != other.view(bits)).any():
+        return values
+    shared: Any = np.broadcast_to(other, other.shape)
+    return shared
+
+
 def lean_frame(frame: pd.DataFrame, index: Any = slice(None)) -> pd.DataFrame:
     """Those rows, numbered afresh. A slice shares the frame's memory."""
     rows = pd.RangeIndex(len(frame.index[index]))

@@ -11,7 +11,7 @@ from engine.model.anomalies import Kind
 from engine.model.arrays import Bools, Floats, Ints
 from engine.model.clock import arc_of, short_way
 from engine.model.errors import MissingInputError
-from engine.model.lean import lean, lean_frame, lean_take
+from engine.model.lean import lean, lean_frame, lean_take, same_if_equal
 from engine.model.measured import Measured
 from engine.model.pipe import Sourced, first_of, given_or_assumed, pipe_by_row
 from engine.model.pressure import Pressures, pressures_along
@@ -138,10 +138,10 @@ def line_of(project: Project, units: UnitSystem | None = None) -> Line:
     certainty = settings.certainty_pct / 100
     sized = pipe | {"wall_mm": replace(pipe["wall_mm"], values=wall)}
     pressures = replace(pressures, head_mpa=lean(pressures.head_mpa))
-    pressure = pressures.total_mpa
+    pressure = same_if_equal(pressures.total_mpa, pressures.pumped_mpa)
     problem = _problems(table, sized, pressure, depth, length, run.units)
     assessable = (problem == "").to_numpy()
-    seam_type = table["seam_type"].replace("", settings.seam)
+    seam_type = table["seam_type"].replace("", settings.seam).astype("category")
     return Line(
         table=table,
         timeline=timeline,

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from engine.model.arrays import Bools, Floats, Ints
+from engine.model.arrays import Bools, Floats, Ints, is_among
 from engine.model.line import Line
 from engine.model.planning import AdoptedPlan, Why
 from engine.model.project import Action, Decision
@@ -64,7 +64,7 @@ class Planned:
 def _places(line: Line, anomaly_ids: Sequence[int]) -> Ints:
     """Or -1. An index of the whole line would take long, and hold the GIL."""
     ids, wanted = line.table["id"].to_numpy(), np.array(anomaly_ids, np.int64)
-    near = np.flatnonzero(np.isin(ids, wanted))
+    near = np.flatnonzero(is_among(ids, anomaly_ids))
     return np.append(near, -1)[pd.Index(ids[near]).get_indexer(wanted)]
 
 

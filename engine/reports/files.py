@@ -32,7 +32,7 @@ from engine.reports.line_report import (
     verdict_table,
 )
 from engine.reports.pdf import Chapter, status_text, write_pdf
-from engine.reports.places import with_coordinates
+from engine.reports.places import coordinates
 from engine.reports.plan import CostedPlan, possible_plan
 from engine.reports.plan_report import plan_report, plan_summary
 from engine.reports.plan_tables import plan_json, plan_tables, with_risk
@@ -56,17 +56,19 @@ def result_tables(
     plan: CostedPlan | None = None,
 ) -> dict[str, pd.DataFrame]:
     """By the names of their CSV files, without the suffix."""
-    frames = _tables(assessment, _defects(assessment), sweep, check)
+    _, frames = _tables(assessment, sweep, check)
     return frames | plan_tables(plan) if plan else frames
 
 
-def _defects(assessment: Assessment) -> pd.DataFrame:
-    return with_coordinates(assessment.project.run, tables.defect_table(assessment, copy=False))
-
-
 def _tables(
-    assessment: Assessment, defects: pd.DataFrame, sweep: Sequence[SweepPoint], check: Check | None
-) -> dict[str, pd.DataFrame]:
+    assessment: Assessment, sweep: Sequence[SweepPoint], check: Check | None
+) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
+    """The defect table with its cracks, and the files' tables."""
+    # These first, while there is room to work them out.
+    places, clusters = coordinates(assessment.project.run), cluster_table(assessment)
+    release_memory()
+    defects = tables.defect_table(assessment, copy=False).assign(**places)
+    release_memory()
     frames = {
         "defects": defects,
         "schedule": tables.schedule_table(assessment, defects),
@@ -77,8 +79,7 @@ def _tables(
     }
     if cracks := int(assessment.line.is_crack.sum()):
         frames |= {"defects": defects.iloc[:-cracks], "cracks": crack_table(assessment, defects)}
-    release_memory()
-    frames["clusters"] = cluster_table(assessment)
+    frames["clusters"] = clusters
     if len(records := record_table(assessment)):
         frames["records"] = records
     frames |= comparison_tables(assessment) | growth_tables(assessment)
@@ -86,7 +87,7 @@ def _tables(
         frames["sweep"] = tables.sweep_table(assessment, sweep)
     if check:
         frames["check"] = _check_table(check)
-    return frames
+    return defects, frames
 
 
 def write_results(
@@ -115,8 +116,7 @@ def write_results(
     if reports:
         findings(project.run, units)  # They are kept, and now there is more room to work them out.
     release_memory()
-    defects = _defects(assessment)
-    frames = _tables(assessment, defects, sweep, check)
+    defects, frames = _tables(assessment, sweep, check)
     frames |= (plan_tables(plan) if plan else {}) | dict(extra_tables or {})
     writers: dict[str, Writer] = {
         f"{name}.csv": partial(exchange.write_csv, frame) for name, frame in frames.items()

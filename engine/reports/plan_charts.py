@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.model.arrays import Floats, Ints, chunks
+from engine.model.arrays import Floats, Ints, chunks, distinct
 from engine.model.chart import Chart, HeatMap, Mark, Series, Style
 from engine.model.units import Quantity, UnitSystem
 from engine.planning.risk.programme import Programme
@@ -164,11 +164,12 @@ def risk_charts(costed: CostedPlan, selection: Ints) -> list[Chart]:
     plan, programme, found = costed.plan, costed.programme, costed.plan.assessment
     both = plan.unrepaired, programme
     charts = [_risk_chart(costed, "Risk of the line", *(each.yearly.failure for each in both))]
-    segments = np.unique(found.plan.outlook.segment_of[selection])
+    segments = distinct(found.plan.outlook.segment_of[selection])
     if len(segments) == 1 and (one := int(segments[0])) < len(programme.segment_risk) - 1:
         risks = (each.segment_risk[one] for each in both)
         charts.insert(0, _risk_chart(costed, f"Risk of segment {one + 1}", *risks))
-    index = np.intersect1d(found.clusters.standing_for[selection], found.plan.at_risk)
+    heads = distinct(found.clusters.standing_for[selection])
+    index = heads[np.isin(heads, found.plan.at_risk, kind="table")]
     if len(index):
         sums = np.zeros((2, len(plan.seasons.years)))
         for part in chunks(index, 65_536):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.model.arrays import Bools, Floats, Ints, Numbers, rows_of
+from engine.model.lean import same_if_equal
 from engine.model.line import Line
 
 
@@ -30,7 +31,7 @@ class Box:
     def of(cls, line: Line) -> "Box":
         """Every row as reported. One that cannot be assessed has no length, and so no result."""
         names = {f.name for f in fields(cls)} - {"axial_stress_mpa", "length_mm"}
-        length = np.where(line.assessable, line.length_mm, np.nan)
+        length = same_if_equal(np.where(line.assessable, line.length_mm, np.nan), line.length_mm)
         return cls(length_mm=length, **{name: getattr(line, name) for name in names})
 
     def take(self, index: Any) -> "Box":

@@ -1,6 +1,6 @@
 """Which neighbouring defects interact: ASME B31G-2012, common practice, and DNV-RP-F101."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 
 import numpy as np
@@ -55,7 +55,15 @@ def group_labels(
     [0, 0, 1]
     """
     given = np.broadcast_arrays(start_mm, length_mm, centre_mm, width_mm, od_mm, wall_mm)
-    start, length, centre, width, od, wall = (np.asarray(v, float).ravel() for v in given)
+    root = touching(*_rectangles(given, rule), given[0].size)
+    return (np.cumsum(root == np.arange(len(root))) - 1)[root]
+
+
+def _rectangles(
+    given: Sequence[ArrayLike], rule: str
+) -> tuple[Ints, Floats, Floats, Floats, Floats]:
+    """Each defect with half of the gap all round it, as `touching` takes them."""
+    start, length, centre, width, od, wall = (np.asarray(v, float).reshape(-1) for v in given)
     placed = np.isfinite(start + length + od + wall) & (length >= 0) & (od > 0) & (wall > 0)
     owner = np.flatnonzero(placed)
     along, around = gap_limits_mm(od[owner], wall[owner], rule)
@@ -63,8 +71,7 @@ def group_labels(
     x0, x1 = start[owner] - reach, start[owner] + length[owner] + reach
     arc = np.where(width[owner] >= 0, width[owner] + around + _ROUNDING_MM, np.nan)
     piece, y0, y1 = _turns(centre[owner] / girth, arc / girth)
-    root = touching(owner[piece], x0[piece], x1[piece], y0, y1, len(start))
-    return (np.cumsum(root == np.arange(len(root))) - 1)[root]
+    return owner[piece], x0[piece], x1[piece], y0, y1
 
 
 def _turns(centre: Floats, arc: Floats) -> tuple[Ints, Floats, Floats]:

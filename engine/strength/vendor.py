@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.model.arrays import Floats, Numbers
+from engine.model.lean import same_if_equal
 from engine.model.line import Line
 from engine.model.measured import by_position
 from engine.model.records import Records
@@ -30,10 +31,11 @@ def governing_vendor_mpa(line: Line, records: Records) -> Floats:
 
 def scaled(strength: Strength, factor: Numbers) -> Strength:
     """The pressures keep the method's safety factor, and fall as the method's do."""
+    safe = strength.safe_mpa * factor
     return replace(
         strength,
         burst_mpa=strength.burst_mpa * factor,
-        safe_mpa=strength.safe_mpa * factor,
-        allowed_mpa=strength.allowed_mpa * factor,
+        safe_mpa=safe,
+        allowed_mpa=same_if_equal(strength.allowed_mpa * factor, safe),
         rsf=np.minimum(strength.rsf * factor, 1.0),
     )

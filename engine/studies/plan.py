@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.assessment import Assessment
-from engine.model.arrays import Floats, Ints
+from engine.model.arrays import Floats, Ints, distinct
 from engine.model.line import Line
 from engine.model.planning import AdoptedPlan, Planning, Why
 from engine.model.progress import Progress, part, silent
@@ -218,7 +218,7 @@ def _like_the_unseen(assessment: Assessment) -> Ints:
     """The corrosion that stands for unseen defects. A repair that is done takes none away."""
     line, plan = assessment.line, assessment.plan
     done = plan.marked_done & line.assessable & ~line.repaired & (line.cluster < 0)
-    rows = np.union1d(plan.at_risk, np.flatnonzero(done))
+    rows = distinct(np.append(plan.at_risk, np.flatnonzero(done)))
     return rows[~line.is_crack[rows]]
 
 
