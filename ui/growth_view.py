@@ -57,7 +57,7 @@ def view_of(assessment: Assessment, units: UnitSystem, progress: Progress) -> Vi
     return View(
         assessment=assessment,
         units=units,
-        summary=f"{summary} Forecasts are for {years:.1f} years after the inspection.",
+        summary=f"{summary} The table forecasts what a tool would report {years:.1f} years later.",
         doubt=" ".join(filter(None, doubts)),
         model=growth.posterior_sections(assessment, units),
         rates=[

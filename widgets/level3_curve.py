@@ -68,7 +68,7 @@ class LoadCurve(QWidget):
         least = units.convert(min((x for x, _ in (*path, *other)), default=0.0), Quantity.WALL)
         self.plot.setRange(xRange=(min(least, 0), reach or 1), yRange=(0, top or 1), padding=0.04)
         self.plot.name_axes(
-            units.header("Bulge at the thinnest point", Quantity.WALL),
+            units.header("Bulge at the flaw", Quantity.WALL),
             units.header("Pressure", Quantity.PRESSURE),
         )
         self.legend.show_entries(entries)

@@ -18,7 +18,7 @@ from widgets.style import DEPTH_MARKERS, GREY, VERDICT_MARKERS, choice_box, lay_
 from widgets.table_data import TableData
 
 _MOST_WELDS, _MOST_OUTLINES = 130, 400
-_NO_CLOCK = 13.0
+_NO_CLOCK = 14.0
 """The lane, below the pipe, of defects that have no clock position."""
 
 
@@ -58,7 +58,7 @@ class LineMap(QWidget):
         self._table, self._map, self._units = table, data, units
         start, end = self._along(np.nan_to_num(data.ends_m))
         margin, has_lane = max(0.015 * (end - start), 1.0), np.isnan(data.clock_h).any()
-        home = QRectF(start - margin, -0.5, end - start + 2 * margin, 14.2 if has_lane else 13)
+        home = QRectF(start - margin, -0.5, end - start + 2 * margin, 15.5 if has_lane else 13)
         ticks = [(hour, f"{hour or 12}:00") for hour in range(0, 13, 3)]
         self.plot.getAxis("left").setTicks([ticks + [(_NO_CLOCK, "none")] * bool(has_lane)])
         self.plot.name_axes(units.header("Distance", Quantity.DISTANCE), "Clock")

@@ -19,6 +19,7 @@ from engine.reports._dig_site import Site
 from engine.reports._dig_sketch import joint_sketch
 from engine.reports._frames import cell_text
 from engine.reports.columns import COLUMNS
+from engine.reports.headline import restriction_words
 from engine.reports.line_cracks import crack_methods
 from engine.reports.pdf import Block, Chapter, Conclusion, Document, Form
 from engine.reports.words import count, listing
@@ -83,6 +84,8 @@ def dig_sheets(
     rows = rows.sort_values(list(order), ascending=list(order.values()))
     chapters, end = [], _field_record(project.letterhead)
     timeline, caveats = assessment.line.timeline, _front.caveats(project)
+    if restriction := restriction_words(assessment, units):
+        caveats = f"Until the line's urgent repairs are done, {restriction}. {caveats}".strip()
     basis = f"{project.run.name}, of {timeline.inspected}{' (assumed)' * (not project.run.date)}; "
     basis += f"{assessment.condition.method.name}{crack_methods(assessment)}, "
     basis += f"as of {timeline.assessed}"

@@ -50,8 +50,18 @@ def headline(assessment: Assessment, units: UnitSystem = UnitSystem.SI) -> Headl
     )
 
 
+def restriction_words(assessment: Assessment, units: UnitSystem) -> str:
+    """The end of a sentence. Empty if the pressure need not be lowered."""
+    if not (restriction := assessment.plan.restriction):
+        return ""
+    if not restriction.inlet_mpa > 0:
+        return "no operating pressure is shown to be safe"
+    limit = units.text(units.at_most(restriction.inlet_mpa, Quantity.PRESSURE), Quantity.PRESSURE)
+    return f"stay below {limit}{'' if assessment.line.pressures.uniform else ' at the inlet'}"
+
+
 def _answer(assessment: Assessment, counts: dict[Verdict, int], units: UnitSystem) -> str:
-    line, run, restriction = assessment.line, assessment.project.run, assessment.plan.restriction
+    line, run = assessment.line, assessment.project.run
     immediate = counts[Verdict.IMMEDIATE]
     needed = immediate + counts[Verdict.REPAIR]
     bad = int((~line.assessable).sum()) + len(run.unreadable)
@@ -68,17 +78,9 @@ def _answer(assessment: Assessment, counts: dict[Verdict, int], units: UnitSyste
         parts = [f"No {'assessed ' * bool(bad)}defect needs repair now."]
     else:
         parts = []
-    if restriction:
+    if restriction := restriction_words(assessment, units):
         when = "Until then" if needed else "Until the moved repairs are done,"
-        where = "" if line.pressures.uniform else " at the inlet"
-        limit = units.text(
-            units.at_most(restriction.inlet_mpa, Quantity.PRESSURE), Quantity.PRESSURE
-        )
-        parts.append(
-            f"{when} stay below {limit}{where}."
-            if restriction.inlet_mpa > 0
-            else f"{when} no operating pressure is shown to be safe."
-        )
+        parts.append(f"{when} {restriction}.")
     elif needed:
         parts.append("The pressure need not be lowered for that.")
     if overdue := int((assessment.plan.verdicts.overdue & assessment.clusters.counted).sum()):

@@ -126,13 +126,13 @@ def why_not(plan: RiskPlan, programme: Programme) -> str:
                 return f"Nothing is worked out after {end}. Compare costs over more years."
             case Unmet.LINE_TARGET:
                 return (
-                    f"The target of {target_text(plan)} is passed in {year}, and at worst "
+                    f"The target of {target_text(plan)} is exceeded in {year}, and at worst "
                     f"{two_digits(programme.worst)} times over."
                 )
             case Unmet.DEFECT_TARGET:
                 return f"From {year}, a repair waits past the target probability for one defect."
             case Unmet.YEARLY_LIMIT:
-                return f"In {year}, digs that cannot wait pass the limit of {listing(limits)}."
+                return f"In {year}, digs that cannot wait exceed the limit of {listing(limits)}."
         return f"A repair that must be done in {year} is pinned to a later year."
 
     found = [
@@ -144,7 +144,7 @@ def why_not(plan: RiskPlan, programme: Programme) -> str:
     ):
         found.append(f"The yearly limit of {listing(limits)} allows no more digs.")
     if Unmet.LINE_TARGET in programme.unmet and (first := _by_unseen(plan, programme)):
-        found.append(f"In {first}, the unseen defects alone pass the target: no dig mends those.")
+        found.append(f"In {first}, the unseen defects alone exceed the target: no dig mends them.")
     return " ".join(found)
 
 
@@ -161,7 +161,7 @@ def _is_full(plan: RiskPlan, programme: Programme, year: int) -> bool:
 
 
 def _by_unseen(plan: RiskPlan, programme: Programme) -> int | None:
-    """The first calendar year in which they alone pass the target."""
+    """The first calendar year in which they alone exceed the target."""
     basis = plan.basis
     unseen = basis.grouped(basis.unseen_hazard(programme.interval_years, judged=True))
     over = plan.seasons.year_of[(unseen > basis.allowed[:, None]).any(axis=0)]
@@ -175,7 +175,7 @@ def _cost(costed: CostedPlan) -> str:
         "From the first digs until" if plan.seasons.times[0] > plan.seasons.now + 1e-9 else "Until"
     )
     text = f"{since} then it meets the target of {target_text(plan)}. " * programme.is_feasible
-    text += f"Expected cost: {amount(float(programme.costs.total), currency)} over {years} years"
+    text += f"Discounted cost: {amount(float(programme.costs.total), currency)} over {years} years"
     if plan.best.is_feasible and costed.is_best:
         text += ", the least of the feasible intervals"
     elif plan.best.is_feasible:
@@ -205,7 +205,7 @@ def _assumed(costed: CostedPlan) -> str:
     used = [CONSEQUENCE_CLASSES[each].lower() for each in np.unique(plan.consequence.classes)]
     costs = {
         "a failure": [f"rupture_cost_{letter}" for letter in used],
-        "a dig": ["dig_cost"],
+        "a joint dug": ["dig_cost"],
         "an inspection": ["inspection_cost"],
         "a day's production": ["production_per_day"],
     }
@@ -222,11 +222,11 @@ def _assumed(costed: CostedPlan) -> str:
 
 def crossing_sentence(costed: CostedPlan) -> str:
     plan, programme = costed.plan, costed.programme
-    never = f"is not passed within {len(plan.seasons.years)} years"
+    never = f"is not exceeded within {len(plan.seasons.years)} years"
     before, after = (plan.crossing_year(each) for each in (plan.unrepaired, programme))
     text = f"With no repair and no inspection, the target of {target_text(plan)} "
-    text += f"is passed in {before}." if before else f"{never}."
-    text += f" With the plan it {f'is passed in {after}' if after else never}"
+    text += f"is exceeded in {before}." if before else f"{never}."
+    text += f" With the plan it {f'is exceeded in {after}' if after else never}"
     if after and Unmet.LINE_TARGET not in programme.unmet:
         if after >= plan.next_inspection(programme).year:
             text += (

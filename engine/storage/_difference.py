@@ -116,15 +116,18 @@ class _Walk:
         return differs or isinstance(new, Subject | Region)
 
     def _settings(self, old: SettingGroup, new: SettingGroup, place: Place) -> Iterator[Change]:
-        def held(group: SettingGroup, key: str) -> tuple[Value, ...]:
+        def held(group: SettingGroup, key: str, project: Project) -> tuple[Value, ...]:
             value = setting_value(group, key)
+            if key == "growth" and not any(place):  # Its default depends on the number of runs.
+                value = setting_value(project.settings.replace(growth=project.growth_model), key)
             if key in group.given or getattr(group, key) is None:
                 return (value,)
             return (replace(value, text=f"{value.text} (default)".strip()),)
 
         for key, setting in new.declared.items():
             if old.given.get(key) != new.given.get(key):
-                yield Change(_what((*place, setting.label)), held(old, key), held(new, key))
+                was, now = held(old, key, self._projects[-1]), held(new, key, self._projects[0])
+                yield Change(_what((*place, setting.label)), was, now)
 
     def _items(
         self, old: Sequence[Any], new: Sequence[Any], name: str, place: Place

@@ -27,7 +27,7 @@ class TrailPage(QWidget):
         super().__init__()
         self._shell, self._document = shell, shell.document
         self._trail = Table("", (), ())
-        self.table = TextTable("Audit trail", (5, 23, 9, 17, 22, 14, 14))
+        self.table = TextTable("Audit trail", (5, 24, 8, 22, 20, 20, 24))
         self.details = TextPanel()
         self.details.setFixedHeight(7 * self.fontMetrics().lineSpacing())
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)

@@ -92,7 +92,7 @@ def test_where_nothing_is_feasible_it_says_why():
     costed = costed_of(with_plan_inputs(yearly_digs=0))
     text, written = plan_headline(costed), plan_tables.plan_json(costed)
     assert text.answer.startswith("No plan is feasible. The nearest: inspect again by")
-    assert "In 2020, digs that cannot wait pass the limit of 0 joints." in text.why_not
+    assert "In 2020, digs that cannot wait exceed the limit of 0 joints." in text.why_not
     assert "meets" not in text.cost and "least" not in text.cost
     assert written["best_years"] is None and written["nearest_years"] == written["chosen_years"]
     crosses = next(

@@ -119,6 +119,13 @@ def test_a_dig_sheet_leads_to_its_defect(out):
         assert words in sheet
 
 
+def test_a_dig_sheet_gives_the_restriction_though_a_deep_pit_is_strong():
+    found = assess(project_of((90, 10)))
+    limit = 0.8 * found.project.settings.maop_mpa
+    sheet = text_of(pdf_bytes(dig_sheets(found), Letterhead()))
+    assert f"urgent repairs are done, stay below {limit:.2f} MPa." in sheet
+
+
 def test_a_dig_with_no_place_has_a_sheet_and_a_wrong_number_none():
     found = assess(project_of((70, 400, {"distance_m": np.nan}), (70, 400)))
     assert "no distance in the listing" in text_of(pdf_bytes(dig_sheets(found), Letterhead()))

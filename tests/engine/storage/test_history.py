@@ -55,6 +55,17 @@ def test_settings_have_their_own_labels_and_the_readers_units():
     }
 
 
+@pytest.mark.parametrize(
+    ("runs", "used"), [(1, "Size over half the line's age"), (2, "Hierarchical Bayes")]
+)
+def test_the_default_growth_model_is_the_one_that_was_used(runs, used):
+    earlier = replace(LINE.run, date=datetime.date(2010, 1, 1))
+    before = replace(LINE, runs=(earlier, LINE.run)[-runs:])
+    after = replace(before, settings=before.settings.replace(growth="power-law"))
+    assert changes(before, after)[0][:3] == ("Growth model", f"{used} (default)", "Power law")
+    assert changes(after, before)[0][:3] == ("Growth model", "Power law", f"{used} (default)")
+
+
 def test_an_override_is_named_by_its_row_and_carries_its_reason():
     override = Override(anomaly_id=IDS[1], date=DAY, reason="Confirmed by three digs")
     [(what, before, _, reason)] = changes(
