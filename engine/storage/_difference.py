@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.model.arrays import is_among
 from engine.model.dossier import Change, Stamp, Subject, Value
 from engine.model.grid import Region, Scan
 from engine.model.manual import ManualAssessment
@@ -196,7 +197,7 @@ class _Walk:
         for project in self._projects:
             for run in project.runs[::-1]:
                 if wanted:
-                    found = np.isin(run.anomalies["id"], list(wanted))
+                    found = is_among(run.anomalies["id"].to_numpy(), wanted)
                     keys, rows = (
                         run.anomalies[c].to_numpy()[found].tolist() for c in ("id", "row")
                     )
