@@ -84,7 +84,7 @@ def probability_chart(costed: CostedPlan) -> Chart:
     def curve(label: str, programme: Programme, ink: str, style: Style) -> Series:
         values = np.maximum(judged_per_km(plan, programme), _LEAST_PROBABILITY)
         if year := plan.crossing_year(programme):
-            label += f", over in {year}"
+            label += f", above the target in {year}"
         return Series(label, years, values, ink, style)
 
     unseen = np.maximum(costed.programme.unseen_per_km, _LEAST_PROBABILITY)

@@ -154,7 +154,17 @@ def alternative_sections(
     lines = [line("As the project is", plan.best, plan.work_of(plan.best))]
     lines += [line(alternative_name(each, units), each.best, each.work) for each in others]
     header = ("Case", "Years", "Repairs", "Digs", "Cost", "Change (%)", "Feasible")
-    return [Table(f"{title}: the best plan of each, in {scale.unit}", header, tuple(lines))]
+    table = Table(f"{title}: the best plan of each, in {scale.unit}", header, tuple(lines))
+    notes = {
+        "A lower pressure is taken to lose production in proportion, in every year.": any(
+            each.scenario and each.scenario.pressure_pct < 100 for each in others
+        ),
+        "Defects in a replaced stretch count as repairs and digs, but cost only its new pipe.": any(
+            each.replacement for each in others
+        ),
+    }
+    said = tuple(note for note, holds in notes.items() if holds)
+    return [table, Text("", said)] if said else [table]
 
 
 def consequence_sections(plan: RiskPlan, units: UnitSystem) -> list[Section]:

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.model.planning import Money, PlanSettings, Stretch
+from engine.model.planning import Money, PlanSettings, Stretch, Why
 from engine.model.units import probability_text
 from engine.planning.coalescence import action_of
 from engine.planning.risk.survival import MOST_CREDITED
+from engine.planning.schedule import WHYS
 from engine.reliability.measures import hazard, series
 from engine.strength.acceptance import Verdict
 from engine.studies.plan import ASSUMED_LENGTH_KM, RiskPlan
@@ -23,6 +24,7 @@ def cautions_of(plan: RiskPlan) -> list[str]:
     """Those of the assessment hold too."""
     return [
         *_about_money(plan.planning.settings),
+        *_about_the_best(plan),
         *_about_places(plan),
         *_about_defects(plan),
         *_about_time(plan),
@@ -40,6 +42,29 @@ def _about_money(settings: PlanSettings) -> Iterator[str]:
         )
     elif assumed == _COSTS:
         yield "Every cost is assumed, from one published offshore line. Give your own."
+
+
+def _about_the_best(plan: RiskPlan) -> Iterator[str]:
+    """Which assumptions its interval and its early digs hang on."""
+    best, basis, settings = plan.best, plan.basis, plan.planning.settings
+    longer = min(best.interval_years + best.is_feasible, len(plan.intervals))
+    unseen = basis.grouped(basis.unseen_hazard(longer, judged=True))
+    if (unseen > basis.allowed[:, None]).any():
+        yield (
+            f"Missed and new defects alone would exceed the target within {longer} "
+            f"year{'s' * (longer > 1)}, and so limit the interval. They are assumed, and take the "
+            "rates of the listed ones: a few fast defects, one match or another growth model can "
+            "move the interval by years."
+        )
+    early = best.is_dug & (best.ends < basis.until(best.interval_years))
+    if shared := int((early & (best.why == WHYS.index(Why.CAMPAIGN))).sum()):
+        campaign = settings.mobilisation_cost + settings.repair_days * settings.production_per_day
+        yield (
+            f"Of the {int(early.sum()):,} joints that the best plan digs before its next "
+            f"inspection, {shared:,} come early only to spare a mobilisation and shutdown, at "
+            f"{campaign:,.0f} {settings.currency}. If you repair in service, set the days shut "
+            "down to repair to zero."
+        )
 
 
 def _about_places(plan: RiskPlan) -> Iterator[str]:

@@ -303,3 +303,15 @@ def test_the_line_says_when_its_inputs_allow_no_plan_or_its_digs_wait_for_a_seas
         plan = planned(SOON, LATE, season_from=season)
         adopted = assess(plan.adopt(plan.assessment.project, plan.best))
         assert any("digs later in the year" in each for each in cautions(adopted)) == is_said
+
+
+def test_the_plan_says_when_assumptions_set_its_interval_or_bring_digs_forward():
+    def said(*defects, **settings):
+        return " ".join(cautions_of(planned(*defects, **settings)))
+
+    assert "1 come early only to spare" in said(URGENT, (45, 20), **FREE, horizon_years=12)
+    assert "come early" not in said(
+        URGENT, (45, 20), **FREE, mobilisation_cost=0.0, repair_days=0.0
+    )
+    assert "so limit the interval" in said(URGENT, LATE, new_defects_pct=1000.0, line_target=1e-4)
+    assert "so limit the interval" not in said(URGENT, LATE, line_target=1e-4)
