@@ -71,7 +71,12 @@ class ManualResult:
     @property
     def repairs(self) -> tuple[Repair, ...]:
         """Those that fit every flaw."""
-        is_wide = any(result.method == "kastner" and result.fails for result in self.results)
+        is_wide = any(
+            result.method == "kastner"
+            and result.fails
+            and not result.allowed_mpa >= self.site.flaw.pressure_mpa  # Else it is only too deep.
+            for result in self.results
+        )
         passes = self.verdict is Verdict.ACCEPT
         each = (advice.repairs_for(site, passes, is_wide) for site in self.parts.sites)
         return tuple(max(kind, key=lambda r: bool(r.why_not)) for kind in zip(*each, strict=True))

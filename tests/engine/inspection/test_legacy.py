@@ -21,6 +21,12 @@ from engine.strength.acceptance import Verdict
 DAY = datetime.date(2026, 6, 1)
 
 
+def project_of(line):
+    """With a growth model that needs no sampling, since none of this depends on growth."""
+    project = line.project()
+    return replace(project, settings=project.settings.replace(growth="two-point"))
+
+
 @pytest.fixture(scope="module")
 def lone(line):
     """Positions in the last two runs of defects outside colonies, the deepest first."""
@@ -36,7 +42,7 @@ def test_records_follow_their_defects_and_orphans_are_listed(line, lone):
         for k, day in ((2, DAY), (3, datetime.date(2020, 1, 1)))
     ]
     decisions = [Decision(ids[k], Action.DONE, DAY) for k in (lone[0, 0], missed)]
-    project = replace(line.project(), runs=line.runs[1:], records=Records(tuple(measured)))
+    project = replace(project_of(line), runs=line.runs[1:], records=Records(tuple(measured)))
     result = assess(project.with_decisions(decisions))
     assert result.plan.verdicts.verdict[lone[0, 1]] == Verdict.REPAIRED
     assert np.flatnonzero(result.line.measured).tolist() == [lone[2, 1]]
@@ -51,7 +57,7 @@ def test_records_follow_their_defects_and_orphans_are_listed(line, lone):
 def test_one_repaired_pit_does_not_repair_its_cluster(line, compared):
     cohort = compared.pairs[1].cohort
     pit = cohort["old"][cohort["new"].duplicated()].iloc[0]
-    project = line.project().with_decisions(
+    project = project_of(line).with_decisions(
         [Decision(line.runs[1].anomalies["id"][pit], Action.DONE, DAY)]
     )
     legacy = legacy_of(project, compared)
@@ -64,7 +70,7 @@ def test_a_deep_defect_that_the_newest_run_lacks_is_reviewed_unless_repaired(lin
     newest = replace(
         line.runs[2], anomalies=line.runs[2].anomalies.drop(new).reset_index(drop=True)
     )
-    result = assess(replace(line.project(), runs=(line.runs[1], newest)))
+    result = assess(replace(project_of(line), runs=(line.runs[1], newest)))
     assert result.legacy.lost["position"][0] == old
     assert result.legacy.lost["at_m"][0] == pytest.approx(at, abs=0.15)
     assert "Review" in headline(result).doubt
@@ -104,7 +110,7 @@ def test_a_deep_defect_that_is_now_reported_shallow_is_named(line, lone, missed_
             runs[0], anomalies=runs[0].anomalies.drop(lone[0, 0]).reset_index(drop=True)
         )
         runs = (line.runs[0], blind, runs[1])
-    result = assess(replace(line.project(), runs=runs))
+    result = assess(replace(project_of(line), runs=runs))
     found, lost = cautions(result), lost_table(result.comparison, result.legacy)
     [listed] = lost[lost["new_row"] == table["row"][new]].itertuples()
     assert (listed.status, round(listed.new_depth_pct)) == ("far shallower", 15)

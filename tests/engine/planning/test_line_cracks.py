@@ -111,7 +111,7 @@ def test_with_several_runs_growth_is_learnt_from_the_metal_loss_alone(tmp_path):
         losses = [(20 + year + n % 7, 40 + n % 5, LOSS[2]) for n in range(40)]
         return project_of(*losses, *more, run={"date": datetime.date(2010 + year, 6, 1)}).run
 
-    project = line_with(LOSS, forecast_date=datetime.date(2025, 6, 1))
+    project = line_with(LOSS, forecast_date=datetime.date(2025, 6, 1), growth="gamma")
     plain = assess(replace(project, runs=(run(0), run(10))))
     cracked = assess(replace(project, runs=(run(0, crack(20, 50)), run(10, crack(50, 200)))))
     assert cracked.condition.strength.burst_mpa[40] == pytest.approx(5.74303, rel=1e-4)

@@ -16,6 +16,7 @@ from hypothesis.extra import numpy as npst
 
 from engine.model.dossier import Dossier
 from engine.model.errors import InputError
+from engine.model.planning import AdoptedPlan, Place, Replacement, Scenario, Stretch, Why
 from engine.model.pressure_profile import PressureProfile
 from engine.model.project import Project
 from engine.model.rules import CODES, RuleSet, rule_set
@@ -107,7 +108,17 @@ def _records(kind, is_nested):
 def _constrained():
     """Classes whose checks chance would seldom pass."""
     pair = st.tuples(st.floats(0.1, 99), st.floats(0.1, 99))
+    start, end, classes = st.floats(-9, 9), st.floats(10, 1e6), st.sampled_from("ABCD")
+    ids, whys = st.tuples(_PLAIN[int]), st.tuples(st.sampled_from(Why))
     return {
+        Stretch: st.builds(Stretch, start, end, classes, _TEXTS, st.none() | end),
+        Place: st.builds(Place, _TEXTS, classes, end, start, radius_m=st.none() | end)
+        | st.builds(Place, _TEXTS, classes, latitude_deg=start, longitude_deg=start),
+        Replacement: st.builds(Replacement, start, end, st.integers(2000, 2100)),
+        Scenario: st.builds(Scenario, st.just("Шов =1"), *[st.floats(10, 150)] * 4),
+        AdoptedPlan: st.builds(
+            AdoptedPlan, st.dates(), st.dates(), ids, ids, whys, st.none() | _PLAIN[int]
+        ),
         RuleSet: st.sampled_from(CODES).map(rule_set),
         PressureProfile: st.builds(
             PressureProfile, _TEXTS, st.just((0.0, 1e3 / 3)), pair, st.none() | pair

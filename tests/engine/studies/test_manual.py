@@ -138,6 +138,13 @@ def test_a_failed_level_names_the_next_step(manual, words):
     assert result.verdict < Verdict.REVIEW and words in manual_headline(result).basis
 
 
+def test_a_narrow_pit_that_is_too_deep_needs_no_axial_strength():
+    found = assess_manual(one(8.5, 30.0, width_mm=30.0))
+    assert any(each.method == "kastner" and each.fails for each in found.results)
+    assert not any("axial load" in each.why_not for each in found.repairs)
+    assert [r.kind[:4] for r in found.repairs if not r.why_not] == ["Bolt", "Pres", "Cut "]
+
+
 def test_the_checklist_stands_beside_the_verdict_and_sets_the_digging_pressure():
     unchecked, clear = assess_manual(one()), assess_manual(one(**CLEAR))
     assert "cracks, dent, gouge and loss on a seam" in manual_headline(unchecked).unchecked
