@@ -37,6 +37,7 @@ _COLUMNS = (
     ),
 )
 _REMEMBERED = 40
+_CALCULATING = "Calculating…"
 _STUDY = "Press Whole study, to run every sampler and the sweeps over pressure, depth and grade."
 _LEVEL3 = (
     "For a case that was made from the Defect workspace: 40 finite-element runs of its shape give "
@@ -54,6 +55,7 @@ class ReliabilityWorkspace(Workspace):
         self._document, actions = shell.document, shell.commands
         self._id: int | None = None
         self._shown: KeptCase | None = None
+        self._waiting = _CALCULATING
         self._found: dict[KeptCase, Findings] = {}
         self.chooser, self.method = narrow_box("Case"), narrow_box("Method")
         self.sampler = choice_box("Sampler", list(SAMPLER_NAMES.values()))
@@ -207,6 +209,8 @@ class ReliabilityWorkspace(Workspace):
     def _forget(self) -> None:
         self._found.clear()
         self.shell.jobs.drop(*(f"{_ASKED} {dock}" for dock in self.docks))
+        self._shown = None
+        self._follow()
 
     def _follow(self) -> None:
         kept = self.kept
@@ -219,7 +223,7 @@ class ReliabilityWorkspace(Workspace):
                 self.chooser.addItem(each.name, each.id)
             self.chooser.setCurrentIndex(self.chooser.findData(kept.id))
             if kept != self._shown:
-                self._shown = kept
+                self._shown, self._waiting = kept, _CALCULATING
                 self.shell.jobs.drop(_FIRST)
                 self._show()
                 if not (self.found and self.found.by_year):
@@ -227,7 +231,8 @@ class ReliabilityWorkspace(Workspace):
                     self.shell.jobs.start(_FIRST, "Sampling", work, arrived, self._stopped)
 
     def _stopped(self, reason: str) -> None:
-        self.headline.show_message(f"{reason} Change any value to calculate again.")
+        self._waiting = f"{reason} Change any value to calculate again."
+        self.headline.show_message(self._waiting)
 
     def _arrived(self, kept: KeptCase, found: "Findings") -> None:
         old = self._found.pop(_key(kept), None)
@@ -261,7 +266,7 @@ class ReliabilityWorkspace(Workspace):
         kept, found, units = self.kept, self.found, self._document.units
         self.shell.refresh()
         if not (kept and found and found.by_year):
-            self.headline.show_message("Calculating…")
+            self.headline.show_message(self._waiting)
             for text in (self.compared, self.sensitivity, self.level3, self.table):
                 text.show_sections(())
             for panel in (self.by_year, self.convergence, self.sweeps, self.shares):

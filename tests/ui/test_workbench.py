@@ -82,6 +82,16 @@ def test_a_case_is_opened_edited_undone_and_saved(user, path, tmp_path):
     )
 
 
+def test_a_cancelled_case_still_says_so_in_other_units(user, path):
+    window, workspace = user.window, user.window.reliability.workspace
+    window.reliability.open(path)
+    shown_pof(user)
+    workspace.seed.setValue(workspace.seed.value() + 1)
+    window.jobs.cancel()
+    window.units.setCurrentIndex(2)
+    assert "cancelled" in workspace.headline.basis.text()
+
+
 def test_a_defect_of_the_listing_is_studied_with_its_segment(user):
     window, workspace = user.window, user.window.reliability.workspace
     user.click(window.start_page.demo)

@@ -120,6 +120,8 @@ def _follow(witness, window, project):
         witness.reliability.workspace.turn_to(case.id)
     settle(witness)
     _select_alike(witness, window)
+    for line in window.defect.results.table.selectionModel().selectedRows():
+        witness.defect.results.table.selectRow(line.row())
     witness.shell.show(window.switcher.current.name)
     settle(witness)
     if window.switcher.current is window.plan and window.plan.is_current:
