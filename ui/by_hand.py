@@ -273,5 +273,7 @@ class ByHand:
             if (now := self.workspace.manual) and now.id == manual.id:
                 filled = replace(now, pipe=pipe, scan=scan, flaw=now.flaw.replace(shape="grid"))
                 self.workspace.edit(f"Change the grid of {now.name}", filled)
+                if now.anomaly_id is not None and not now.scan and "depth_tolerance" in pipe.given:
+                    self._shell.say("The tool's Depth tolerance still counts, until you clear it.")
 
         get(manual.pipe, got)

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from engine.assessment import Assessment
-from engine.inspection.boxes import turn, width_hours
+from engine.inspection.boxes import width_hours
 from engine.inspection.compared import Compared
 from engine.inspection.landmarks import welds_of
 from engine.inspection.pair import RunPair
 from engine.inspection.readings import diameter_mm
 from engine.model.arrays import Ints
+from engine.model.clock import short_way
 from engine.model.progress import Progress
 from engine.model.sections import Section, Text
 from engine.model.units import UnitSystem
@@ -101,7 +102,7 @@ def _drift(pair: RunPair) -> Drift:
     pins = welds["new_m"][welds["pinned"]].to_numpy()
     return Drift(
         at[kept], drift[kept], alignment.same_pipe[kept[:-1]], pins,
-        60 * turn(pair.learned.frame.offset_at(at[kept])), summary,
+        60 * short_way(pair.learned.frame.offset_at(at[kept])), summary,
     )  # fmt: skip
 
 

@@ -8,10 +8,10 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from PySide6.QtCore import QTemporaryDir, QUrl
 from PySide6.QtGui import QDesktopServices
 
+from engine.model.arrays import distinct
 from engine.model.dossier import Revision
 from engine.model.letterhead import Letterhead
 from engine.model.progress import Progress
@@ -20,6 +20,7 @@ from engine.storage.atomic import replacing
 from ui.actions import Command
 from ui.dialogs.prompts import choose_file, choose_item, confirm, tell
 from ui.dialogs.report import ReportDialog, usual_letterhead
+from ui.repairs import Repairs
 from ui.shell import Shell
 from ui.studies import Studies
 from widgets.plot import Plot
@@ -46,8 +47,8 @@ class _Report:
 
 
 class Exports:
-    def __init__(self, shell: Shell, studies: Studies) -> None:
-        self._shell, self._studies = shell, studies
+    def __init__(self, shell: Shell, studies: Studies, repairs: Repairs) -> None:
+        self._shell, self._studies, self._repairs = shell, studies, repairs
         self._document, self._jobs, self._window = shell.document, shell.jobs, shell.window
         self._previews: QTemporaryDir | None = None
         self._numbers = count(1)
@@ -64,7 +65,9 @@ class Exports:
             "plan-report": Command("Pla&n report…", self.plan_report, self._plan,
                                    tip="Of the plan that the Plan workspace shows", menu=_MENU),
             "dig-sheets": Command("&Dig sheets…", self.dig_sheets, self._has_digs,
-                                  tip="Of the selection's digs, or else of all", menu=_MENU),
+                                  tip="Of every dig before the next inspection", menu=_MENU),
+            "selected-sheets": Command("Dig sheets of the &selection…", self.selected_sheets,
+                                       lambda: has_results() and len(repairs.digs()), menu=_MENU),
             "calculation-sheet": Command("&Calculation sheet…", self.calculation_sheet,
                                          self._manual_result, "Ctrl+Shift+P", menu=_MENU),
             "workbook": Command("Excel &workbook…", self.workbook, has_results, menu=_MENU),
@@ -167,17 +170,18 @@ class Exports:
 
         self._offer(_Report("Plan report", _line_name(assessment.project), assessment, make))
 
-    def dig_sheets(self) -> None:
+    def selected_sheets(self) -> None:
+        self.dig_sheets(distinct(self._repairs.digs()).tolist())
+
+    def dig_sheets(self, digs: list[int] | None = None) -> None:
         assessment, units = self._assessment(), self._document.units
-        selected = np.unique(assessment.plan.schedule.dig[self._document.selection])
-        digs = selected[selected > 0].tolist() or None
 
         def make(project: Project, revision: int | None) -> "Document":
             from engine.reports.dig_sheets import dig_sheets
 
             return dig_sheets(_under(assessment, project), units, digs, revision)
 
-        about = "A sheet for each dig before the next inspection. For fewer, select their defects."
+        about = "A sheet for each dig before the next inspection."
         if digs:
             about = f"A sheet for each dig of the selection: {len(digs):,} in all."
         self._offer(_Report("Dig sheets", _line_name(assessment.project), assessment, make, about))

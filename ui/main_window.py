@@ -55,9 +55,10 @@ _MENUS = {
     "Re&liability": (),
     "&Growth": (),
     "Pla&n": ("plan-inputs", "stretches", "places", "import-consequence", None, "scenarios",
-              "replacements", "take-option", None, "pin-repair", "adopt", "withdraw-plan"),
-    "Re&port": ("line-report", "plan-report", "dig-sheets", "calculation-sheet", "workbook",
-                "save-plot", "letterhead", None),
+              "replacements", "take-option", None, "pin-repair", "adopt", "withdraw-plan", None,
+              "plan-report"),
+    "Re&port": ("line-report", "plan-report", "dig-sheets", "selected-sheets",
+                "calculation-sheet", "workbook", "save-plot", "letterhead", None),
     "&View": ("layout", None),
     "&Help": ("help", "manual", "tutorial", None, "selftest", "about"),
 }  # fmt: skip
@@ -107,7 +108,7 @@ class MainWindow(QMainWindow):
         self.level3 = Level3Runner(shell)
         self.cracks = Cracks(shell, self.by_hand)
         self.studies = Studies(self.document, self.jobs, self.panels)
-        self.exports = Exports(shell, self.studies)
+        self.exports = Exports(shell, self.studies, self.repairs)
         self.panels.schedule.add_tool(self.commands["dig-sheets"])
         for panel in (self.defect.results, self.level3.panel):
             panel.add_tool(self.commands["calculation-sheet"])

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from engine.model.arrays import Floats, Ints, chunks
-from engine.model.clock import hours_of
+from engine.model.clock import hours_of, short_way
 
 _MOST_CANDIDATES = 300
 _PLACES = 20_000
@@ -61,11 +61,6 @@ def width_hours(width_mm: Floats, od_mm: float) -> Floats:
     return np.minimum(hours_of(width_mm, od_mm), 11.9)
 
 
-def turn(hours: Floats) -> Floats:
-    """A difference of clocks, the short way round."""
-    return hours - 12 * np.round(hours / 12)
-
-
 def close_pairs(old: Boxes, new: Boxes, gate_m: float, gate_h: float) -> tuple[Ints, Ints]:
     """Where the middle of the shorter lies within the gates of the longer; at_m is the middle."""
     found = [(np.empty(0, np.int64), np.empty(0, np.int64))]
@@ -79,7 +74,7 @@ def close_pairs(old: Boxes, new: Boxes, gate_m: float, gate_h: float) -> tuple[I
             a = np.repeat(part, count)
             b = np.arange(count.sum()) + np.repeat(low - np.cumsum(count) + count, count)
             excess = longer.length_m[a] - shorter.length_m[b]
-            apart = np.abs(turn(longer.clock_h[a] - shorter.clock_h[b]))
+            apart = np.abs(short_way(longer.clock_h[a] - shorter.clock_h[b]))
             kept = ~(apart > gate_h + np.abs(longer.width_h[a] - shorter.width_h[b]) / 2)
             kept &= excess > 0 if longer is old else excess >= 0
             found.append((a[kept], b[kept]) if longer is old else (b[kept], a[kept]))

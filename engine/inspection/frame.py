@@ -5,8 +5,9 @@ from itertools import product
 
 import numpy as np
 
-from engine.inspection.boxes import Boxes, close_pairs, turn
+from engine.inspection.boxes import Boxes, close_pairs
 from engine.model.arrays import Floats, Ints
+from engine.model.clock import short_way
 
 _BINS = 48
 _BLOCK = 15
@@ -74,8 +75,8 @@ def _offsets(at_m: Floats, hours: Floats, votes: Floats) -> tuple[Floats, Floats
     cells = block * _BINS + np.round(hours * _BINS / 12).astype(int) % _BINS
     support = np.bincount(cells, votes, count * _BINS).reshape(count, _BINS)
     support = 6 * gaussian_filter1d(support, 1.3, axis=1, mode="wrap")
-    offsets = turn(np.arange(_BINS) * 12 / _BINS)
-    cost = np.minimum(_CREEP * np.abs(turn(offsets[:, None] - offsets)) * _BINS / 12, _SLIP)
+    offsets = short_way(np.arange(_BINS) * 12 / _BINS)
+    cost = np.minimum(_CREEP * np.abs(short_way(offsets[:, None] - offsets)) * _BINS / 12, _SLIP)
     # A few defects do not prove an offset.
     score, back = -0.7 * cost[0], np.empty((count, _BINS), np.int8)
     for k in range(count):
@@ -85,7 +86,7 @@ def _offsets(at_m: Floats, hours: Floats, votes: Floats) -> tuple[Floats, Floats
     for k in range(count - 1, 0, -1):
         path.append(back[k, path[-1]])
     coarse = offsets[path[::-1]]
-    rest = turn(hours - coarse[block])
+    rest = short_way(hours - coarse[block])
     weights = votes * np.exp(-0.5 * (rest / 0.4) ** 2)
     fine = np.bincount(block, weights * rest) / (np.bincount(block, weights) + 3)
     along = np.bincount(block, votes * at_m) / np.bincount(block, votes)
@@ -94,7 +95,7 @@ def _offsets(at_m: Floats, hours: Floats, votes: Floats) -> tuple[Floats, Floats
 
 def _to_middle(old: Boxes, new: Boxes, i: Ints, j: Ints, frame: Frame) -> tuple[float, float]:
     """Start, middle or end, for each run: whichever sets most shorter boxes inside the longer."""
-    across = turn(new.clock_h[j] - frame.old_clock(old.at_m[i], old.clock_h[i]))
+    across = short_way(new.clock_h[j] - frame.old_clock(old.at_m[i], old.clock_h[i]))
     level = ~(np.abs(across) > 0.4 + np.abs(new.width_h[j] - old.width_h[i]) / 2)
     i, j = i[level], j[level]
     slack = 0.02 + 0.3 * np.abs(new.length_m[j] - old.length_m[i])

@@ -13,9 +13,10 @@ from scipy.special import expit
 
 from engine.inspection._belief import Beliefs, beliefs
 from engine.inspection._kernels import crowding
-from engine.inspection.boxes import Boxes, close_pairs, turn
+from engine.inspection.boxes import Boxes, close_pairs
 from engine.inspection.position_error import Apart, AxialError, ClockError
 from engine.model.arrays import Floats, Ints
+from engine.model.clock import short_way
 from engine.model.progress import Progress, part, silent
 
 _LEARN_ON, _STRETCHES, _AT_ONCE = 12_000, 24, 60_000
@@ -143,7 +144,7 @@ class _Graph:
         self.surfaces_known = surface[i] * surface[j] > 0
         self.surfaces_differ = self.surfaces_known & (surface[i] != surface[j])
         self.has_clock = np.isfinite(clock[i] + clock[j])
-        self.raw = at[j] - at[i], np.nan_to_num(turn(clock[j] - clock[i]))
+        self.raw = at[j] - at[i], np.nan_to_num(short_way(clock[j] - clock[i]))
         self.play = np.abs(length[j] - length[i]) / 2, np.abs(width[j] - width[i]) / 2
         self.apart = [
             Apart(by, play, np.full(len(i), doubt.sum()))
@@ -258,7 +259,7 @@ class _Graph:
                 floor = (0.05 * error.sd) ** 2
                 self.wander[axis, level] = max(shared / (lean @ total + prior), floor)
                 by, doubt = by - moment / precision, doubt + 1 / precision
-            self.apart[axis] = Apart(turn(by) if axis else by, self.play[axis], doubt)
+            self.apart[axis] = Apart(short_way(by) if axis else by, self.play[axis], doubt)
 
     def _around(self, values: Floats, window: Ints) -> Floats:
         running = np.append(0.0, np.cumsum(values))

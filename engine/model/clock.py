@@ -8,10 +8,10 @@ import numpy as np
 def short_way(hours: Any) -> Any:
     """A difference of clocks, from -6 to 6.
 
-    >>> short_way(11.5 - 0.5)
+    >>> float(short_way(11.5 - 0.5))
     -1.0
     """
-    return (hours + 6) % 12 - 6
+    return hours - 12 * np.round(hours / 12)
 
 
 def arc_of(hours: Any, od_mm: Any) -> Any:

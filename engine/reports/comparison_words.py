@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.assessment import Assessment
 from engine.inspection.api1163 import Finding
-from engine.inspection.boxes import turn, width_hours
+from engine.inspection.boxes import width_hours
 from engine.inspection.compared import Compared
 from engine.inspection.digs import all_digs
 from engine.inspection.landmarks import Basis
@@ -14,6 +14,7 @@ from engine.inspection.legacy import Legacy
 from engine.inspection.pair import RunPair, Status
 from engine.inspection.performance import Performance
 from engine.inspection.readings import diameter_mm
+from engine.model.clock import short_way
 from engine.model.setting import Input, Origin
 from engine.model.units import Quantity, UnitSystem
 from engine.reports.words import count, listing, span_text
@@ -106,7 +107,7 @@ def _far_matches(compared: Compared, pair: RunPair, units: UnitSystem) -> Iterat
         length = np.nan_to_num([old["length_mm"], new["length_mm"]]) / 1e3
         width = width_hours(np.nan_to_num([old["width_mm"], new["width_mm"]]), od)
         along = abs(np.diff([at[0], new["distance_m"]] + length * frame.to_middle)[0])
-        hours = abs(turn(frame.old_clock(at, np.array([old["clock_h"]])) - new["clock_h"])[0])
+        hours = abs(short_way(frame.old_clock(at, np.array([old["clock_h"]])) - new["clock_h"])[0])
         apart = []
         if along - length.sum() / 2 > max(_FAR_M, 5 * model.axial.sd):
             apart.append(units.text(along, Quantity.DISTANCE))

@@ -54,11 +54,14 @@ def test_an_issued_report_is_numbered_kept_and_its_letterhead_offered_again(user
 def test_a_preview_of_the_selections_dig_is_a_draft(user, shown):
     document = start(user)
     document.select(np.array([1]))
-    user.click(ask_for(user, "dig-sheets").choices["&Preview"])
+    user.click(ask_for(user, "selected-sheets").choices["&Preview"])
     user.settle()
     [page] = pages_of(shown[0])
     assert "Dig 2, 2020" in page and "Row 3 lies at 200.00 m" in page and "Draft" in page
     assert not document.project.dossier.revisions
+    user.click(ask_for(user, "dig-sheets").choices["&Preview"])
+    user.settle()
+    assert "Dig 1, 2020" in pages_of(shown[1])[0]
 
 
 def test_a_plot_saves_as_png_or_svg_with_its_legend(user, tmp_path):

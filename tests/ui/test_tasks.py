@@ -142,6 +142,7 @@ def test_in_the_ditch(user, look, tmp_path):
     assert dialog.fields["unit"].currentText() == "inches"
     user.confirm(dialog)
     look("2-levels")
+    assert "Depth tolerance still counts" in window.status.label.text()
     found, depths = methods(user), (10 - 25.4 * inches.min(axis=0)).clip(0)
     level_1 = modified_b31g(10 * depths.max(), 16 * 25.4) / PSI
     assert float(found["Modified B31G", 1][0]) == pytest.approx(level_1, abs=1)
