@@ -44,14 +44,8 @@ def start(shown: Callable[[], object] = lambda: None) -> "tuple[QApplication, Ma
     application.setWindowIcon(QIcon(str(resources.path("icon.svg"))))
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
 
-    from pyqtgraph.util.garbage_collector import GarbageCollector
-
+    from ui.collector import Collector
     from ui.main_window import MainWindow
-
-    # Collected on a worker, a Qt object would be destroyed on the wrong thread.
-    collector = GarbageCollector()
-    application.setProperty("collector", collector)
-    collector.timer.stop()
 
     def meanwhile(frame: "QMainWindow") -> None:
         if is_first := not frame.isVisible():
@@ -74,7 +68,7 @@ def start(shown: Callable[[], object] = lambda: None) -> "tuple[QApplication, Ma
     def warm(_: object) -> None:
         """Libraries stay for good. Frozen before any collection, they never lengthen one."""
         gc.freeze()
-        collector.timer.start()
+        Collector(window.jobs).start()
 
     window.jobs.start("warm-up", "", _warm_up, warm, warm)
     return application, window

@@ -1,8 +1,11 @@
 """Work off the GUI thread, with progress and Cancel."""
 
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -13,6 +16,7 @@ from engine.model.errors import InputError
 from engine.model.progress import Cancelled, Progress
 
 _REPORT_EVERY_S = 0.05
+_NICER_BY = 8
 
 
 @dataclass(eq=False)
@@ -23,6 +27,17 @@ class _Job:
     stopped: Callable[[str], None] | None
     fraction: float = 0.0
     stop: threading.Event = field(default_factory=threading.Event)
+
+
+def _give_way() -> None:
+    """Windows favours the thread of the window in front. On Linux a worker must step back.
+
+    There a priority is one thread's, and passes to the threads that it starts.
+    """
+    if sys.platform == "linux":
+        with suppress(OSError):
+            window = os.getpriority(os.PRIO_PROCESS, os.getpid())
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), window + _NICER_BY)
 
 
 class Jobs(QObject):
@@ -98,6 +113,7 @@ class Jobs(QObject):
                 self._reported.emit()
 
         try:
+            _give_way()
             progress(0.0)
             self._ended.emit(job, partial(job.done, work(progress)), None)
         except Exception as error:

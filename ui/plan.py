@@ -14,6 +14,7 @@ from ui.plan_commands import PlanCommands
 from ui.repairs import Repairs
 from ui.shell import Shell
 from ui.workspace import Workspace
+from widgets.background import LONG
 from widgets.chart_view import ChartPanel
 from widgets.plan_banner import PlanBanner
 from widgets.plan_table import PlanTablePanel
@@ -62,6 +63,10 @@ _OTHERS = ("what-ifs", "options")
 _STALE_AFTER_MS = 300
 
 
+def _is_long(view: "View") -> bool:
+    return len(view.costed.plan.assessment.line.table) > LONG
+
+
 def _of_view(name: str, *arguments: Any) -> Any:
     from ui import plan_view
 
@@ -79,6 +84,8 @@ class PlanWorkspace(Workspace):
         self._failure = ""
         self._others: dict[str, tuple[Alternative, ...]] = {}
         self._risk_of: tuple[object, ...] = ()
+        self._unfilled: list[str] = []
+        """A long line's panels take a new plan one at a time, and are grey until then."""
         self.commands = PlanCommands(shell, repairs, lambda: self.shown)
         do = shell.commands
         self.headline = PlanBanner([do["plan-inputs"], do["adopt"], do["withdraw-plan"]])
@@ -103,6 +110,8 @@ class PlanWorkspace(Workspace):
         self._settled.timeout.connect(self._ask)
         self._stale = QTimer(self, singleShot=True, interval=_STALE_AFTER_MS)
         self._stale.timeout.connect(self._show_state)
+        self._filler = QTimer(self, singleShot=True, interval=5)
+        self._filler.timeout.connect(self._fill)
         for name, title in _TITLES.items():
             panel = under_buttons(self._panels[name], buttons.get(name, ()))
             self.add(name, title, panel).visibilityChanged.connect(lambda: self._settled.start())
@@ -160,6 +169,7 @@ class PlanWorkspace(Workspace):
         self._jobs.drop("plan", "plan-risk", "consequence", *_OTHERS)
         self.view, self._years, self._failure, self._others = None, None, "", {}
         self._asked = self._answered = self._risk_of = ()
+        self._unfilled = []
         self.headline.clear()
         self._show_state()
 
@@ -195,7 +205,7 @@ class PlanWorkspace(Workspace):
 
     def _ask(self) -> None:
         results, inputs = self._document.results, self._inputs
-        if not (results and inputs and self.headline.isVisible()):
+        if self._unfilled or not (results and inputs and self.headline.isVisible()):
             return
         if self.view and self.is_current:
             self._ask_for_more(self.view)
@@ -243,23 +253,36 @@ class PlanWorkspace(Workspace):
         self._jobs.drop("plan-risk")
         self.headline.show_headline(view.headline, costed.is_schedule, view.cautions)
         self.headline.show_intervals(view.intervals, costed.programme.interval_years - 1)
-        self._show_state()  # First, since a chart takes the colours of its panel's state.
-        for name, charts in view.charts.items():
+        self._unfilled = list(self._panels)
+        if _is_long(view):
+            for panel in self._panels.values():
+                panel.setEnabled(False)
+        self._show_state()
+        self._fill()
+        self.shell.refresh()
+
+    def _fill(self) -> None:
+        while (view := self.view) and self._unfilled:
+            name = self._unfilled.pop(0)
+            self._show_state_of(name)  # First, since a chart takes the colours of that state.
+            self._fill_panel(name, view)
+            if _is_long(view):
+                self._filler.start()
+                return
+        self._follow_selection()
+
+    def _fill_panel(self, name: str, view: "View") -> None:
+        if name in view.charts:
             why = "No defect has a risk." if name == "curve" else "The listing has no distances."
             self.charts[name].empty.setText(why)
-            self.charts[name].show_charts(charts)
-        self.charts["risk"].show_charts(())
-        for name, sections in view.sections.items():
-            self.texts[name].show_sections(sections)
-        for name, (table, about) in view.tables.items():
-            self.tables[name].show_table(table, about, view.units)
-        for name in _OTHERS:
-            if name not in self._others:
-                self.texts[name].show_sections(())
-            elif self._others[name]:
-                self._show_others(name, self._others[name])
-        self._follow_selection()
-        self.shell.refresh()
+        if name in self.charts:
+            self.charts[name].show_charts(view.charts.get(name, ()))
+        elif name in self.tables:
+            self.tables[name].show_table(*view.tables[name], view.units)
+        elif name not in self._others:
+            self.texts[name].show_sections(view.sections.get(name, ()))
+        elif self._others[name]:
+            self._show_others(name, self._others[name])
 
     def _show_others(self, name: str, found: "tuple[Alternative, ...]") -> None:
         from engine.reports.plan_sections import alternative_sections
@@ -279,9 +302,13 @@ class PlanWorkspace(Workspace):
         self._stale.stop()
         failure = self._document.failure or self._failure
         self.headline.show_stale("" if self.is_current else failure or "Planning…", bool(failure))
-        for panel in self._panels.values():
-            panel.setEnabled(self.is_current)
-            panel.setVisible(self.view is not None)
+        for name in self._panels:
+            if name not in self._unfilled:
+                self._show_state_of(name)
+
+    def _show_state_of(self, name: str) -> None:
+        self._panels[name].setEnabled(self.is_current)
+        self._panels[name].setVisible(self.view is not None)
 
     def _select(self, name: str, keys: Ints) -> None:
         if not (self.view and self.is_current):
@@ -295,7 +322,7 @@ class PlanWorkspace(Workspace):
 
     def _follow_selection(self) -> None:
         self._settled.start()
-        if self.view and self.is_current:
+        if self.view and self.is_current and not self._unfilled:
             chosen = self._document.selection
             segments = distinct(self.view.costed.scheduled.plan.outlook.segment_of[chosen])
             for name, table in self.tables.items():

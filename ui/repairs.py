@@ -85,7 +85,9 @@ class Repairs:
         """The row that stands for a cluster in the schedule brings the others."""
         assert self._document.results
         standing_for = self._document.results.assessment.clusters.standing_for
-        return distinct(np.append(positions, np.flatnonzero(np.isin(standing_for, positions))))
+        is_given = np.zeros(len(standing_for), bool)
+        is_given[positions] = True
+        return np.flatnonzero(is_given | is_given[standing_for])
 
     def reset(self) -> None:
         assert self._document.results

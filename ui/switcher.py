@@ -122,8 +122,8 @@ class Switcher(QObject):
             workspace.arrange()
 
     def _paint_in_turn(self, workspace: Workspace) -> None:
-        """Painting a long line's panels all at once would stall the window."""
-        waiting = [dock.widget() for dock in workspace.docks.values()]
+        """Laying out and painting a long line's panels all at once would stall the window."""
+        waiting = [self._shell.window, *(dock.widget() for dock in workspace.docks.values())]
         for panel in waiting:
             panel.setUpdatesEnabled(False)
 

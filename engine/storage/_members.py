@@ -19,7 +19,7 @@ Member = tuple[str, bytes]
 
 _SUFFIXES = {b"%PDF": "pdf", b"\x89PNG": "png", b"\xff\xd8\xff": "jpg"}
 _BLANKS = {"f": np.nan, "b": False, "i": 0, "u": 0}
-_ROWS_AT_ONCE = 200_000
+_ROWS_AT_ONCE, _PIECE = 200_000, 1 << 20
 _T = TypeVar("_T")
 _made: dict[int, Any] = {}
 
@@ -81,7 +81,7 @@ def _claim_table(content: bytes, claim: Callable[[int], None]) -> None:
 
 def pack_table(frame: pd.DataFrame) -> Member:
     def pack() -> Member:
-        buffer, schema = io.BytesIO(), pa.Schema.from_pandas(frame)
+        buffer, schema = pa.BufferOutputStream(), pa.Schema.from_pandas(frame)
         texts = [field.name for field in schema if not pa.types.is_primitive(field.type)]
         with pq.ParquetWriter(
             buffer, schema, compression="zstd", use_dictionary=texts, write_statistics=False
@@ -89,9 +89,21 @@ def pack_table(frame: pd.DataFrame) -> Member:
             for start in range(0, max(len(frame), 1), _ROWS_AT_ONCE):
                 rows = frame.iloc[start : start + _ROWS_AT_ONCE]
                 writer.write_table(pa.Table.from_pandas(rows, schema, nthreads=1))
-        return _named("tables", buffer.getvalue(), "parquet")
+        # In pieces: one large copy would hold the GIL, which a join lets go.
+        whole = memoryview(buffer.getvalue())
+        pieces = [bytes(whole[at : at + _PIECE]) for at in range(0, len(whole), _PIECE)]
+        return _named("tables", b"".join(pieces), "parquet")
 
     return once(frame, pack)
+
+
+def _frame_of(content: bytes) -> pd.DataFrame:
+    """Blanks become NaN here: to_pandas would hold the GIL while it did that."""
+    table = pq.ParquetFile(pa.BufferReader(content)).read()
+    for number, field in enumerate(table.schema):
+        if pa.types.is_float64(field.type) and table.column(number).null_count:
+            table = table.set_column(number, field, table.column(number).fill_null(np.nan))
+    return table.to_pandas(split_blocks=True)
 
 
 def unpack_table(
@@ -99,7 +111,7 @@ def unpack_table(
 ) -> pd.DataFrame:
     """A column that came to the model after the table was written is blank."""
     _claim_table(member[1], claim)
-    frame = pq.ParquetFile(pa.BufferReader(member[1])).read().to_pandas(split_blocks=True)
+    frame = _frame_of(member[1])
     if len(frame) > _ROWS_AT_ONCE and frame.index.equals(pd.RangeIndex(len(frame))):
         frame = lean_frame(frame)
         release_memory()

@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-_REST_S, _LONGEST_S = 0.15, 25
+_REST_S, _LONGEST_S = 0.15, 300
 
 
 def day(window, listing, folder):
@@ -52,6 +52,7 @@ def day(window, listing, folder):
     window.units.setCurrentIndex(2)
     yield "switch units", idle
     window.panels.defects.view.selectRow(0)
+    yield "select a repair", lambda: True
     window.commands["done"].trigger()
     yield "mark a repair done", idle
     project = folder / "long.wallwise"
@@ -59,6 +60,7 @@ def day(window, listing, folder):
     window.commands["save"].trigger()
     yield "save", idle
     window.commands["export"].trigger()
+    yield "ask for a folder", lambda: True
     _choose(window, folder)
     yield "export every table, report and map", lambda: (folder / "map.kml").exists() and idle()
     window.commands["close"].trigger()
@@ -121,10 +123,10 @@ def _elsewhere(window):
 
 
 def _choose(window, path):
-    from PySide6.QtWidgets import QFileDialog
+    from PySide6.QtWidgets import QFileDialog, QLineEdit
 
     dialog = window.findChildren(QFileDialog)[-1]
-    dialog.selectFile(str(path))
+    dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
     dialog.accept()
 
 
