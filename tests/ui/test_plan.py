@@ -202,3 +202,26 @@ def test_a_plan_that_is_refused_or_cancelled_looks_out_of_date(planner, user):
     planner.banner.link_clicked.emit("recalculate")
     planner.settle()
     assert "after 1 year," in planner.banner.answer.text() and not planner.banner.stale.isVisible()
+
+
+def test_a_long_lines_panels_are_grey_until_each_has_the_new_plan(planner, monkeypatch):
+    space, table = planner.space, planner.space.tables["segments"]
+    space.choose(1)
+    planner.settle()
+    at_once = column(table.view, "risk")
+    space.choose(9)
+    planner.settle()
+    assert column(table.view, "risk") != at_once
+
+    seen, show = [], table.show_table
+
+    def show_table(*given):
+        seen.append(space.charts["heat"].isEnabled())
+        show(*given)
+
+    monkeypatch.setattr("ui.plan.LONG", 0)
+    monkeypatch.setattr(table, "show_table", show_table)
+    space.choose(1)
+    panels = [*space.tables.values(), *space.texts.values(), *space.charts.values()]
+    planner.until(lambda: seen and all(panel.isEnabled() for panel in panels))
+    assert seen == [False] and column(table.view, "risk") == at_once
