@@ -88,6 +88,7 @@ class GrowthWorkspace(Workspace):
             "points": ("Monitored points", points), "model": ("Model", self.model),
             "back-test": ("Back-test", self.back_test), "spread": ("Probability", self.spread),
         }  # fmt: skip
+        self._is_selection_shown = False
         # While docks are being arranged, each is reported as visible for a moment.
         self._settled = QTimer(self, singleShot=True, interval=60)
         self._settled.timeout.connect(self._ask)
@@ -161,6 +162,7 @@ class GrowthWorkspace(Workspace):
         seen = {name for name, dock in self.docks.items() if not dock.visibleRegion().isEmpty()}
         if not (results and seen):
             return
+        self._show_selection()
         found, units, project = results.assessment, results.units, self._project
         self._start("view_of", (found, units), self._show)
         if "fan" in seen:
@@ -190,6 +192,7 @@ class GrowthWorkspace(Workspace):
         self.forecasts.show_table(view.forecasts, view.units)
         self.joining.show_table(view.joining, view.units)
         self._about_joining.setText(view.joining_sentence)
+        self._is_selection_shown = False
         self._show_state()
 
     def _show_points(self, found: Any) -> None:
@@ -198,7 +201,13 @@ class GrowthWorkspace(Workspace):
 
     def _follow_selection(self) -> None:
         self._settled.start()
-        if self.is_current:
+        self._is_selection_shown = False
+        self._show_selection()
+
+    def _show_selection(self) -> None:
+        """Not while another workspace is in view."""
+        if self.is_current and self.forecasts.isVisible() and not self._is_selection_shown:
+            self._is_selection_shown = True
             self.forecasts.select(self._document.selection)
 
     def _group_selected(self, groups: np.ndarray) -> None:

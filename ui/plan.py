@@ -84,6 +84,7 @@ class PlanWorkspace(Workspace):
         self._failure = ""
         self._others: dict[str, tuple[Alternative, ...]] = {}
         self._risk_of: tuple[object, ...] = ()
+        self._is_selection_shown = False
         self._unfilled: list[str] = []
         """A long line's panels take a new plan one at a time, and are grey until then."""
         self.commands = PlanCommands(shell, repairs, lambda: self.shown)
@@ -208,6 +209,7 @@ class PlanWorkspace(Workspace):
         if self._unfilled or not (results and inputs and self.headline.isVisible()):
             return
         if self.view and self.is_current:
+            self._show_selection()
             self._ask_for_more(self.view)
         elif inputs != self._asked:
             self._asked, previous = inputs, self.view and self.view.costed.plan
@@ -322,8 +324,15 @@ class PlanWorkspace(Workspace):
 
     def _follow_selection(self) -> None:
         self._settled.start()
-        if self.view and self.is_current and not self._unfilled:
-            chosen = self._document.selection
+        self._is_selection_shown = False
+        self._show_selection()
+
+    def _show_selection(self) -> None:
+        """Not while another workspace is in view."""
+        if self._is_selection_shown or self._unfilled or not self.headline.isVisible():
+            return
+        if self.view and self.is_current:
+            chosen, self._is_selection_shown = self._document.selection, True
             segments = distinct(self.view.costed.scheduled.plan.outlook.segment_of[chosen])
             for name, table in self.tables.items():
                 table.view.select(segments if name == "segments" else chosen)

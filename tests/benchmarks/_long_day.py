@@ -52,7 +52,7 @@ def day(window, listing, folder):
     window.units.setCurrentIndex(2)
     yield "switch units", idle
     window.panels.defects.view.selectRow(0)
-    yield "select a repair", lambda: True
+    yield "select a repair", idle
     window.commands["done"].trigger()
     yield "mark a repair done", idle
     project = folder / "long.wallwise"
