@@ -147,6 +147,8 @@ class LineWorkspace(Workspace):
         document = self._document
         reason = "" if document.is_current else document.failure or "Recalculating…"
         self.headline.show_stale(reason, can_retry=bool(document.failure))
+        if self.docks["defects"].widget().isEnabled() == bool(reason):
+            self.paint_in_turn()
         for dock in self.docks.values():
             dock.widget().setEnabled(not reason)
         if document.failure and document.results is None:

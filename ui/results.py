@@ -74,7 +74,8 @@ def results_of(
     defects.sorted_by(FIRST_BY)
     clusters = cluster_table(found, _MOST_PROFILES, part(progress, 0.92, 0.95))
     stated_in(project.run, units)  # It is kept for the settings, whose opening it would stall.
-    release_memory()
+    if found is not previous:
+        release_memory()
     records, held = record_table(found), found.applied.records
     return Results(
         assessment=found,

@@ -2,14 +2,13 @@
 
 from functools import partial
 
-from PySide6.QtCore import QByteArray, QObject, QSettings, QTimer
+from PySide6.QtCore import QByteArray, QObject, QSettings
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QToolBar, QWidget
 
 from ui.shell import Shell
 from ui.small_screen import is_small
 from ui.workspace import Workspace
-from widgets.background import LONG
 
 _LAYOUT_VERSION = 2
 
@@ -103,9 +102,8 @@ class Switcher(QObject):
             self._lay_out(workspace)
         layout.setEnabled(True)
         layout.invalidate()
-        results = self._shell.document.results
-        if workspace and results and len(results.defects) > LONG:
-            self._paint_in_turn(workspace)
+        if workspace:
+            workspace.paint_in_turn(self._shell.window)
 
     def _lay_out(self, workspace: Workspace) -> None:
         """A layout that was saved with other docks is laid over the standard one."""
@@ -120,19 +118,6 @@ class Switcher(QObject):
         is_restored = isinstance(saved, QByteArray) and window.restoreState(saved, _LAYOUT_VERSION)
         if has_all and not is_restored:
             workspace.arrange()
-
-    def _paint_in_turn(self, workspace: Workspace) -> None:
-        """Laying out and painting a long line's panels all at once would stall the window."""
-        waiting = [self._shell.window, *(dock.widget() for dock in workspace.docks.values())]
-        for panel in waiting:
-            panel.setUpdatesEnabled(False)
-
-        def paint_one() -> None:
-            waiting.pop(0).setUpdatesEnabled(True)
-            if waiting:
-                QTimer.singleShot(5, self, paint_one)
-
-        QTimer.singleShot(5, self, paint_one)
 
 
 def _names(workspace: Workspace) -> str:

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QTabWidget, QWidget
 
 from ui.shell import Shell
 from ui.small_screen import folded, is_small
+from widgets.background import LONG
 
 Columns = Sequence[tuple[int, Sequence[Sequence[str]]]]
 """From the left: each column's percent of the width, and its stacks of docks from the top.
@@ -48,6 +49,22 @@ class Workspace(QObject):
             self.shell.show(self.name)
         self.docks[name].show()
         self.docks[name].raise_()
+
+    def paint_in_turn(self, *first: QWidget) -> None:
+        """Painting a long line's panels all at once would stall the window."""
+        results = self.shell.document.results
+        if not (results and len(results.defects) > LONG):
+            return
+        waiting = [*first, *(dock.widget() for dock in self.docks.values())]
+        for panel in waiting:
+            panel.setUpdatesEnabled(False)
+
+        def paint_one() -> None:
+            waiting.pop(0).setUpdatesEnabled(True)
+            if waiting:
+                QTimer.singleShot(5, self, paint_one)
+
+        QTimer.singleShot(5, self, paint_one)
 
     def put_away(self) -> None:
         for dock in self.docks.values():
