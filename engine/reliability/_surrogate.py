@@ -16,11 +16,11 @@ from scipy.special import ndtr, ndtri
 from engine.model.arrays import Floats
 from engine.model.progress import Progress, part
 from engine.reliability._guided import importance, proposal
-from engine.reliability.design_points import design_points, unit
+from engine.reliability.design_points import DesignPoint, design_points, likely, unit
 from engine.reliability.kriging import Kriging
 from engine.reliability.limit_state import Answer, Effort, LimitState, Probe, Stage, least
 
-_POOL = 3_000
+_POOL, _SWEEP = 3_000, 1_500
 _TAUGHT_YEARS = 6
 _ROUND, _FEW = 48, 8
 _SCOUTS = 36
@@ -172,11 +172,28 @@ def _first_design(size: int, count: int, rng: np.random.Generator) -> Floats:
     return np.concatenate([axes, 2.2 * ndtri(cells / rest)])
 
 
+def _ways_to_fail(probe: Probe) -> list[DesignPoint]:
+    """A search by slopes can lose a whole region of a wavy model. Its calls are cheap, so a sweep
+    all round adds the nearest failures that lie far from every point that the search found."""
+    points = design_points(probe, probe.turn())
+    if not points:
+        return []
+    rng, beta = np.random.default_rng(probe.effort.seed), points[0].beta
+    radii = np.sort(np.sqrt(beta**2 + rng.uniform(-min(beta**2, 4), 8, _SWEEP)))
+    scores = radii[:, None] * unit(rng.standard_normal((_SWEEP, probe.size)))
+    margins, added = probe.modes(scores), []
+    for k in np.flatnonzero(least(margins) <= 0):
+        towards = unit(scores[k])
+        if all(towards @ point.direction < 0.3 for point in (*points, *added)):
+            added.append(DesignPoint(scores[k], towards, int(margins[k].argmin()), False, 1.0))
+    return likely(points + added) if added else points
+
+
 def _teach(
     learner: _Learner, state: LimitState, count: int, rng: np.random.Generator, progress: Progress
 ) -> _Test:
     probe = Probe(learner.stand_in(state), Effort(int(rng.integers(2**32))), progress)
-    points = design_points(probe, probe.turn())
+    points = _ways_to_fail(probe)
     if not points:  # It sees no change of sign anywhere: try that on points far out.
         scores: Floats = 3.0 * rng.standard_normal((count, probe.size))
         differs = (least(learner.ask(state, scores)) <= 0) != probe.is_turned
@@ -236,7 +253,7 @@ def _is_blind(
 
 def _answer(probe: Probe, error: float, target: float, has_seen_failure: bool) -> Answer:
     """Where no true call has failed, the model's failures are its own extrapolation."""
-    points = design_points(probe, probe.turn())
+    points = _ways_to_fail(probe)
     found = importance(probe, points) if points and has_seen_failure else None
     if found is None:
         bound = 1 - 0.025 ** (1 / 100)

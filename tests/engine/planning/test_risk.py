@@ -273,7 +273,8 @@ def test_the_time_before_the_first_digs_and_the_names_of_the_years_are_explained
     assert "named 2022: until 2022-06-01" in text
     winter = cautions_of(planned(LATE, season_from="1", season_to="2"))
     assert any("the digs of 2020 start on 2021-01-01" in each for each in winter)
-    assert len(cautions_of(planned((60, 20), LATE))) == 1
+    costs, early = cautions_of(planned((60, 20), LATE))
+    assert "Every cost is assumed" in costs and "1 come early only to spare" in early
 
 
 def test_no_plan_digs_a_repair_that_is_pinned_past_the_horizon():

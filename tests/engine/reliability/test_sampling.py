@@ -66,12 +66,14 @@ def test_kriging_escapes_the_ranges_that_its_first_few_points_suggest():
     assert 0 < found.checks < found.calls < 100 and found.cov < 0.03
 
 
-@pytest.mark.parametrize("sampler", SURROGATES)
-def test_a_surrogate_finds_a_sudden_branch_or_says_so(sampler):
+@pytest.mark.parametrize(
+    ("sampler", "seed"), [("neural", 0), *(("kriging", seed) for seed in range(8))]
+)
+def test_a_surrogate_finds_a_sudden_branch_or_says_so(sampler, seed):
     def margins(u):
         return np.minimum(3 - u[:, 0], 30 * (3 + (u[:, 0] + u[:, 1]) / 2**0.5))
 
-    found = sample(LimitState(margins, ("a", "b")), sampler)
+    found = sample(LimitState(margins, ("a", "b")), sampler, Effort(seed))
     assert found.doubts or found.pof == pytest.approx(2 * stats.norm.sf(3), rel=0.1)
     assert found.calls <= 600
 
