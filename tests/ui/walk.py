@@ -292,7 +292,8 @@ class Walk:
             view.horizontalHeader().setSortIndicator(column, self.random.choice([*Qt.SortOrder]))
             return f"sort by column {column}"
         index = model.index(row, column)
-        if index.flags() & Qt.ItemFlag.ItemIsEditable and self.random.random() < 0.6:
+        takes_typing = view.editTriggers() and index.flags() & Qt.ItemFlag.ItemIsEditable
+        if takes_typing and self.random.random() < 0.6:
             model.setData(index, text := self.random.choice(_ANY))
             return f"type '{text}' in cell {row}, {column}"
         view.scrollTo(index)
