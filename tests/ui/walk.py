@@ -24,6 +24,7 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QFileDialog,
     QLineEdit,
+    QListView,
     QMessageBox,
     QTabBar,
     QTableView,
@@ -431,6 +432,9 @@ class Walk:
             name = next((name for word, name in _WANTED.items() if word in title.lower()), None)
             is_right = name and self.random.random() < 0.9
             path = self.folder / (name if is_right else self._any_file())
+        # Qt would ask in a loop of its own, where the walk cannot answer.
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
+        dialog.findChild(QListView, "listView").clearSelection()
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
         return f"{path.name} for {title}"
