@@ -181,7 +181,8 @@ def _ways_to_fail(probe: Probe) -> list[DesignPoint]:
     rng, beta = np.random.default_rng(probe.effort.seed), points[0].beta
     radii = np.sort(np.sqrt(beta**2 + rng.uniform(-min(beta**2, 4), 8, _SWEEP)))
     scores = radii[:, None] * unit(rng.standard_normal((_SWEEP, probe.size)))
-    margins, added = probe.modes(scores), []
+    margins = probe.modes(scores)
+    added: list[DesignPoint] = []
     for k in np.flatnonzero(least(margins) <= 0):
         towards = unit(scores[k])
         if all(towards @ point.direction < 0.3 for point in (*points, *added)):
